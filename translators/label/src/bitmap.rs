@@ -1,0 +1,155 @@
+//! A packed one-bit picture.
+
+/// Rows run top down and are padded to whole bytes with white. The high bit is leftmost, and 1 is black.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Bitmap {
+    width: usize,
+    height: usize,
+    bits: Vec<u8>,
+}
+
+impl Bitmap {
+    /// A white picture. Check sizes that come from a job against [`crate::Limits`] first.
+    pub fn new(width: usize, height: usize) -> Bitmap {
+        Bitmap { width, height, bits: vec![0; width.div_ceil(8) * height] }
+    }
+
+    /// Takes packed rows. Missing bytes are white, and extra ones are dropped.
+    pub fn from_rows(width: usize, height: usize, mut bits: Vec<u8>) -> Bitmap {
+        bits.resize(width.div_ceil(8) * height, 0);
+        let mut bitmap = Bitmap { width, height, bits };
+        bitmap.clear_padding();
+        bitmap
+    }
+
+    pub fn from_fn(width: usize, height: usize, mut black: impl FnMut(usize, usize) -> bool) -> Bitmap {
+        let mut bitmap = Bitmap::new(width, height);
+        for y in 0..height {
+            let row = bitmap.row_mut(y);
+            for x in 0..width {
+                row[x / 8] |= u8::from(black(x, y)) << (7 - x % 8);
+            }
+        }
+        bitmap
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// Bytes in a row.
+    pub fn stride(&self) -> usize {
+        self.width.div_ceil(8)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bits
+    }
+
+    pub fn row(&self, y: usize) -> &[u8] {
+        &self.bits[y * self.stride()..][..self.stride()]
+    }
+
+    /// The caller keeps the padding white.
+    pub fn row_mut(&mut self, y: usize) -> &mut [u8] {
+        let stride = self.stride();
+        &mut self.bits[y * stride..][..stride]
+    }
+
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator {
+        self.bits.chunks_exact(self.stride().max(1))
+    }
+
+    /// Everything outside the picture is white.
+    pub fn get(&self, x: usize, y: usize) -> bool {
+        x < self.width && y < self.height && self.bits[y * self.stride() + x / 8] & (0x80 >> (x % 8)) != 0
+    }
+
+    /// Does nothing outside the picture.
+    pub fn set(&mut self, x: usize, y: usize, black: bool) {
+        if x < self.width && y < self.height {
+            let byte = &mut self.row_mut(y)[x / 8];
+            *byte = *byte & !(0x80 >> (x % 8)) | u8::from(black) << (7 - x % 8);
+        }
+    }
+
+    pub fn invert(&mut self) {
+        self.bits.iter_mut().for_each(|byte| *byte = !*byte);
+        self.clear_padding();
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.bits.iter().all(|&byte| byte == 0)
+    }
+
+    /// Left and right change places.
+    pub fn mirrored(&self) -> Bitmap {
+        let mut out = Bitmap::new(self.width, self.height);
+        let padding = self.stride() * 8 - self.width;
+        for (y, row) in self.rows().enumerate() {
+            let mut carry = 0u16;
+            for (to, from) in out.row_mut(y).iter_mut().rev().zip(row) {
+                let shifted = u16::from(from.reverse_bits()) << padding | carry;
+                (*to, carry) = (shifted as u8, shifted >> 8);
+            }
+        }
+        out
+    }
+
+    /// Top and bottom change places.
+    pub fn flipped(&self) -> Bitmap {
+        let mut bits = Vec::with_capacity(self.bits.len());
+        self.rows().rev().for_each(|row| bits.extend_from_slice(row));
+        Bitmap { bits, ..*self }
+    }
+
+    /// Turned clockwise.
+    pub fn turned(&self, quarters: u8) -> Bitmap {
+        match quarters % 4 {
+            0 => self.clone(),
+            1 => Bitmap::from_fn(self.height, self.width, |x, y| self.get(y, self.height - 1 - x)),
+            2 => self.mirrored().flipped(),
+            _ => Bitmap::from_fn(self.height, self.width, |x, y| self.get(self.width - 1 - y, x)),
+        }
+    }
+
+    fn clear_padding(&mut self) {
+        if !self.width.is_multiple_of(8) {
+            let (stride, mask) = (self.stride(), 0xffu8 << (8 - self.width % 8));
+            self.bits.chunks_exact_mut(stride).for_each(|row| row[stride - 1] &= mask);
+        }
+    }
+}
+
+impl std::fmt::Debug for Bitmap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let ink: u64 = self.bits.iter().map(|byte| u64::from(byte.count_ones())).sum();
+        write!(f, "Bitmap({}x{}, {ink} black)", self.width, self.height)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_top_left_dot_goes_round_clockwise() {
+        let bitmap = Bitmap::from_fn(11, 3, |x, y| (x, y) == (0, 0));
+        assert_eq!(bitmap.turned(1), Bitmap::from_fn(3, 11, |x, y| (x, y) == (2, 0)));
+        assert_eq!(bitmap.turned(2), Bitmap::from_fn(11, 3, |x, y| (x, y) == (10, 2)));
+        assert_eq!(bitmap.turned(3), Bitmap::from_fn(3, 11, |x, y| (x, y) == (0, 10)));
+    }
+
+    #[test]
+    fn mirroring_crosses_byte_boundaries() {
+        for width in 1..30 {
+            let black = |x: usize| x * x % 7 < 3;
+            let mirrored = Bitmap::from_fn(width, 2, |x, _| black(x)).mirrored();
+            assert_eq!(mirrored, Bitmap::from_fn(width, 2, |x, _| black(width - 1 - x)));
+        }
+    }
+}

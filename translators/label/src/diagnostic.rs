@@ -1,0 +1,83 @@
+//! What readers and writers have to say about a stream.
+
+use std::fmt;
+
+/// A place in a stream. Lines and columns count from 1, columns in bytes; line 0 is no place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Position {
+    pub offset: u64,
+    pub line: u64,
+    pub column: u64,
+}
+
+impl Position {
+    pub const START: Position = Position { offset: 0, line: 1, column: 1 };
+
+    /// The place this many bytes further along the same line.
+    pub fn along(self, bytes: usize) -> Position {
+        Position { offset: self.offset + bytes as u64, column: self.column + bytes as u64, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    /// Something was ignored or guessed, and the label prints.
+    Warning,
+    /// The label does not print; the rest of the stream goes on.
+    Error,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    /// A stable name for this kind of fault, such as `unknown-command`, `bad-parameter`, `barcode-data` or `limit`.
+    pub code: &'static str,
+    pub message: String,
+    pub position: Position,
+    /// The name of the command at fault, such as `^BC`; empty if there is none.
+    pub command: String,
+}
+
+impl Diagnostic {
+    pub fn error(code: &'static str, position: Position, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Error, code, message: message.into(), position, command: String::new() }
+    }
+
+    pub fn warning(code: &'static str, position: Position, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(code, position, message) }
+    }
+
+    pub fn in_command(self, command: impl Into<String>) -> Diagnostic {
+        Diagnostic { command: command.into(), ..self }
+    }
+}
+
+/// One line, with control characters escaped so that a job cannot forge lines in a log.
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}[{}]: ", self.severity.name(), self.code)?;
+        if self.position.line > 0 {
+            write!(f, "line {}, column {}: ", self.position.line, self.position.column)?;
+        }
+        let separator = if self.command.is_empty() { "" } else { ": " };
+        for character in [&self.command, separator, &self.message].into_iter().flat_map(str::chars) {
+            if character.is_control() {
+                write!(f, "{}", character.escape_default())
+            } else {
+                write!(f, "{character}")
+            }?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Diagnostic {}

@@ -1,0 +1,152 @@
+//! All that a reader may ask of the world outside its stream.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use jiff::civil::DateTime;
+
+use crate::{FileName, Length, MemoryStorage, PrinterStatus, Resolution, Size, Storage};
+
+#[derive(Clone)]
+pub struct Environment {
+    /// The printer that the stream was written for.
+    pub resolution: Resolution,
+    /// The media loaded. Labels have this size, whatever the stream says.
+    pub media: Option<Size>,
+    pub limits: Limits,
+    pub clock: Arc<dyn Clock>,
+    pub storage: Arc<dyn Storage>,
+    pub status: Arc<dyn StatusSource>,
+    pub operator: Arc<dyn Operator>,
+    pub databases: Option<Arc<dyn Databases>>,
+}
+
+impl Environment {
+    /// An idle printer that stands alone: a clock stopped at the start of 2000, storage in memory, no operator.
+    pub fn new(resolution: Resolution) -> Environment {
+        let limits = Limits::default();
+        Environment {
+            resolution,
+            media: None,
+            limits,
+            clock: Arc::new(DateTime::constant(2000, 1, 1, 0, 0, 0, 0)),
+            storage: Arc::new(MemoryStorage::new(limits.storage_bytes)),
+            status: Arc::new(PrinterStatus::default()),
+            operator: Arc::new(Recorded::default()),
+            databases: None,
+        }
+    }
+
+    /// The media loaded, else what the stream says, else 4 by 6 inches.
+    pub fn label_size(&self, width: Option<Length>, height: Option<Length>) -> Size {
+        self.media.unwrap_or(Size::new(width.unwrap_or(Length::inches(4.0)), height.unwrap_or(Length::inches(6.0))))
+    }
+}
+
+/// Past one of these a reader gives an error with the code `limit`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// One command or line, downloads apart; also the value of one field.
+    pub line_bytes: usize,
+    /// One download as it is sent, and one format.
+    pub download_bytes: usize,
+    /// The dots of one picture.
+    pub image_dots: usize,
+    /// The dots of one label.
+    pub label_dots: usize,
+    /// The fields of one label.
+    pub fields: usize,
+    /// Formats that recall formats, and fields that refer to fields.
+    pub nesting: usize,
+    /// All downloads in a printer's memory; also all files on its card.
+    pub storage_bytes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits {
+            line_bytes: 64 << 10,
+            download_bytes: 32 << 20,
+            image_dots: 64 << 20,
+            label_dots: 256 << 20,
+            fields: 10_000,
+            nesting: 16,
+            storage_bytes: 256 << 20,
+        }
+    }
+}
+
+/// The local time. A host that sets the printer's clock moves an offset in its reader, never this clock.
+pub trait Clock: Send + Sync {
+    fn now(&self) -> DateTime;
+}
+
+/// A stopped clock.
+impl Clock for DateTime {
+    fn now(&self) -> DateTime {
+        *self
+    }
+}
+
+/// The state of the real printer, from which status queries are answered.
+pub trait StatusSource: Send + Sync {
+    fn status(&self) -> PrinterStatus;
+}
+
+/// A state that never changes.
+impl StatusSource for PrinterStatus {
+    fn status(&self) -> PrinterStatus {
+        *self
+    }
+}
+
+/// A question on the printer's display.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Prompt {
+    pub question: String,
+    pub default: Option<String>,
+    /// If there are any, the answer is the number of one, from 1.
+    pub choices: Vec<String>,
+    /// Why the last answer was refused.
+    pub complaint: Option<String>,
+}
+
+pub trait Operator: Send + Sync {
+    /// May wait. `None` means that nobody answers.
+    fn ask(&self, prompt: &Prompt) -> Option<String>;
+}
+
+/// Answers that were given beforehand, taken in order.
+#[derive(Default)]
+pub struct Recorded(Mutex<VecDeque<String>>);
+
+impl Recorded {
+    pub fn new(answers: impl IntoIterator<Item = String>) -> Recorded {
+        Recorded(Mutex::new(answers.into_iter().collect()))
+    }
+}
+
+impl Operator for Recorded {
+    fn ask(&self, prompt: &Prompt) -> Option<String> {
+        // The next answer was meant for the next question, not for a second try at this one.
+        if prompt.complaint.is_some() {
+            None
+        } else {
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).pop_front()
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Database {
+    /// An SQLite file in the printer's storage.
+    File(FileName),
+    /// The `host:port` of a Database Connector, as the job names it.
+    Connector(String),
+}
+
+pub trait Databases: Send + Sync {
+    /// Runs one statement and gives its first row as text. The statement is `sql` with one of `values` bound
+    /// between each two parts.
+    fn query(&self, database: &Database, sql: &[String], values: &[String]) -> Result<Option<Vec<String>>, String>;
+}

@@ -1,0 +1,38 @@
+//! The one description of a label that all languages share, and the interfaces of readers and writers.
+//!
+//! A [`Label`] is fully resolved: physical units, origin at the top left, counters and dates evaluated, text in
+//! Unicode. This crate knows no printer language, draws nothing and does no I/O.
+
+mod bitmap;
+mod codepage;
+mod diagnostic;
+mod downloads;
+mod environment;
+mod input;
+mod model;
+mod reader;
+mod settings;
+mod shape;
+mod status;
+mod storage;
+mod symbology;
+mod text;
+mod units;
+mod writer;
+
+pub use bitmap::Bitmap;
+pub use codepage::CodePage;
+pub use diagnostic::{Diagnostic, Position, Severity};
+pub use downloads::Downloads;
+pub use environment::{Clock, Database, Databases, Environment, Limits, Operator, Prompt, Recorded, StatusSource};
+pub use input::Input;
+pub use model::{Content, Field, Image, Ink, Label, TagBank, TagOperation};
+pub use reader::{Control, Copies, Event, Reader};
+pub use settings::{Finish, Method, Settings, Tracking};
+pub use shape::{Geometry, LineEnd, Paint, Pattern, Shape};
+pub use status::{Fault, PrinterStatus, Remote};
+pub use storage::{FileName, MemoryStorage, Storage, StoredFile};
+pub use symbology::*;
+pub use text::{Align, Cell, CellDesign, Face, Font, FontFile, Style, Text};
+pub use units::{Dots, Length, Margins, Point, Resolution, Rotation, Size};
+pub use writer::{Mode, Route, Target, Writer, Written};

@@ -1,0 +1,56 @@
+//! The interface of a language's writer.
+
+use std::sync::Arc;
+
+use crate::{Copies, Diagnostic, Label, Resolution};
+
+/// Turns labels into one printer's commands. Whatever bytes a field holds, they stay that field's data.
+pub trait Writer: Send {
+    /// The commands for one more label of the job. The first label of a job sets all the state that it relies on.
+    /// An error means that the printer cannot do what the label asks; the writer is then as it was before.
+    fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic>;
+
+    /// Ends the job: gives the commands that delete its downloads, and forgets what the printer holds.
+    fn finish(&mut self) -> Vec<u8>;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Written {
+    pub bytes: Vec<u8>,
+    /// The downloads and layout from earlier in the job that `bytes` relies on. Sent before `bytes`, they let a
+    /// printer that has lost them print the label; they print nothing themselves.
+    pub recap: Vec<Arc<[u8]>>,
+    /// How each of the label's fields went out, in order.
+    pub routes: Vec<Route>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// As the printer's own command; a picture as a picture.
+    Native,
+    /// As a bitmap, for this reason.
+    Bitmap(&'static str),
+    /// As the printer's own command, with this difference.
+    Changed(&'static str),
+}
+
+/// The printer that a writer writes for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Target {
+    pub resolution: Resolution,
+    pub mode: Mode,
+    /// Whether the printer can write RFID tags.
+    pub rfid: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// A native command where the printer prints the same thing in the same place, else that field as a bitmap.
+    #[default]
+    Auto,
+    /// Never a bitmap for text or barcodes. A warning says what changed; a barcode that the printer lacks is an error.
+    Native,
+    /// The whole label as one bitmap.
+    Raster,
+}
