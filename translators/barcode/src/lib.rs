@@ -1,0 +1,77 @@
+//! Barcode data to black rectangles.
+//!
+//! [`encode`] gives a symbol in whole dots that carries exactly the data it was given, or an error that says why there
+//! is none. It never panics, and keeps no state. Position, rotation, bearer bars and the drawing of the caption are left
+//! to the renderer.
+
+mod aztec;
+mod bits;
+pub mod check;
+mod datamatrix;
+mod error;
+mod grid;
+pub mod gs1;
+mod linear;
+mod maxicode;
+mod message;
+mod pdf417;
+mod qr;
+mod symbol;
+
+use label::{Barcode, Resolution, Symbology};
+
+pub use error::Error;
+pub use linear::code128::subsets as code128_subsets;
+pub use symbol::{CaptionPart, Mark, Symbol};
+
+use linear::{code39, code128, retail, two_widths};
+use symbol::Sizes;
+
+/// The 7,089 digits of the largest QR code, with room for function codes.
+const MAX_TOKENS: usize = 7200;
+
+/// Encodes a barcode for a printer of this resolution.
+pub fn encode(barcode: &Barcode, resolution: Resolution) -> Result<Symbol, Error> {
+    if barcode.data.is_empty() {
+        return Err(Error::Empty);
+    }
+    if barcode.data.len() > MAX_TOKENS {
+        return Err(Error::TooLong);
+    }
+    let sizes = Sizes::of(barcode, resolution)?;
+    let (symbology, data) = (barcode.symbology, &barcode.data[..]);
+    std::panic::catch_unwind(|| symbol(symbology, data, sizes))
+        .unwrap_or_else(|_| Err(Error::invalid("the encoder failed on this data")))
+}
+
+fn symbol(symbology: Symbology, data: &[label::Token], sizes: Sizes) -> Result<Symbol, Error> {
+    match symbology {
+        Symbology::Code128 => code128::encode(data, sizes),
+        Symbology::Code39 { full_ascii } => code39::encode(data, full_ascii, sizes),
+        Symbology::Code93 => code39::code93(data, sizes),
+        Symbology::Code11 { check_digits } => two_widths::code11(data, check_digits, sizes),
+        Symbology::Codabar => two_widths::codabar(data, sizes),
+        Symbology::Interleaved2of5 => two_widths::interleaved(data, sizes),
+        Symbology::Industrial2of5 => two_widths::industrial(data, sizes),
+        Symbology::Standard2of5 => two_widths::standard(data, sizes),
+        Symbology::Ean13 => retail::ean13(data, sizes),
+        Symbology::Ean8 => retail::ean8(data, sizes),
+        Symbology::UpcA => retail::upc_a(data, sizes),
+        Symbology::UpcE => retail::upc_e(data, sizes),
+        Symbology::AddOn => retail::add_on(data, sizes),
+        Symbology::Msi => two_widths::msi(data, sizes),
+        Symbology::Plessey => two_widths::plessey(data, sizes),
+        Symbology::Telepen => two_widths::telepen(data, sizes),
+        Symbology::Pdf417 { security, columns, rows, truncated, aspect } => {
+            pdf417::encode(data, pdf417::Shape { security, columns, rows, truncated, aspect }, sizes)
+        }
+        Symbology::Qr { level, version, mask } => Ok(qr::encode(data, level, version, mask)?.symbol(sizes, 4)),
+        Symbology::MicroQr { level, version } => Ok(qr::micro(data, level, version)?.symbol(sizes, 2)),
+        Symbology::DataMatrix { size, rectangular } => {
+            Ok(datamatrix::encode(data, size, rectangular)?.symbol(sizes, 1))
+        }
+        Symbology::Aztec { size } => Ok(aztec::encode(data, size)?.symbol(sizes, 0)),
+        Symbology::MaxiCode { mode } => maxicode::encode(data, mode, sizes),
+        other => Err(Error::invalid(format!("there is no encoder for {}", other.name()))),
+    }
+}

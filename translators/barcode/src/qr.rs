@@ -1,0 +1,165 @@
+//! QR Code model 2 and Micro QR (ISO/IEC 18004).
+
+use anyd::codes::microqr::{MicroEcLevel, MicroQrEncoder, MicroVersion};
+use anyd::segment::{Mode, ModeCost, Segment, optimize_segments};
+use label::{QrLevel, Token};
+use qrcode::bits::Bits;
+use qrcode::canvas::{Canvas, MaskPattern};
+use qrcode::{Color, EcLevel, QrResult, Version};
+
+use crate::Error;
+use crate::grid::Grid;
+use crate::message::{self, GS, Message};
+
+const MASKS: [MaskPattern; 8] = [
+    MaskPattern::Checkerboard,
+    MaskPattern::HorizontalLines,
+    MaskPattern::VerticalLines,
+    MaskPattern::DiagonalLines,
+    MaskPattern::LargeCheckerboard,
+    MaskPattern::Fields,
+    MaskPattern::Diamonds,
+    MaskPattern::Meadow,
+];
+
+/// The versions that share the lengths of their numeric, alphanumeric and byte segment headers.
+const HEADERS: [(u8, u8, [u32; 3]); 3] = [(1, 9, [14, 13, 12]), (10, 26, [16, 15, 20]), (27, 40, [18, 17, 20])];
+
+pub fn encode(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<u8>) -> Result<Grid, Error> {
+    if version.is_some_and(|version| !(1..=40).contains(&version)) || mask.is_some_and(|mask| mask > 7) {
+        return Err(Error::invalid("QR Code has versions 1 to 40 and masks 0 to 7"));
+    }
+    let level = match level {
+        QrLevel::L => EcLevel::L,
+        QrLevel::M => EcLevel::M,
+        QrLevel::Q => EcLevel::Q,
+        QrLevel::H => EcLevel::H,
+    };
+    let message = Message::read_data(data)?;
+    let mut bytes = message.bytes();
+    if message.gs1 {
+        // Two separators would read as a percent sign in an alphanumeric segment.
+        bytes.dedup_by(|a, b| *a == GS && *b == GS);
+    }
+    let fitting = HEADERS.iter().find_map(|&(first, last, headers)| {
+        let segments = segments(&bytes, &headers, message.gs1)?;
+        let length = bit_stream(&message, &segments, first).ok().map_or(0, |bits| bits.len());
+        let wanted = (first..=last).filter(|&number| version.is_none_or(|version| version == number));
+        let holds =
+            |number: &u8| Bits::new(Version::Normal((*number).into())).max_len(level).is_ok_and(|max| length <= max);
+        wanted.filter(holds).find_map(|number| unmasked(bit_stream(&message, &segments, number).ok()?, level).ok())
+    });
+    let (canvas, width) = fitting.ok_or(Error::TooLong)?;
+    let masked = |pattern: &MaskPattern| {
+        let mut canvas = canvas.clone();
+        canvas.apply_mask(*pattern);
+        Grid { width, cells: canvas.into_colors().into_iter().map(|color| color == Color::Dark).collect() }
+    };
+    match mask {
+        Some(mask) => Ok(masked(&MASKS[usize::from(mask)])),
+        None => MASKS.iter().map(masked).min_by_key(penalty).ok_or(Error::TooLong),
+    }
+}
+
+fn is_alphanumeric(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'A'..=b'Z' | b' ' | b'$' | b'%' | b'*' | b'+' | b'-' | b'.' | b'/' | b':')
+}
+
+/// The shortest segmentation, in as many of the three modes as have a header length.
+fn segments(bytes: &[u8], headers: &[u32], gs1: bool) -> Option<Vec<Segment>> {
+    // In GS1 data the percent sign of an alphanumeric segment stands for the separator.
+    let alphanumeric: fn(u8) -> bool =
+        if gs1 { |byte| byte == GS || (byte != b'%' && is_alphanumeric(byte)) } else { is_alphanumeric };
+    let numeric: fn(u8) -> bool = |byte| byte.is_ascii_digit();
+    let modes = [(Mode::Numeric, 20, numeric), (Mode::Alphanumeric, 33, alphanumeric), (Mode::Byte, 48, |_| true)];
+    let cost = |((mode, char_cost_sixths, accepts), &head_bits)| ModeCost {
+        mode,
+        head_bits,
+        tail_bits: 0,
+        char_cost_sixths,
+        accepts,
+    };
+    optimize_segments(bytes, &modes.into_iter().zip(headers).map(cost).collect::<Vec<_>>())
+}
+
+fn bit_stream(message: &Message, segments: &[Segment], version: u8) -> QrResult<Bits> {
+    let mut bits = Bits::new(Version::Normal(version.into()));
+    if let Some(eci) = message.eci {
+        bits.push_eci_designator(eci)?;
+    }
+    if message.gs1 {
+        bits.push_fnc1_first_position()?;
+    }
+    for Segment { mode, data } in segments {
+        match mode {
+            Mode::Numeric => bits.push_numeric_data(data)?,
+            Mode::Alphanumeric => {
+                bits.push_alphanumeric_data(&data.iter().map(|&b| if b == GS { b'%' } else { b }).collect::<Vec<_>>())?;
+            }
+            _ => bits.push_byte_data(data)?,
+        }
+    }
+    Ok(bits)
+}
+
+fn unmasked(mut bits: Bits, level: EcLevel) -> QrResult<(Canvas, usize)> {
+    let version = bits.version();
+    bits.push_terminator(level)?;
+    let (data, checks) = qrcode::ec::construct_codewords(&bits.into_bytes(), version, level)?;
+    let mut canvas = Canvas::new(version, level);
+    canvas.draw_all_functional_patterns();
+    canvas.draw_data(&data, &checks);
+    Ok((canvas, version.width() as usize))
+}
+
+/// The standard's four penalties. The quiet zone counts as light, and a finder-like pattern counts once.
+fn penalty(grid: &Grid) -> usize {
+    let (width, cells) = (grid.width, &grid.cells[..]);
+    let rows: usize = grid.rows().map(|row| line_penalty(row.iter())).sum();
+    let columns: usize = (0..width).map(|x| line_penalty(cells[x..].iter().step_by(width))).sum();
+    let square =
+        |(above, below): (&[bool], &[bool])| (above[0] == above[1]) & (below[0] == below[1]) & (above[0] == below[0]);
+    let squares = |(above, below): (&[bool], &[bool])| {
+        above.windows(2).zip(below.windows(2)).filter(|&pair| square(pair)).count()
+    };
+    let blocks: usize = grid.rows().zip(grid.rows().skip(1)).map(squares).sum();
+    let dark = cells.iter().filter(|&&cell| cell).count();
+    rows + columns + 3 * blocks + 10 * ((20 * dark).abs_diff(10 * cells.len()) / cells.len())
+}
+
+fn line_penalty<'a>(line: impl Iterator<Item = &'a bool>) -> usize {
+    let finder = |window: u32| (window >> 4 & 0x7f == 0b101_1101) & ((window & 0xf == 0) | (window >> 11 & 0xf == 0));
+    let (mut penalty, mut window, mut run) = (0, 0, 0);
+    for &dark in line {
+        run = run * usize::from(dark == (window & 1 == 1)) + 1;
+        window = window << 1 | u32::from(dark);
+        penalty += usize::from(run >= 5) + 2 * usize::from(run == 5) + 40 * usize::from(finder(window));
+    }
+    penalty + 40 * (1..=4).filter(|light| finder(window << light)).count()
+}
+
+/// M1 only detects errors, and stands in for level L.
+pub fn micro(data: &[Token], level: QrLevel, version: Option<u8>) -> Result<Grid, Error> {
+    const HEADERS: [&[u32]; 4] = [&[3], &[5, 4], &[7, 6, 6], &[9, 8, 8]];
+    let bytes = message::bytes(data, "bytes", |_| true)?;
+    let (lowest, level) = match level {
+        QrLevel::L => (1, MicroEcLevel::L),
+        QrLevel::M => (2, MicroEcLevel::M),
+        QrLevel::Q => (4, MicroEcLevel::Q),
+        QrLevel::H => return Err(Error::invalid("Micro QR has no level H")),
+    };
+    if version.is_some_and(|version| !(lowest..=4).contains(&version)) {
+        return Err(Error::invalid(format!("at this level Micro QR has versions {lowest} to 4")));
+    }
+    let attempt = |number: u8| {
+        let segments = segments(&bytes, HEADERS[usize::from(number) - 1], false)?;
+        let views: Vec<_> = segments.iter().map(Segment::view).collect();
+        let level = if number == 1 { MicroEcLevel::Detection } else { level };
+        let mut storage = [0; MicroQrEncoder::MAX_BUFFER_LEN];
+        let (matrix, _) = MicroQrEncoder::new()
+            .encode_into(&views, level, MicroVersion::from_number(number), None, &mut storage)
+            .ok()?;
+        Some(Grid::from_fn(matrix.width(), matrix.height(), |x, y| matrix.get(x, y)))
+    };
+    (version.unwrap_or(lowest)..=version.unwrap_or(4)).find_map(attempt).ok_or(Error::TooLong)
+}
