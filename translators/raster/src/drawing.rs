@@ -1,0 +1,117 @@
+//! One field as a list of strokes on the dot grid.
+
+use std::sync::Arc;
+
+use label::{Bitmap, Content, Diagnostic, Dots, Field, Image, Ink, Paint, Resolution};
+
+use crate::canvas::{Area, Canvas, Placement, Sprite};
+use crate::polygon::Polygon;
+use crate::{shape, symbol, text};
+
+pub(crate) enum Stroke {
+    Block(Area),
+    Picture { bitmap: Arc<Bitmap>, x: Dots, y: Dots },
+    Figure(Polygon, Paint),
+}
+
+impl Stroke {
+    fn area(&self) -> Area {
+        match self {
+            Stroke::Block(area) => *area,
+            Stroke::Picture { bitmap, x, y } => Area::new(*x, *y, bitmap.width() as Dots, bitmap.height() as Dots),
+            Stroke::Figure(polygon, _) => polygon.area(),
+        }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, ink: Ink) {
+        match self {
+            Stroke::Block(area) => canvas.fill(*area, ink),
+            Stroke::Picture { bitmap, x, y } => canvas.blit(bitmap, *x, *y, ink),
+            Stroke::Figure(polygon, paint) => {
+                let whole = polygon.area();
+                polygon.spans(canvas.area(), |span| shape::paint(canvas, span, whole, paint, ink));
+            }
+        }
+    }
+}
+
+pub(crate) struct Drawing {
+    pub grid: Resolution,
+    /// Nothing outside this is needed.
+    pub clip: Area,
+    pub strokes: Vec<Stroke>,
+    /// If there is one, it is inked and the strokes are cut out of it.
+    pub ground: Option<Stroke>,
+    /// Every other dot is left out.
+    pub grey: bool,
+}
+
+impl Drawing {
+    pub fn of(field: &Field, grid: Resolution, clip: Area) -> Result<Drawing, Diagnostic> {
+        let mut drawing = Drawing { grid, clip, strokes: Vec::new(), ground: None, grey: false };
+        match &field.content {
+            Content::Text(content) => text::draw(&mut drawing, field, content),
+            Content::Barcode(content) => symbol::draw(&mut drawing, field, content)?,
+            Content::Shape(content) => shape::draw(&mut drawing, field, content),
+            Content::Image(content) => drawing.picture(field, content),
+        }
+        Ok(drawing)
+    }
+
+    /// The part of the clip that the field may ink.
+    pub fn area(&self) -> Option<Area> {
+        let areas = self.ground.iter().chain(&self.strokes).map(|stroke| stroke.area().within(self.clip));
+        areas.filter(|area| !area.is_empty()).reduce(Area::joined)
+    }
+
+    pub fn sprite(&self) -> Option<Sprite> {
+        let mut canvas = Canvas::new(self.area()?);
+        self.ground.iter().for_each(|ground| ground.draw(&mut canvas, Ink::Black));
+        let ink = if self.ground.is_some() { Ink::White } else { Ink::Black };
+        self.strokes.iter().for_each(|stroke| stroke.draw(&mut canvas, ink));
+        if self.grey {
+            canvas.fill_with(canvas.area(), Ink::White, |x, y| (x + y) % 2 == 0);
+        }
+        Some(canvas.into_sprite())
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas, ink: Ink) {
+        // Strokes may overlap, and must not invert each other.
+        if self.ground.is_none() && !self.grey && (ink != Ink::Invert || self.strokes.len() == 1) {
+            self.strokes.iter().for_each(|stroke| stroke.draw(canvas, ink));
+        } else if let Some(sprite) = self.sprite() {
+            canvas.blit(&sprite.bitmap, sprite.x, sprite.y, ink);
+        }
+    }
+
+    /// Each dot takes the picture's dot under its centre. That keeps every edge within half a dot of its place,
+    /// so a barcode in the picture still scans.
+    fn picture(&mut self, field: &Field, image: &Image) {
+        let placement = Placement::of(field, self.grid);
+        let whole = placement.place(Area::new(0, 0, self.grid.dots(image.size.width), self.grid.dots(image.size.height)));
+        let seen = whole.within(self.clip);
+        if seen.is_empty() || image.bitmap.bytes().is_empty() {
+            return;
+        }
+        let source = match placement.quarters {
+            0 => Arc::clone(&image.bitmap),
+            quarters => Arc::new(image.bitmap.turned(quarters)),
+        };
+        if (source.width(), source.height()) == (whole.width() as usize, whole.height() as usize) {
+            return self.strokes.push(Stroke::Picture { bitmap: source, x: whole.left, y: whole.top });
+        }
+        let under = |dot: Dots, dots: Dots, of: usize| (2 * dot as usize + 1) * of / (2 * dots as usize);
+        let columns: Vec<usize> = (seen.left..seen.right).map(|x| under(x - whole.left, whole.width(), source.width())).collect();
+        let mut scaled = Bitmap::new(seen.width() as usize, seen.height() as usize);
+        for y in seen.top..seen.bottom {
+            let row = source.row(under(y - whole.top, whole.height(), source.height()));
+            if row.iter().any(|&byte| byte != 0) {
+                for (byte, eight) in scaled.row_mut((y - seen.top) as usize).iter_mut().zip(columns.chunks(8)) {
+                    let dots = eight.iter().fold(0u8, |dots, x| dots << 1 | (row[x / 8] >> (7 - x % 8)) & 1);
+                    *byte = dots << (8 - eight.len());
+                }
+            }
+        }
+        self.strokes.push(Stroke::Picture { bitmap: Arc::new(scaled), x: seen.left, y: seen.top });
+    }
+}

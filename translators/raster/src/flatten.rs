@@ -1,0 +1,88 @@
+//! Works out white and inverting fields for a printer that can only add black.
+
+use label::{Content, Diagnostic, Field, Ink, Label, Margins, Mode};
+
+use crate::canvas::Canvas;
+use crate::{Sprite, label_area, render_field};
+
+/// What became of a field.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fate {
+    /// It prints in black, as it now stands in the label.
+    Kept,
+    /// The same, but it looks different.
+    Altered,
+    /// It is part of the merged picture.
+    Merged,
+    /// It is white on white.
+    Invisible,
+}
+
+/// Gives every field's fate, and one picture of the fields that change each other's dots. Drawing that picture and
+/// the remaining fields, all in black and in any order, gives the label.
+pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Option<Sprite>), Diagnostic> {
+    let mut fates = vec![Fate::Kept; label.fields.len()];
+    let Some(last) = label.fields.iter().rposition(|field| field.ink != Ink::Black) else { return Ok((fates, None)) };
+    let mut sprites = label.fields[..=last].iter().map(|field| render_field(field, label)).collect::<Result<Vec<_>, _>>()?;
+    let mut inks: Vec<Ink> = label.fields.iter().map(|field| field.ink).collect();
+    let mut so_far = Canvas::new(label_area(label)?);
+
+    for index in 0..=last {
+        let Some(sprite) = sprites[index].clone() else {
+            fates[index] = if inks[index] == Ink::Black { Fate::Kept } else { Fate::Invisible };
+            continue;
+        };
+        let covered = if inks[index] == Ink::Black { 0 } else { so_far.sprite_of(sprite.area()).shared_ink(&sprite) };
+        so_far.blit(&sprite.bitmap, sprite.x, sprite.y, inks[index]);
+        if covered == 0 {
+            fates[index] = if inks[index] == Ink::White { Fate::Invisible } else { Fate::Kept };
+            label.fields[index].ink = Ink::Black;
+            continue;
+        }
+        fates[index] = Fate::Merged;
+        if mode == Mode::Native && stays_native(&label.fields[index]) {
+            // The field brings its own black box, and a hole of that size is left in what lies beneath.
+            (fates[index], label.fields[index].ink) = (Fate::Altered, Ink::Black);
+            if covered * 2 < sprite.ink() {
+                sprites[index] = None;
+                continue;
+            }
+            knock_out(&mut label.fields[index]);
+            inks[index] = Ink::White;
+            sprites[index] = render_field(&label.fields[index], label)?.map(|mut hole| {
+                hole.bitmap = label::Bitmap::from_fn(hole.bitmap.width(), hole.bitmap.height(), |_, _| true);
+                hole
+            });
+        }
+        let Some(sprite) = &sprites[index] else { continue };
+        for earlier in 0..index {
+            let touched = || sprites[earlier].as_ref().is_some_and(|other| other.shared_ink(sprite) > 0);
+            if fates[earlier] == Fate::Kept && touched() {
+                let keep = mode == Mode::Native && stays_native(&label.fields[earlier]);
+                fates[earlier] = if keep { Fate::Altered } else { Fate::Merged };
+            }
+        }
+    }
+
+    let mut merged = Canvas::new(label_area(label)?);
+    for (index, sprite) in sprites.iter().enumerate() {
+        if let (Some(sprite), Fate::Merged, ink) | (Some(sprite), Fate::Altered, ink @ Ink::White) = (sprite, fates[index], inks[index]) {
+            // An inverting field that met no ink was black in effect, whatever else is left out of this picture.
+            let ink = if fates[index] == Fate::Merged { label.fields[index].ink } else { ink };
+            merged.blit(&sprite.bitmap, sprite.x, sprite.y, ink);
+        }
+    }
+    Ok((fates, merged.into_sprite().trimmed()))
+}
+
+fn stays_native(field: &Field) -> bool {
+    matches!(field.content, Content::Text(_) | Content::Barcode(_))
+}
+
+fn knock_out(field: &mut Field) {
+    match &mut field.content {
+        Content::Text(text) => text.style.knockout = Some(Margins::default()),
+        Content::Barcode(barcode) => barcode.knockout = Some(Margins::default()),
+        Content::Shape(_) | Content::Image(_) => {}
+    }
+}

@@ -1,0 +1,79 @@
+//! Draws a [`label::Label`] into a packed one-bit picture, and does the work that all writers share.
+//!
+//! Fonts are embedded, so a picture is the same on every machine unless its text needs a font of the system.
+//! This crate never asks which language a label came from.
+
+mod canvas;
+mod drawing;
+mod flatten;
+mod image;
+mod plan;
+mod polygon;
+mod refit;
+mod shape;
+mod symbol;
+mod text;
+
+use label::{Bitmap, Content, Diagnostic, Field, Label};
+
+pub use canvas::Sprite;
+pub use image::{GemRows, ImageError, ImageFormat, Pdf, decode_image, encode_png};
+pub use plan::{Abilities, Choice, Item, Plan, plan};
+pub use refit::refit;
+pub use symbol::caption_fields;
+pub use text::{FontMetrics, add_font_folder, font_metrics, font_name, text_width};
+
+use canvas::{Area, Canvas};
+use drawing::Drawing;
+
+/// No label is drawn with more dots than this, whatever limits its reader had.
+const MOST_DOTS: u64 = 1 << 31;
+
+/// The label on its own dot grid; see [`refit`] for another. Fails if a barcode cannot hold its data.
+pub fn render(label: &Label) -> Result<Bitmap, Diagnostic> {
+    let mut bitmap = render_fields(label, label.fields.iter())?.bitmap;
+    if label.mirrored != label.upside_down {
+        bitmap = bitmap.mirrored();
+    }
+    if label.upside_down {
+        bitmap = bitmap.flipped();
+    }
+    if label.negative {
+        bitmap.invert();
+    }
+    Ok(bitmap)
+}
+
+/// One field's own dots, cut to the label and to its ink. `None` if it leaves no ink.
+pub fn render_field(field: &Field, label: &Label) -> Result<Option<Sprite>, Diagnostic> {
+    Ok(Drawing::of(field, label.resolution, label_area(label)?)?.sprite().and_then(Sprite::trimmed))
+}
+
+/// A warning for each text field that holds a character which no font has.
+pub fn missing_glyphs(label: &Label) -> Vec<Diagnostic> {
+    let warning = |field: &Field| {
+        let Content::Text(text) = &field.content else { return None };
+        let missing = text::first_missing(text)?;
+        let message = format!("no font has the character U+{:04X}; it is left blank", u32::from(missing));
+        Some(Diagnostic::warning("missing-glyph", field.position, message))
+    };
+    label.fields.iter().filter_map(warning).collect()
+}
+
+fn render_fields<'a>(label: &Label, fields: impl Iterator<Item = &'a Field>) -> Result<Sprite, Diagnostic> {
+    let area = label_area(label)?;
+    let mut canvas = Canvas::new(area);
+    for field in fields {
+        Drawing::of(field, label.resolution, area)?.draw(&mut canvas, field.ink);
+    }
+    Ok(canvas.into_sprite())
+}
+
+fn label_area(label: &Label) -> Result<Area, Diagnostic> {
+    let (width, height) = (label.resolution.dots(label.size.width), label.resolution.dots(label.size.height));
+    let (width, height) = (width.max(1), height.max(1));
+    if width as u64 * height as u64 > MOST_DOTS {
+        return Err(Diagnostic::error("limit", label.position, format!("a label of {width} by {height} dots is too large")));
+    }
+    Ok(Area::new(0, 0, width, height))
+}

@@ -1,0 +1,128 @@
+//! Decides, field by field, between a printer's own command and a bitmap.
+
+use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Rotation, Route, Target};
+
+use crate::flatten::{Fate, flatten};
+use crate::{Sprite, refit, render, render_field};
+
+/// What a printer can do with whole labels and inks. The plan works around the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Abilities {
+    /// Any field can invert the dots beneath it.
+    pub invert: bool,
+    pub upside_down: bool,
+    pub mirror: bool,
+    pub negative: bool,
+}
+
+/// A writer's answer for one field. `C` is its form of a command.
+pub enum Choice<C> {
+    /// The printer prints the same thing in the same place.
+    Exact(C),
+    /// The printer comes near, with this difference.
+    Near(C, &'static str),
+    /// The printer has no command for it, for this reason.
+    Unable(&'static str),
+}
+
+pub enum Item<C> {
+    Native(C),
+    /// Inside the label, on the target's grid. The ink is black unless the printer can invert.
+    Bitmap(Sprite, Ink),
+}
+
+pub struct Plan<C> {
+    /// The label on the target's grid, without its fields. Turning, mirroring and inverting are set only where
+    /// they are left to the printer.
+    pub label: Label,
+    /// In drawing order.
+    pub items: Vec<Item<C>>,
+    /// One for each field of the source label.
+    pub routes: Vec<Route>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Fits `label` to the target and asks `native` for a command for each text, barcode and shape, as the mode demands.
+/// `native` gets the field and its label on the target's grid; the field's ink is one that the printer has.
+pub fn plan<C>(
+    label: &Label,
+    target: Target,
+    abilities: Abilities,
+    mut native: impl FnMut(&Field, &Label) -> Choice<C>,
+) -> Result<Plan<C>, Diagnostic> {
+    if !label.tag.is_empty() && !target.rfid {
+        return Err(Diagnostic::error("no-rfid", label.position, "the label writes an RFID tag, and the printer cannot"));
+    }
+    let mut label = refit(label, target.resolution)?.into_owned();
+    let beyond = (label.mirrored && !abilities.mirror) || (label.negative && !abilities.negative);
+    match (target.mode, beyond) {
+        (Mode::Raster, _) => return whole_picture(label, "raster mode"),
+        (Mode::Auto, true) => return whole_picture(label, "the printer cannot mirror or invert a label"),
+        (Mode::Native, true) => return Err(unable(&label, None, "the printer cannot mirror or invert a label")),
+        (_, false) => {}
+    }
+    if label.upside_down && !abilities.upside_down {
+        turn_over(&mut label);
+    }
+    let has_ink = |field: &Field| field.ink == Ink::Black || (field.ink == Ink::Invert && abilities.invert);
+    let (fates, merged) =
+        if label.fields.iter().all(has_ink) { (vec![Fate::Kept; label.fields.len()], None) } else { flatten(&mut label, target.mode)? };
+
+    let mut items: Vec<Item<C>> = merged.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
+    let (mut routes, mut warnings) = (Vec::with_capacity(fates.len()), Vec::new());
+    for (field, fate) in label.fields.iter().zip(fates) {
+        let is_picture = matches!(field.content, Content::Image(_));
+        let must_be_native = target.mode == Mode::Native && matches!(field.content, Content::Text(_) | Content::Barcode(_));
+        let (command, route) = match fate {
+            Fate::Merged | Fate::Invisible => {
+                let drawn = fate == Fate::Merged && !is_picture;
+                routes.push(if drawn { Route::Bitmap("it reverses other fields, or is reversed") } else { Route::Native });
+                continue;
+            }
+            _ if is_picture => (None, Route::Native),
+            _ => match native(field, &label) {
+                Choice::Exact(command) | Choice::Near(command, _) if fate == Fate::Altered => {
+                    (Some(command), Route::Changed("the printer cannot reverse one field by another"))
+                }
+                Choice::Exact(command) => (Some(command), Route::Native),
+                Choice::Near(command, change) if must_be_native => (Some(command), Route::Changed(change)),
+                Choice::Unable(reason) if must_be_native => return Err(unable(&label, Some(field), reason)),
+                Choice::Near(_, reason) | Choice::Unable(reason) => (None, Route::Bitmap(reason)),
+            },
+        };
+        if let Route::Changed(change) = route {
+            warnings.push(Diagnostic::warning("changed", field.position, format!("the field is changed: {change}")));
+        }
+        match command {
+            Some(command) => items.push(Item::Native(command)),
+            None => items.extend(render_field(field, &label)?.map(|sprite| Item::Bitmap(sprite, field.ink))),
+        }
+        routes.push(route);
+    }
+    label.fields.clear();
+    Ok(Plan { label, items, routes, warnings })
+}
+
+fn unable(label: &Label, field: Option<&Field>, reason: &str) -> Diagnostic {
+    let position = field.map_or(label.position, |field| field.position);
+    Diagnostic::error("not-native", position, format!("{reason}; mode auto would send a bitmap"))
+}
+
+fn whole_picture<C>(label: Label, reason: &'static str) -> Result<Plan<C>, Diagnostic> {
+    let sprite = Sprite { x: 0, y: 0, bitmap: render(&label)? }.trimmed();
+    let items = sprite.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
+    let routes = vec![Route::Bitmap(reason); label.fields.len()];
+    let label = Label { fields: Vec::new(), upside_down: false, mirrored: false, negative: false, ..label };
+    Ok(Plan { label, items, routes, warnings: Vec::new() })
+}
+
+/// Turns each field in place of the whole label.
+fn turn_over(label: &mut Label) {
+    let grid = label.resolution;
+    let across = |whole, at| grid.length(grid.dots(whole) - grid.dots(at));
+    for field in &mut label.fields {
+        field.origin = Point::new(across(label.size.width, field.origin.x), across(label.size.height, field.origin.y));
+        field.rotation = Rotation::clockwise(field.rotation.degrees() + 180.0);
+    }
+    label.upside_down = false;
+}

@@ -1,0 +1,166 @@
+//! The embedded typefaces, and how their glyphs are fitted to the printers' fonts.
+
+use std::sync::OnceLock;
+
+use label::{Face, Font};
+use skrifa::charmap::Charmap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::GlyphMetrics;
+use skrifa::{FontRef, GlyphId, MetadataProvider};
+
+use super::{cell, system};
+
+/// A parsed font file.
+pub(super) struct Typeface<'a> {
+    /// Tells apart the typefaces that one line can use.
+    pub id: u32,
+    bytes: &'a [u8],
+    shaper: OnceLock<Option<harfrust::Font>>,
+    pub font: FontRef<'a>,
+    pub units_per_em: f32,
+    charmap: Charmap<'a>,
+    metrics: GlyphMetrics<'a>,
+}
+
+impl<'a> Typeface<'a> {
+    pub fn parse(id: u32, bytes: &'a [u8]) -> Option<Typeface<'a>> {
+        let font = FontRef::from_index(bytes, 0).ok()?;
+        let units_per_em = f32::from(font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.max(1));
+        let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
+        Some(Typeface { id, bytes, shaper: OnceLock::new(), units_per_em, charmap: font.charmap(), metrics, font })
+    }
+
+    pub fn glyph(&self, character: char) -> Option<GlyphId> {
+        self.charmap.map(character)
+    }
+
+    pub fn shaper(&self) -> Option<&harfrust::Font> {
+        self.shaper.get_or_init(|| harfrust::Font::new(self.bytes.to_vec(), 0)).as_ref()
+    }
+
+    /// In ems.
+    pub fn advance(&self, glyph: GlyphId) -> f32 {
+        self.metrics.advance_width(glyph).unwrap_or(0.0) / self.units_per_em
+    }
+
+    /// The left, right and top edge of the glyph's ink, in ems.
+    pub fn ink(&self, glyph: GlyphId) -> Option<(f32, f32, f32)> {
+        let (bounds, em) = (self.metrics.bounds(glyph)?, self.units_per_em);
+        (bounds.x_max > bounds.x_min).then_some((bounds.x_min / em, bounds.x_max / em, bounds.y_max / em))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Embedded {
+    Sans,
+    SansBold,
+    CondensedBold,
+    Mono,
+    MonoBold,
+    Serif,
+    OcrA,
+    OcrB,
+    Symbols,
+}
+
+const FILES: [&[u8]; 9] = [
+    include_bytes!("../../fonts/LiberationSans-Regular.ttf"),
+    include_bytes!("../../fonts/LiberationSans-Bold.ttf"),
+    include_bytes!("../../fonts/texgyreheroscn-bold.otf"),
+    include_bytes!("../../fonts/DejaVuSansMono.ttf"),
+    include_bytes!("../../fonts/DejaVuSansMono-Bold.ttf"),
+    include_bytes!("../../fonts/LiberationSerif-Regular.ttf"),
+    include_bytes!("../../fonts/OCRA.ttf"),
+    include_bytes!("../../fonts/OCRB.otf"),
+    include_bytes!("../../fonts/DejaVuSans.ttf"),
+];
+pub(super) const DOWNLOADED_ID: u32 = 100;
+
+impl Embedded {
+    pub fn typeface(self) -> Option<&'static Typeface<'static>> {
+        static PARSED: [OnceLock<Option<Typeface>>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
+        PARSED[self as usize].get_or_init(|| Typeface::parse(self as u32, FILES[self as usize])).as_ref()
+    }
+
+    fn of(face: &Face) -> Embedded {
+        match face {
+            Face::Sans | Face::Downloaded(_) => Embedded::Sans,
+            Face::SansBold => Embedded::SansBold,
+            Face::CondensedBold => Embedded::CondensedBold,
+            Face::Mono => Embedded::Mono,
+            Face::MonoBold => Embedded::MonoBold,
+            Face::Serif => Embedded::Serif,
+            Face::OcrA => Embedded::OcrA,
+            Face::OcrB => Embedded::OcrB,
+        }
+    }
+}
+
+/// How a glyph is stretched and moved, in ems of the printer's font; for a bitmap font, in dots of its cell.
+#[derive(Clone, Copy)]
+pub(super) struct Fit {
+    pub scale_x: f32,
+    pub scale_y: f32,
+    pub shift_x: f32,
+    /// Upwards.
+    pub shift_y: f32,
+    pub advance: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Glyph<'a> {
+    pub character: char,
+    pub typeface: &'a Typeface<'a>,
+    pub id: GlyphId,
+    pub fit: Fit,
+}
+
+/// A font's own typeface, and the ones that fill its gaps.
+pub(super) struct Family<'a> {
+    font: &'a Font,
+    downloaded: Option<Typeface<'a>>,
+    embedded: [Embedded; 3],
+}
+
+impl<'a> Family<'a> {
+    pub fn of(font: &'a Font) -> Family<'a> {
+        let (first, downloaded) = match font {
+            Font::Outline { face: Face::Downloaded(file), .. } => (Embedded::Sans, Typeface::parse(DOWNLOADED_ID, file.bytes())),
+            Font::Outline { face, .. } => (Embedded::of(face), None),
+            Font::Cell { cell, .. } => (cell::typeface(cell), None),
+        };
+        let second = match first {
+            Embedded::SansBold | Embedded::CondensedBold | Embedded::MonoBold => Embedded::SansBold,
+            _ => Embedded::Sans,
+        };
+        Family { font, downloaded, embedded: [first, second, Embedded::Symbols] }
+    }
+
+    pub fn find(&self, character: char) -> Option<Glyph<'_>> {
+        let embedded = self.embedded.iter().filter_map(|each| -> Option<&Typeface<'_>> { each.typeface() });
+        let system = std::iter::once_with(|| -> Option<&Typeface<'_>> { system::typeface_with(character) }).flatten();
+        let mut typefaces = self.downloaded.iter().chain(embedded).chain(system);
+        typefaces.find_map(|typeface| Some(self.fitted(character, typeface, typeface.glyph(character)?)))
+    }
+
+    pub fn fitted<'g>(&self, character: char, typeface: &'g Typeface<'g>, id: GlyphId) -> Glyph<'g> {
+        let fit = match self.font {
+            Font::Cell { cell, .. } => cell::fit(cell, typeface, id),
+            Font::Outline { face, .. } => {
+                // Glyphs from other typefaces are narrowed to match a condensed one.
+                let borrowed = *face == Face::CondensedBold && typeface.id != Embedded::CondensedBold as u32;
+                let scale_x = if borrowed { 0.82 } else { 1.0 };
+                Fit { scale_x, scale_y: 1.0, shift_x: 0.0, shift_y: 0.0, advance: typeface.advance(id) * scale_x }
+            }
+        };
+        Glyph { character, typeface, id, fit }
+    }
+}
+
+/// In ems.
+pub(super) fn cap_height(face: &Face) -> f32 {
+    let font = Font::outline(face.clone(), label::Length::ZERO);
+    let family = Family::of(&font);
+    let top = |glyph: Glyph| Some(glyph.typeface.ink(glyph.id)?.2 * glyph.fit.scale_y + glyph.fit.shift_y);
+    family.find('H').and_then(top).unwrap_or(0.72)
+}
