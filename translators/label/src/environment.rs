@@ -19,6 +19,7 @@ pub struct Environment {
     pub status: Arc<dyn StatusSource>,
     pub operator: Arc<dyn Operator>,
     pub databases: Option<Arc<dyn Databases>>,
+    pub program: Option<Arc<dyn Program>>,
 }
 
 impl Environment {
@@ -34,6 +35,7 @@ impl Environment {
             status: Arc::new(PrinterStatus::default()),
             operator: Arc::new(Recorded::default()),
             databases: None,
+            program: None,
         }
     }
 
@@ -149,4 +151,13 @@ pub trait Databases: Send + Sync {
     /// Runs one statement and gives its first row as text. The statement is `sql` with one of `values` bound
     /// between each two parts.
     fn query(&self, database: &Database, sql: &[String], values: &[String]) -> Result<Option<Vec<String>>, String>;
+}
+
+/// The abc program that runs in the printer, if one does.
+pub trait Program: Send + Sync {
+    /// Hands a value to the program's `JGET$` and gives what it answers with `JPUT`.
+    fn exchange(&self, value: &str) -> Result<String, String>;
+
+    /// One of the letters I (idle), R (running), E (error) and S (syntax error), and the program's line.
+    fn state(&self) -> (char, u32);
 }

@@ -1,6 +1,6 @@
 //! The interface of a language's reader: a printer in software.
 
-use crate::{Diagnostic, Input, Label};
+use crate::{Diagnostic, Input, Label, Position};
 
 /// Reads a stream as its printer would. It does no I/O but through its [`crate::Environment`].
 ///
@@ -28,6 +28,8 @@ pub enum Event {
     Reply(Vec<u8>),
     Control(Control),
     Diagnostic(Diagnostic),
+    /// An abc program that the printer is to run. From here on it reads the host's bytes and prints to the reader.
+    Program { source: String, position: Position },
     /// A job has ended, or a command that stands outside any job. Nothing is half read, and no byte beyond it is
     /// consumed: what follows may be in another language.
     Boundary,

@@ -1,0 +1,96 @@
+//! `labelbridge convert`
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, ensure};
+use label::{Copies, Mode, Resolution, Target, Writer, Written};
+
+use super::render::cannot_write;
+use super::source::{self, Run, Source};
+use crate::language::Language;
+use crate::measures::{parse_dpi, parse_mode};
+
+#[derive(clap::Args)]
+#[group(id = "convert")]
+pub struct Options {
+    #[command(flatten)]
+    source: source::Options,
+    /// The printer's language
+    #[arg(long, value_enum, value_name = "LANG")]
+    to: Language,
+    #[command(flatten)]
+    printer: Printer,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+/// The printer to translate for.
+#[derive(clap::Args, Clone, Copy)]
+pub struct Printer {
+    /// auto: bitmaps only where needed; native: none for text and barcodes; raster: one bitmap a label
+    #[arg(long, value_parser = parse_mode, default_value = "auto")]
+    mode: Mode,
+    /// The printer's resolution [default: that of the job]
+    #[arg(long, value_parser = parse_dpi, value_name = "N")]
+    target_dpi: Option<Resolution>,
+    /// The printer cannot write RFID tags, so a label that needs to is an error
+    #[arg(long)]
+    no_rfid: bool,
+}
+
+/// Writes labels for one printer, whose resolution is that of the first label unless it was named.
+pub struct Translation {
+    language: Language,
+    printer: Printer,
+    writer: Option<Box<dyn Writer>>,
+}
+
+impl Translation {
+    pub fn new(language: Language, printer: Printer) -> Translation {
+        Translation { language, printer, writer: None }
+    }
+
+    /// `None` if the label does not print; any diagnostics are reported.
+    pub fn write(&mut self, run: &Run, source: &mut Source) -> Option<Written> {
+        if run.copies == Copies::Count(0) {
+            return None;
+        }
+        let Printer { mode, target_dpi, no_rfid } = self.printer;
+        let target = Target { resolution: target_dpi.unwrap_or(run.label.resolution), mode, rfid: !no_rfid };
+        if self.writer.is_none() {
+            self.writer = self.language.writer(target);
+        }
+        let written = source.reported(self.writer.as_mut()?.write(&run.label, run.copies))?;
+        written.warnings.iter().for_each(|warning| source.report(warning));
+        Some(written)
+    }
+}
+
+pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
+    let mut source = Source::open(&options.source)?;
+    let out: Box<dyn Write> = match options.output.as_deref().filter(|path| path.as_os_str() != "-") {
+        Some(path) => {
+            let input = options.source.input.as_deref().and_then(|input| input.canonicalize().ok());
+            ensure!(input.is_none() || input != path.canonicalize().ok(), "the output would overwrite the input");
+            Box::new(File::create(path).with_context(|| cannot_write(path))?)
+        }
+        None => Box::new(io::stdout().lock()),
+    };
+    let (mut out, mut translation) = (BufWriter::new(out), Translation::new(options.to, options.printer));
+    while let Some(run) = source.next_label()? {
+        if let Some(written) = translation.write(&run, &mut source) {
+            out.write_all(&written.bytes)?;
+            // The next label of a pipe may be long in coming.
+            if options.source.input.is_none() {
+                out.flush()?;
+            }
+        }
+    }
+    out.write_all(&translation.writer.map(|mut writer| writer.finish()).unwrap_or_default())?;
+    out.flush()?;
+    Ok(source.exit_code())
+}

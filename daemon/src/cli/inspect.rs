@@ -1,0 +1,16 @@
+//! `labelbridge inspect`
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use super::source::{Options, Source};
+use crate::describe::label_json;
+
+pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
+    let (mut source, mut out) = (Source::open(options)?, BufWriter::new(io::stdout().lock()));
+    while let Some(run) = source.next_run()? {
+        writeln!(out, "{}", label_json(&run.label, run.copies.count()))?;
+    }
+    out.flush()?;
+    Ok(source.exit_code())
+}

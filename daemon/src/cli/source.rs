@@ -1,0 +1,187 @@
+//! The input of the file commands: its options, and its labels.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use jiff::civil::DateTime;
+use label::{Copies, Diagnostic, Environment, Event, Label, Recorded, Resolution, Severity};
+
+use super::report;
+use crate::card::Card;
+use crate::clock::SystemClock;
+use crate::language::{Language, Spoken};
+use crate::measures::{Media, parse_dpi};
+use crate::stream::Stream;
+
+const DEFAULT_LIMIT: u64 = 1000;
+/// At least this much of the input is kept, to show the line that a diagnostic points at.
+const RECORD_BYTES: usize = 1 << 20;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The job to read; standard input if it is left out or `-`
+    pub input: Option<PathBuf>,
+    /// The job's language
+    #[arg(long, value_enum, default_value_t, value_name = "LANG")]
+    from: Spoken,
+    /// The printer that the job was written for [default: 300 for JScript, else 203]
+    #[arg(long, value_parser = parse_dpi, value_name = "N")]
+    dpi: Option<Resolution>,
+    /// The media loaded, as 100x68mm, 4x6in or 813x1626dots [default: the job's own size, else 4x6in]
+    #[arg(long)]
+    size: Option<Media>,
+    /// Stop the printer's clock at this time, as 2026-03-05T14:07:09
+    #[arg(long, value_name = "TIME")]
+    clock: Option<DateTime>,
+    /// The printer's storage: memory card, flash and counters
+    #[arg(long, value_name = "DIR")]
+    card: Option<PathBuf>,
+    /// The operator's answer to the next prompt; may be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    answer: Vec<String>,
+    /// Stop after this many distinct labels [default: 1000; for convert and check, only on endless jobs]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    limit: Option<u64>,
+    /// A folder of fonts for scripts that the built-in fonts lack
+    #[arg(long, value_name = "DIR")]
+    fonts: Option<PathBuf>,
+}
+
+impl Options {
+    fn environment(&self) -> anyhow::Result<Environment> {
+        let mut environment = Environment::new(Resolution::DPI_203);
+        environment.clock = self.clock.map_or(Arc::new(SystemClock), |time| Arc::new(time));
+        environment.operator = Arc::new(Recorded::new(self.answer.iter().cloned()));
+        if let Some(folder) = &self.card {
+            environment.storage = Arc::new(Card::open(folder, environment.limits.storage_bytes)?);
+        }
+        Ok(environment)
+    }
+}
+
+/// Labels in a row. A preview has no copies.
+pub struct Run {
+    pub label: Label,
+    pub copies: Copies,
+}
+
+/// Reads the input as it is needed, and shows its diagnostics on the way.
+pub struct Source {
+    name: String,
+    file: Option<Box<dyn Read>>,
+    stream: Stream,
+    limit: Option<u64>,
+    /// Labels given so far.
+    count: u64,
+    /// A label that was read to see whether it repeats the one before.
+    ahead: Option<Run>,
+    failed: bool,
+    /// When the count of labels is next shown; `None` if nobody watches.
+    progress: Option<Instant>,
+}
+
+impl Source {
+    pub fn open(options: &Options) -> anyhow::Result<Source> {
+        let (name, file): (String, Box<dyn Read>) = match options.input.as_deref().filter(|path| path.as_os_str() != "-") {
+            Some(path) => (path.display().to_string(), Box::new(File::open(path).with_context(|| format!("cannot open {}", path.display()))?)),
+            None => ("<stdin>".to_owned(), Box::new(io::stdin())),
+        };
+        options.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
+        let (environment, dpi, size) = (options.environment()?, options.dpi, options.size);
+        let readers = move |language: Language| {
+            let resolution = dpi.unwrap_or(language.usual_resolution());
+            language.reader(Environment { resolution, media: size.map(|media| media.0.on(resolution)), ..environment.clone() })
+        };
+        let stream = Stream::new(options.from.language(), Box::new(readers));
+        let progress = io::stderr().is_terminal().then(|| Instant::now() + Duration::from_secs(1));
+        Ok(Source { name, file: Some(file), stream, limit: options.limit, count: 0, ahead: None, failed: false, progress })
+    }
+
+    pub fn report(&mut self, diagnostic: &Diagnostic) {
+        self.failed |= diagnostic.severity == Severity::Error;
+        let (record, start) = self.stream.record();
+        eprint!("{}{}", self.clear_progress(), report::show(diagnostic, &self.name, record, start));
+    }
+
+    /// The value, or `None` once the error is reported.
+    pub fn reported<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
+        result.inspect_err(|diagnostic| self.report(diagnostic)).ok()
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        eprint!("{}", self.clear_progress());
+        ExitCode::from(u8::from(self.failed))
+    }
+
+    fn clear_progress(&self) -> &'static str {
+        if self.progress.is_some() { "\r\x1b[K" } else { "" }
+    }
+
+    /// The next label as the job gives it. Only an endless job is cut short, unless a limit was asked for.
+    pub fn next_label(&mut self) -> anyhow::Result<Option<Run>> {
+        let run = self.read()?;
+        let endless = run.as_ref().is_some_and(|run| matches!(run.copies, Copies::OfEndlessRun(_)));
+        Ok(run.filter(|run| self.admit(run, endless)))
+    }
+
+    /// The next label, together with the identical ones that follow it.
+    pub fn next_run(&mut self) -> anyhow::Result<Option<Run>> {
+        let first = if self.ahead.is_some() { self.ahead.take() } else { self.read()? };
+        let Some(mut run) = first.filter(|run| self.admit(run, true)) else { return Ok(None) };
+        while let Some(next) = self.read()? {
+            match (run.copies, next.copies) {
+                (Copies::Count(before), Copies::Count(more)) if run.label.prints_like(&next.label) => {
+                    run.copies = Copies::Count(before.saturating_add(more));
+                }
+                _ => {
+                    self.ahead = Some(next);
+                    break;
+                }
+            }
+        }
+        Ok(Some(run))
+    }
+
+    fn admit(&mut self, run: &Run, limited_by_default: bool) -> bool {
+        if self.limit.or(limited_by_default.then_some(DEFAULT_LIMIT)).is_some_and(|limit| self.count >= limit) {
+            let message = format!("stopped after {} distinct labels; --limit allows more", self.count);
+            self.report(&Diagnostic::warning("label-limit", run.label.position, message));
+            return false;
+        }
+        self.count += 1;
+        if self.progress.is_some_and(|due| Instant::now() >= due) {
+            self.progress = Some(Instant::now() + Duration::from_millis(200));
+            eprint!("\r{} labels", self.count);
+        }
+        raster::missing_glyphs(&run.label).iter().for_each(|warning| self.report(warning));
+        true
+    }
+
+    fn read(&mut self) -> anyhow::Result<Option<Run>> {
+        loop {
+            match self.stream.next_event() {
+                Some(Event::Print(label, copies)) => return Ok(Some(Run { label, copies })),
+                Some(Event::Preview(label)) => return Ok(Some(Run { label, copies: Copies::Count(0) })),
+                Some(Event::Diagnostic(diagnostic)) => self.report(&diagnostic),
+                Some(Event::Boundary) if self.stream.record().0.len() > RECORD_BYTES => drop(self.stream.take_record()),
+                Some(Event::Boundary | Event::Reply(_) | Event::Control(_) | Event::Program { .. }) => {}
+                None => {
+                    let Some(file) = &mut self.file else { return Ok(None) };
+                    let mut chunk = [0; 32 << 10];
+                    match file.read(&mut chunk).with_context(|| format!("cannot read {}", self.name))? {
+                        0 => {
+                            self.file = None;
+                            self.stream.end();
+                        }
+                        length => self.stream.push(&chunk[..length]),
+                    }
+                }
+            }
+        }
+    }
+}

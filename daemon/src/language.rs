@@ -1,0 +1,59 @@
+//! The printer languages, and the crate behind each.
+
+use label::{Environment, Reader, Resolution, Target, Writer};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Language {
+    Jscript,
+    Zpl,
+    Dpl,
+}
+
+impl Language {
+    pub const ALL: [Language; 3] = [Language::Jscript, Language::Zpl, Language::Dpl];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Language::Jscript => "jscript",
+            Language::Zpl => "zpl",
+            Language::Dpl => "dpl",
+        }
+    }
+
+    /// The print head that most streams in this language are written for.
+    pub fn usual_resolution(self) -> Resolution {
+        if self == Language::Jscript { Resolution::DPI_300 } else { Resolution::DPI_203 }
+    }
+
+    pub fn reader(self, _environment: Environment) -> Option<Box<dyn Reader>> {
+        None
+    }
+
+    pub fn writer(self, _target: Target) -> Option<Box<dyn Writer>> {
+        None
+    }
+}
+
+/// The language that hosts speak, where it may be left to detection.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Spoken {
+    #[default]
+    Auto,
+    Jscript,
+    Zpl,
+    Dpl,
+}
+
+impl Spoken {
+    pub fn language(self) -> Option<Language> {
+        match self {
+            Spoken::Auto => None,
+            Spoken::Jscript => Some(Language::Jscript),
+            Spoken::Zpl => Some(Language::Zpl),
+            Spoken::Dpl => Some(Language::Dpl),
+        }
+    }
+}

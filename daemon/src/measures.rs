@@ -1,0 +1,78 @@
+//! Sizes, resolutions and modes as people write them on the command line and in the configuration.
+
+use std::str::FromStr;
+
+use label::{Length, Mode, Resolution, Size};
+use serde::Deserialize;
+
+pub fn parse_dpi(text: &str) -> Result<Resolution, String> {
+    text.parse().ok().and_then(Resolution::from_dpi).ok_or_else(|| "expected dots per inch, from 100 to 1300".to_owned())
+}
+
+pub fn parse_mode(text: &str) -> Result<Mode, String> {
+    match text {
+        "auto" => Ok(Mode::Auto),
+        "native" => Ok(Mode::Native),
+        "raster" => Ok(Mode::Raster),
+        _ => Err("expected auto, native or raster".to_owned()),
+    }
+}
+
+/// Two lengths with their unit: `100x68mm`, `4x6in` or `813x1626dots`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lengths {
+    across: f64,
+    down: f64,
+    /// `None` for dots.
+    unit_mm: Option<f64>,
+}
+
+impl Lengths {
+    pub fn on(self, grid: Resolution) -> Size {
+        let length = |value: f64| self.unit_mm.map_or(grid.length(value), |unit| Length::mm(value * unit));
+        Size::new(length(self.across), length(self.down))
+    }
+}
+
+impl FromStr for Lengths {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Lengths, String> {
+        let parse = || {
+            let units = [("mm", Some(1.0)), ("in", Some(25.4)), ("dots", None)];
+            let (numbers, unit_mm) = units.into_iter().find_map(|(name, mm)| Some((text.trim().strip_suffix(name)?, mm)))?;
+            let number = |text: &str| text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
+            let (across, down) = numbers.split_once(['x', 'X', '×'])?;
+            Some(Lengths { across: number(across)?, down: number(down)?, unit_mm })
+        };
+        parse().ok_or_else(|| "expected two numbers and a unit, such as 100x68mm, 4x6in or 813x1626dots".to_owned())
+    }
+}
+
+/// The size of a label.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Media(pub Lengths);
+
+impl FromStr for Media {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Media, String> {
+        let lengths: Lengths = text.parse()?;
+        let size = lengths.on(Resolution::DPI_203);
+        let sensible = |side: Length, most: f64| (0.1..=most).contains(&side.to_mm());
+        if sensible(size.width, 1000.0) && sensible(size.height, 4000.0) {
+            Ok(Media(lengths))
+        } else {
+            Err("a label is at most 1000 mm wide and 4000 mm long, and not empty".to_owned())
+        }
+    }
+}
+
+impl TryFrom<String> for Media {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Media, String> {
+        text.parse()
+    }
+}

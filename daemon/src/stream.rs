@@ -1,0 +1,103 @@
+//! One host's bytes, read job by job in whichever language each job is in.
+
+use label::{Diagnostic, Event, Input, Position, Reader};
+
+use crate::detect::{Guess, detect};
+use crate::language::Language;
+
+/// Gives the reader for a language when a stream first needs it.
+pub type Readers = Box<dyn FnMut(Language) -> Option<Box<dyn Reader>> + Send>;
+
+pub struct Stream {
+    input: Input,
+    make_reader: Readers,
+    readers: [Option<Box<dyn Reader>>; Language::ALL.len()],
+    /// The language of every job, if it is not left to detection.
+    fixed: Option<Language>,
+    current: Option<Language>,
+    between_jobs: bool,
+    /// Bytes in no known language are being passed over, and that has been said.
+    lost: bool,
+    /// The input from `record_start` on, read or not.
+    record: Vec<u8>,
+    record_start: Position,
+}
+
+impl Stream {
+    pub fn new(fixed: Option<Language>, make_reader: Readers) -> Stream {
+        Stream {
+            input: Input::default(),
+            make_reader,
+            readers: Default::default(),
+            fixed,
+            current: fixed,
+            between_jobs: true,
+            lost: false,
+            record: Vec::new(),
+            record_start: Position::START,
+        }
+    }
+
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.recording(|input| input.push(bytes));
+    }
+
+    pub fn end(&mut self) {
+        self.recording(Input::end);
+    }
+
+    fn recording(&mut self, change: impl FnOnce(&mut Input)) {
+        let before = self.input.rest().len();
+        change(&mut self.input);
+        self.record.extend_from_slice(&self.input.rest()[before..]);
+    }
+
+    /// The language of the last event.
+    pub fn language(&self) -> Option<Language> {
+        self.current
+    }
+
+    /// What is kept of the input, and the place of its first byte.
+    pub fn record(&self) -> (&[u8], Position) {
+        (&self.record, self.record_start)
+    }
+
+    /// Gives up the part of the record that has been read.
+    pub fn take_record(&mut self) -> (Vec<u8>, Position) {
+        let read = self.record.len() - self.input.rest().len();
+        (self.record.drain(..read).collect(), std::mem::replace(&mut self.record_start, self.input.position()))
+    }
+
+    pub fn cancel_run(&mut self) {
+        self.readers.iter_mut().flatten().for_each(|reader| reader.cancel_run());
+    }
+
+    /// `None` means that more input is needed or, once it has ended, that all is read.
+    pub fn next_event(&mut self) -> Option<Event> {
+        while self.between_jobs && self.fixed.is_none() {
+            match (detect(self.input.rest(), self.input.is_ended(), self.current), self.current) {
+                (Guess::Wait, _) => return None,
+                (Guess::Is(language), _) | (Guess::Unknown, Some(language)) => {
+                    (self.current, self.between_jobs) = (Some(language), false);
+                }
+                (Guess::Unknown, None) if self.input.rest().is_empty() => return None,
+                (Guess::Unknown, None) => {
+                    let position = self.input.position();
+                    let blank = self.input.consume(crate::detect::STRIDE).iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace());
+                    if !blank && !std::mem::replace(&mut self.lost, true) {
+                        let message = "this is not recognisable as ZPL, DPL or JScript; name the language with --from, or with `language` on the port";
+                        return Some(Event::Diagnostic(Diagnostic::error("unknown-language", position, message)));
+                    }
+                }
+            }
+        }
+        let language = self.current?;
+        let reader = &mut self.readers[language as usize];
+        if reader.is_none() {
+            *reader = (self.make_reader)(language);
+        }
+        let event = reader.as_mut()?.next_event(&mut self.input)?;
+        self.between_jobs = matches!(event, Event::Boundary);
+        Some(event)
+    }
+}
