@@ -43,10 +43,15 @@ impl Card {
             fs::write(self.root.join(VERSION_FILE), VERSION)?;
             sync_folder(&self.root)?;
         }
-        let files = fs::read_dir(&self.root)?.flatten().flat_map(|folder| fs::read_dir(folder.path())).flatten().flatten();
+        let files =
+            fs::read_dir(&self.root)?.flatten().flat_map(|folder| fs::read_dir(folder.path())).flatten().flatten();
         let kept = files.filter(|file| !replacing || file.path() != path);
         let used: u64 = kept.flat_map(|file| file.metadata()).map(|file| file.len() + FILE_OVERHEAD).sum();
-        if used + bytes as u64 > self.capacity { Err(io::Error::new(ErrorKind::StorageFull, "the card is full")) } else { Ok(path) }
+        if used + bytes as u64 > self.capacity {
+            Err(io::Error::new(ErrorKind::StorageFull, "the card is full"))
+        } else {
+            Ok(path)
+        }
     }
 }
 
@@ -56,7 +61,11 @@ fn find(folder: &Path, name: &str) -> io::Result<PathBuf> {
         let mut entries = fs::read_dir(folder).into_iter().flatten().flatten();
         path = entries.find(|entry| entry.file_name().eq_ignore_ascii_case(name)).map_or(path, |entry| entry.path());
     }
-    if path.is_symlink() { Err(io::Error::other(format!("{name:?} is a link, and links are not followed"))) } else { Ok(path) }
+    if path.is_symlink() {
+        Err(io::Error::other(format!("{name:?} is a link, and links are not followed")))
+    } else {
+        Ok(path)
+    }
 }
 
 fn sync_folder(folder: &Path) -> io::Result<()> {
@@ -75,7 +84,8 @@ impl Storage for Card {
     fn write(&self, name: &FileName, bytes: &[u8]) -> io::Result<()> {
         static DRAFTS: AtomicU64 = AtomicU64::new(0);
         let path = self.prepare(name, bytes.len(), true)?;
-        let draft = path.with_file_name(format!(".draft-{}-{}", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed)));
+        let draft =
+            path.with_file_name(format!(".draft-{}-{}", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed)));
         let written = File::create(&draft).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
         written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))?;
         sync_folder(path.parent().unwrap_or(&self.root))
@@ -92,11 +102,16 @@ impl Storage for Card {
     }
 
     fn list(&self, folder: &str) -> io::Result<Vec<StoredFile>> {
-        let entries = absent_is(fs::read_dir(find(&self.root, FileName::new(folder, "any")?.folder())?).map(Some), None)?;
+        let entries =
+            absent_is(fs::read_dir(find(&self.root, FileName::new(folder, "any")?.folder())?).map(Some), None)?;
         let describe = |entry: fs::DirEntry| {
             let metadata = entry.metadata().ok().filter(fs::Metadata::is_file)?;
             let modified = jiff::Zoned::try_from(metadata.modified().ok()?).ok()?.datetime();
-            Some(StoredFile { name: FileName::new(folder, entry.file_name().to_str()?).ok()?, bytes: metadata.len(), modified })
+            Some(StoredFile {
+                name: FileName::new(folder, entry.file_name().to_str()?).ok()?,
+                bytes: metadata.len(),
+                modified,
+            })
         };
         let mut files: Vec<StoredFile> = entries.into_iter().flatten().flatten().filter_map(describe).collect();
         files.sort_by(|a, b| a.name.cmp(&b.name));

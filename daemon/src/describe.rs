@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 /// `copies` is `None` for an endless run.
 pub fn label_json(label: &Label, copies: Option<u64>) -> Value {
     let fields: Vec<Value> = label.fields.iter().map(field_json).collect();
-    let mut json = json!({"size_mm": [mm(label.size.width), mm(label.size.height)], "copies": copies, "fields": fields});
+    let mut json =
+        json!({"size_mm": [mm(label.size.width), mm(label.size.height)], "copies": copies, "fields": fields});
     if !label.tag.is_empty() {
         json["rfid"] = label.tag.iter().map(tag_json).collect();
     }
@@ -44,6 +45,8 @@ fn tag_json(operation: &TagOperation) -> Value {
             let hex: String = data.iter().map(|byte| format!("{byte:02X}")).collect();
             json!({"operation": "write", "bank": name(bank), "offset": offset, "hex": hex})
         }
-        TagOperation::Lock { bank, offset, length } => json!({"operation": "lock", "bank": name(bank), "offset": offset, "length": length}),
+        TagOperation::Lock { bank, offset, length } => {
+            json!({"operation": "lock", "bank": name(bank), "offset": offset, "length": length})
+        }
     }
 }

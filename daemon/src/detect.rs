@@ -73,7 +73,11 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
         [b'^', b'X' | b'x', ..] => Guess::Is(Zpl),
         [b'^', b'A' | b'a' | b'E' | b'e' | b'#' | b'*' | b'0', ..] if current != Some(Zpl) => Guess::Is(Dpl),
         // A host that has sent one of these may be waiting for the answer.
-        [b'^', b'B' | b'C' | b'D' | b'F', ..] | [b'~', b'k' | b'v' | b'B' | b'G' | b'F', ..] if current == Some(Dpl) => Guess::Unknown,
+        [b'^', b'B' | b'C' | b'D' | b'F', ..] | [b'~', b'k' | b'v' | b'B' | b'G' | b'F', ..]
+            if current == Some(Dpl) =>
+        {
+            Guess::Unknown
+        }
         [b'^', _] | [b'~', b'S', b'D'] => Guess::Wait,
         [b'^', b'B' | b'C' | b'D' | b'F', b'\r' | b'\n' | b'~' | b'^', ..] => Guess::Is(Dpl),
         [b'^', b'A'..=b'Z', b'A'..=b'Z', ..] => Guess::Is(Zpl),
@@ -93,8 +97,13 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
 /// to be trusted in the middle of another language.
 fn starts_jscript(line: &[u8], whole: bool, anything: bool) -> bool {
     let packed: Vec<u8> = line.iter().copied().filter(|byte| !b" \t".contains(byte)).take(48).collect();
-    let names = |rest: &[u8]| rest.iter().position(|&byte| byte == b';').is_some_and(|end| (1..=32).contains(&end) && rest[..end].iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_'));
-    let numbers = |rest: &[u8]| rest.iter().filter(|&&byte| byte == b',').count() >= 2 && rest.iter().any(u8::is_ascii_digit);
+    let names = |rest: &[u8]| {
+        rest.iter().position(|&byte| byte == b';').is_some_and(|end| {
+            (1..=32).contains(&end) && rest[..end].iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+        })
+    };
+    let numbers =
+        |rest: &[u8]| rest.iter().filter(|&&byte| byte == b',').count() >= 2 && rest.iter().any(u8::is_ascii_digit);
     let upper = packed.to_ascii_uppercase();
     match packed[..] {
         _ if upper.starts_with(b"<ABC>") || upper.starts_with(b"<ENCRYPTED") => true,
@@ -103,9 +112,14 @@ fn starts_jscript(line: &[u8], whole: bool, anything: bool) -> bool {
         [b'J', ..] if matches!(line.get(1), Some(b' ' | b'\t')) => whole,
         _ if !anything => false,
         [b'R', ref rest @ ..] | [b'q', ref rest @ ..] | [b'M', b'f', ref rest @ ..] if names(rest) => true,
-        [b'a' | b'c' | b'f' | b'r' | b't' | b'v' | b'A'] | [b'q', _] | [b'M', b'c' | b'r'] | [b'l', b'A'..=b'Z', b'A'..=b'Z'] => whole,
-        [b'A' | b'H' | b'p' | b's' | b't', ref digits @ ..] if digits.iter().all(u8::is_ascii_digit) => whole && !digits.is_empty(),
-[b'A', b'[', ..] | [b'M', b'c', b'/', ..] => whole,
+        [b'a' | b'c' | b'f' | b'r' | b't' | b'v' | b'A']
+        | [b'q', _]
+        | [b'M', b'c' | b'r']
+        | [b'l', b'A'..=b'Z', b'A'..=b'Z'] => whole,
+        [b'A' | b'H' | b'p' | b's' | b't', ref digits @ ..] if digits.iter().all(u8::is_ascii_digit) => {
+            whole && !digits.is_empty()
+        }
+        [b'A', b'[', ..] | [b'M', b'c', b'/', ..] => whole,
         [b'S' | b'T' | b'B' | b'G', ref rest @ ..] => numbers(rest) && rest.contains(&b';'),
         _ => false,
     }
@@ -140,10 +154,19 @@ mod tests {
         for &(job, language) in JOBS {
             for current in [None, Some(Zpl), Some(Dpl), Some(Jscript)] {
                 let outcome = |guess| if guess == Guess::Unknown { current.map(Guess::Is) } else { Some(guess) };
-                assert_eq!(outcome(detect(job, false, current)), Some(Guess::Is(language)), "{} after {current:?}", job.escape_ascii());
+                assert_eq!(
+                    outcome(detect(job, false, current)),
+                    Some(Guess::Is(language)),
+                    "{} after {current:?}",
+                    job.escape_ascii()
+                );
                 for length in 0..job.len() {
                     let early = outcome(detect(&job[..length], false, current));
-                    assert!([Some(Guess::Wait), Some(Guess::Is(language))].contains(&early), "{}", job[..length].escape_ascii());
+                    assert!(
+                        [Some(Guess::Wait), Some(Guess::Is(language))].contains(&early),
+                        "{}",
+                        job[..length].escape_ascii()
+                    );
                 }
             }
         }

@@ -6,7 +6,10 @@ use label::{Length, Mode, Resolution, Size};
 use serde::Deserialize;
 
 pub fn parse_dpi(text: &str) -> Result<Resolution, String> {
-    text.parse().ok().and_then(Resolution::from_dpi).ok_or_else(|| "expected dots per inch, from 100 to 1300".to_owned())
+    text.parse()
+        .ok()
+        .and_then(Resolution::from_dpi)
+        .ok_or_else(|| "expected dots per inch, from 100 to 1300".to_owned())
 }
 
 pub fn parse_mode(text: &str) -> Result<Mode, String> {
@@ -40,7 +43,8 @@ impl FromStr for Lengths {
     fn from_str(text: &str) -> Result<Lengths, String> {
         let parse = || {
             let units = [("mm", Some(1.0)), ("in", Some(25.4)), ("dots", None)];
-            let (numbers, unit_mm) = units.into_iter().find_map(|(name, mm)| Some((text.trim().strip_suffix(name)?, mm)))?;
+            let (numbers, unit_mm) =
+                units.into_iter().find_map(|(name, mm)| Some((text.trim().strip_suffix(name)?, mm)))?;
             let number = |text: &str| text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
             let (across, down) = numbers.split_once(['x', 'X', '×'])?;
             Some(Lengths { across: number(across)?, down: number(down)?, unit_mm })

@@ -83,7 +83,11 @@ impl Stream {
                 (Guess::Unknown, None) if self.input.rest().is_empty() => return None,
                 (Guess::Unknown, None) => {
                     let position = self.input.position();
-                    let blank = self.input.consume(crate::detect::STRIDE).iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace());
+                    let blank = self
+                        .input
+                        .consume(crate::detect::STRIDE)
+                        .iter()
+                        .all(|&byte| byte == 0 || byte.is_ascii_whitespace());
                     if !blank && !std::mem::replace(&mut self.lost, true) {
                         let message = "this is not recognisable as ZPL, DPL or JScript; name the language with --from, or with `language` on the port";
                         return Some(Event::Diagnostic(Diagnostic::error("unknown-language", position, message)));

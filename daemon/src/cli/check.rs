@@ -33,12 +33,18 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         let Some(translation) = translation.as_mut().filter(|_| copies > 0) else { continue };
         let Some(written) = translation.write(&run, &mut source) else {
             lost = lost.saturating_add(copies);
-            writeln!(out, "{:>9}  lost     the whole label", format!("{}:{}", run.label.position.line, run.label.position.column))?;
+            writeln!(
+                out,
+                "{:>9}  lost     the whole label",
+                format!("{}:{}", run.label.position.line, run.label.position.column)
+            )?;
             continue;
         };
         // A field that many labels share is listed once.
         let listed = listed_up_to;
-        for (field, route) in run.label.fields.iter().zip(&written.routes).filter(|(field, _)| Some(field.position.offset) > listed) {
+        for (field, route) in
+            run.label.fields.iter().zip(&written.routes).filter(|(field, _)| Some(field.position.offset) > listed)
+        {
             let (way, reason) = match route {
                 Route::Native => ("native", String::new()),
                 Route::Bitmap(reason) => ("bitmap", format!(": {reason}")),
@@ -46,14 +52,23 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
             };
             *fields.entry(way).or_default() += 1;
             listed_up_to = listed_up_to.max(Some(field.position.offset));
-            writeln!(out, "{:>9}  {way:<8} {}{reason}", format!("{}:{}", field.position.line, field.position.column), summary(field))?;
+            writeln!(
+                out,
+                "{:>9}  {way:<8} {}{reason}",
+                format!("{}:{}", field.position.line, field.position.column),
+                summary(field)
+            )?;
         }
     }
     write!(out, "{labels} label{}", if labels == 1 { "" } else { "s" })?;
     if let Some(language) = options.to {
         let count = |way| fields.get(way).copied().unwrap_or(0);
         let (native, bitmap, changed) = (count("native"), count("bitmap"), count("changed"));
-        write!(out, ", {lost} lost on the way to {}; fields: {native} native, {bitmap} as bitmaps, {changed} changed", language.name())?;
+        write!(
+            out,
+            ", {lost} lost on the way to {}; fields: {native} native, {bitmap} as bitmaps, {changed} changed",
+            language.name()
+        )?;
     }
     writeln!(out)?;
     Ok(source.exit_code())

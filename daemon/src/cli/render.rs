@@ -76,7 +76,11 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     }
     pdf.map(Pdf::finish).transpose()?;
     if pictures == 0 {
-        source.report(&Diagnostic::warning("no-label", Position::default(), "the input prints no label, so there is no picture"));
+        source.report(&Diagnostic::warning(
+            "no-label",
+            Position::default(),
+            "the input prints no label, so there is no picture",
+        ));
     }
     Ok(source.exit_code())
 }

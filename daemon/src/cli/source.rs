@@ -87,19 +87,36 @@ pub struct Source {
 
 impl Source {
     pub fn open(options: &Options) -> anyhow::Result<Source> {
-        let (name, file): (String, Box<dyn Read>) = match options.input.as_deref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => (path.display().to_string(), Box::new(File::open(path).with_context(|| format!("cannot open {}", path.display()))?)),
-            None => ("<stdin>".to_owned(), Box::new(io::stdin())),
-        };
+        let (name, file): (String, Box<dyn Read>) =
+            match options.input.as_deref().filter(|path| path.as_os_str() != "-") {
+                Some(path) => (
+                    path.display().to_string(),
+                    Box::new(File::open(path).with_context(|| format!("cannot open {}", path.display()))?),
+                ),
+                None => ("<stdin>".to_owned(), Box::new(io::stdin())),
+            };
         options.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
         let (environment, dpi, size) = (options.environment()?, options.dpi, options.size);
         let readers = move |language: Language| {
             let resolution = dpi.unwrap_or(language.usual_resolution());
-            language.reader(Environment { resolution, media: size.map(|media| media.0.on(resolution)), ..environment.clone() })
+            language.reader(Environment {
+                resolution,
+                media: size.map(|media| media.0.on(resolution)),
+                ..environment.clone()
+            })
         };
         let stream = Stream::new(options.from.language(), Box::new(readers));
         let progress = io::stderr().is_terminal().then(|| Instant::now() + Duration::from_secs(1));
-        Ok(Source { name, file: Some(file), stream, limit: options.limit, count: 0, ahead: None, failed: false, progress })
+        Ok(Source {
+            name,
+            file: Some(file),
+            stream,
+            limit: options.limit,
+            count: 0,
+            ahead: None,
+            failed: false,
+            progress,
+        })
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic) {

@@ -24,7 +24,9 @@ pub use bitmap::Bitmap;
 pub use codepage::CodePage;
 pub use diagnostic::{Diagnostic, Position, Severity};
 pub use downloads::Downloads;
-pub use environment::{Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, StatusSource};
+pub use environment::{
+    Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, StatusSource,
+};
 pub use input::Input;
 pub use model::{Content, Field, Image, Ink, Label, TagBank, TagOperation};
 pub use reader::{Control, Copies, Event, Reader};

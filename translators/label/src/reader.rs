@@ -29,7 +29,10 @@ pub enum Event {
     Control(Control),
     Diagnostic(Diagnostic),
     /// An abc program that the printer is to run. From here on it reads the host's bytes and prints to the reader.
-    Program { source: String, position: Position },
+    Program {
+        source: String,
+        position: Position,
+    },
     /// A job has ended, or a command that stands outside any job. Nothing is half read, and no byte beyond it is
     /// consumed: what follows may be in another language.
     Boundary,

@@ -107,7 +107,8 @@ impl Sprite {
         let (first, last) = (columns.iter().position(|&b| b != 0)?, columns.iter().rposition(|&b| b != 0)?);
         let left = first * 8 + columns[first].leading_zeros() as usize;
         let right = last * 8 + 8 - columns[last].trailing_zeros() as usize;
-        let area = Area::new(self.x + left as Dots, self.y + top as Dots, (right - left) as Dots, (bottom - top) as Dots);
+        let area =
+            Area::new(self.x + left as Dots, self.y + top as Dots, (right - left) as Dots, (bottom - top) as Dots);
         Some(if area == self.area() { self } else { self.cut(area) })
     }
 

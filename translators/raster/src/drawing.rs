@@ -88,7 +88,8 @@ impl Drawing {
     /// so a barcode in the picture still scans.
     fn picture(&mut self, field: &Field, image: &Image) {
         let placement = Placement::of(field, self.grid);
-        let whole = placement.place(Area::new(0, 0, self.grid.dots(image.size.width), self.grid.dots(image.size.height)));
+        let whole =
+            placement.place(Area::new(0, 0, self.grid.dots(image.size.width), self.grid.dots(image.size.height)));
         let seen = whole.within(self.clip);
         if seen.is_empty() || image.bitmap.bytes().is_empty() {
             return;
@@ -101,7 +102,8 @@ impl Drawing {
             return self.strokes.push(Stroke::Picture { bitmap: source, x: whole.left, y: whole.top });
         }
         let under = |dot: Dots, dots: Dots, of: usize| (2 * dot as usize + 1) * of / (2 * dots as usize);
-        let columns: Vec<usize> = (seen.left..seen.right).map(|x| under(x - whole.left, whole.width(), source.width())).collect();
+        let columns: Vec<usize> =
+            (seen.left..seen.right).map(|x| under(x - whole.left, whole.width(), source.width())).collect();
         let mut scaled = Bitmap::new(seen.width() as usize, seen.height() as usize);
         for y in seen.top..seen.bottom {
             let row = source.row(under(y - whole.top, whole.height(), source.height()));

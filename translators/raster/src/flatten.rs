@@ -23,7 +23,8 @@ pub(crate) enum Fate {
 pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Option<Sprite>), Diagnostic> {
     let mut fates = vec![Fate::Kept; label.fields.len()];
     let Some(last) = label.fields.iter().rposition(|field| field.ink != Ink::Black) else { return Ok((fates, None)) };
-    let mut sprites = label.fields[..=last].iter().map(|field| render_field(field, label)).collect::<Result<Vec<_>, _>>()?;
+    let mut sprites =
+        label.fields[..=last].iter().map(|field| render_field(field, label)).collect::<Result<Vec<_>, _>>()?;
     let mut inks: Vec<Ink> = label.fields.iter().map(|field| field.ink).collect();
     let mut so_far = Canvas::new(label_area(label)?);
 
@@ -66,7 +67,9 @@ pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Optio
 
     let mut merged = Canvas::new(label_area(label)?);
     for (index, sprite) in sprites.iter().enumerate() {
-        if let (Some(sprite), Fate::Merged, ink) | (Some(sprite), Fate::Altered, ink @ Ink::White) = (sprite, fates[index], inks[index]) {
+        if let (Some(sprite), Fate::Merged, ink) | (Some(sprite), Fate::Altered, ink @ Ink::White) =
+            (sprite, fates[index], inks[index])
+        {
             // An inverting field that met no ink was black in effect, whatever else is left out of this picture.
             let ink = if fates[index] == Fate::Merged { label.fields[index].ink } else { ink };
             merged.blit(&sprite.bitmap, sprite.x, sprite.y, ink);

@@ -73,7 +73,11 @@ fn label_area(label: &Label) -> Result<Area, Diagnostic> {
     let (width, height) = (label.resolution.dots(label.size.width), label.resolution.dots(label.size.height));
     let (width, height) = (width.max(1), height.max(1));
     if width as u64 * height as u64 > MOST_DOTS {
-        return Err(Diagnostic::error("limit", label.position, format!("a label of {width} by {height} dots is too large")));
+        return Err(Diagnostic::error(
+            "limit",
+            label.position,
+            format!("a label of {width} by {height} dots is too large"),
+        ));
     }
     Ok(Area::new(0, 0, width, height))
 }

@@ -51,7 +51,11 @@ pub fn plan<C>(
     mut native: impl FnMut(&Field, &Label) -> Choice<C>,
 ) -> Result<Plan<C>, Diagnostic> {
     if !label.tag.is_empty() && !target.rfid {
-        return Err(Diagnostic::error("no-rfid", label.position, "the label writes an RFID tag, and the printer cannot"));
+        return Err(Diagnostic::error(
+            "no-rfid",
+            label.position,
+            "the label writes an RFID tag, and the printer cannot",
+        ));
     }
     let mut label = refit(label, target.resolution)?.into_owned();
     let beyond = (label.mirrored && !abilities.mirror) || (label.negative && !abilities.negative);
@@ -65,18 +69,26 @@ pub fn plan<C>(
         turn_over(&mut label);
     }
     let has_ink = |field: &Field| field.ink == Ink::Black || (field.ink == Ink::Invert && abilities.invert);
-    let (fates, merged) =
-        if label.fields.iter().all(has_ink) { (vec![Fate::Kept; label.fields.len()], None) } else { flatten(&mut label, target.mode)? };
+    let (fates, merged) = if label.fields.iter().all(has_ink) {
+        (vec![Fate::Kept; label.fields.len()], None)
+    } else {
+        flatten(&mut label, target.mode)?
+    };
 
     let mut items: Vec<Item<C>> = merged.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let (mut routes, mut warnings) = (Vec::with_capacity(fates.len()), Vec::new());
     for (field, fate) in label.fields.iter().zip(fates) {
         let is_picture = matches!(field.content, Content::Image(_));
-        let must_be_native = target.mode == Mode::Native && matches!(field.content, Content::Text(_) | Content::Barcode(_));
+        let must_be_native =
+            target.mode == Mode::Native && matches!(field.content, Content::Text(_) | Content::Barcode(_));
         let (command, route) = match fate {
             Fate::Merged | Fate::Invisible => {
                 let drawn = fate == Fate::Merged && !is_picture;
-                routes.push(if drawn { Route::Bitmap("it reverses other fields, or is reversed") } else { Route::Native });
+                routes.push(if drawn {
+                    Route::Bitmap("it reverses other fields, or is reversed")
+                } else {
+                    Route::Native
+                });
                 continue;
             }
             _ if is_picture => (None, Route::Native),

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use label::{Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Point, Resolution, Rotation, Shape, Size};
+use label::{
+    Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Point, Resolution, Rotation, Shape, Size,
+};
 
 use crate::canvas::{Area, Placement};
 use crate::drawing::Drawing;
@@ -29,7 +31,9 @@ fn snap_box(field: &mut Field, grid: Resolution) {
     if let (Content::Shape(Shape { geometry: Geometry::Rectangle { size, .. }, .. }), Rotation::NONE) =
         (&mut field.content, field.rotation)
     {
-        let span = |from: Length, length: Length| (grid.dots(from + length) - grid.dots(from)).max(Dots::from(length > Length::ZERO));
+        let span = |from: Length, length: Length| {
+            (grid.dots(from + length) - grid.dots(from)).max(Dots::from(length > Length::ZERO))
+        };
         *size = grid.size(span(field.origin.x, size.width), span(field.origin.y, size.height));
     }
 }
@@ -80,11 +84,13 @@ impl Room {
         let (placement, whole) = (Placement::of(&label.fields[index], label.resolution), label_area(label)?);
         let near = placement.place(symbol.grown(quiet_zone + growth, growth)).within(whole);
         let others = label.fields.iter().enumerate().filter(|(other, _)| *other != index);
-        let neighbours = others.filter_map(|(_, field)| Drawing::of(field, label.resolution, near).ok()?.sprite()).collect();
+        let neighbours =
+            others.filter_map(|(_, field)| Drawing::of(field, label.resolution, near).ok()?.sprite()).collect();
         let mut room = Room { placement, neighbours, label: whole, from_ink: None, from_edge: None };
         let margins = [quiet_zone, quiet_zone / 2, quiet_zone / 4, 0];
         room.from_ink = margins.into_iter().find(|&margin| room.is_clear(symbol, margin)).map(|margin| margin * 2 / 3);
-        room.from_edge = margins.into_iter().find(|&margin| room.is_on_label(symbol, margin)).map(|margin| margin * 2 / 3);
+        room.from_edge =
+            margins.into_iter().find(|&margin| room.is_on_label(symbol, margin)).map(|margin| margin * 2 / 3);
         Ok(room)
     }
 

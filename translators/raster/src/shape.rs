@@ -101,7 +101,9 @@ fn rounded(left: f64, top: f64, right: f64, bottom: f64, radius: f64) -> Contour
         return rectangle(left, top, right, bottom);
     }
     let centres = rectangle(left + radius, top + radius, right - radius, bottom - radius);
-    let corner = |(centre, index): ((f64, f64), i32)| arc(centre, (radius, radius), PI + FRAC_PI_2 * f64::from(index), FRAC_PI_2);
+    let corner = |(centre, index): ((f64, f64), i32)| {
+        arc(centre, (radius, radius), PI + FRAC_PI_2 * f64::from(index), FRAC_PI_2)
+    };
     centres.into_iter().zip(0..).flat_map(corner).collect()
 }
 
@@ -123,7 +125,12 @@ fn line(from: f64, to: f64, half: f64, start: LineEnd, end: LineEnd) -> Contour 
 fn hairline(from: (f64, f64), to: (f64, f64)) -> Contour {
     let length = (to.0 - from.0).hypot(to.1 - from.1).max(1e-9);
     let (x, y) = ((to.0 - from.0) / length / 2.0, (to.1 - from.1) / length / 2.0);
-    vec![(from.0 - x - y, from.1 - y + x), (from.0 - x + y, from.1 - y - x), (to.0 + x + y, to.1 + y - x), (to.0 + x - y, to.1 + y + x)]
+    vec![
+        (from.0 - x - y, from.1 - y + x),
+        (from.0 - x + y, from.1 - y - x),
+        (to.0 + x + y, to.1 + y - x),
+        (to.0 + x - y, to.1 + y + x),
+    ]
 }
 
 /// Inks one `span` of a figure that covers `whole`.
@@ -133,14 +140,17 @@ pub(crate) fn paint(canvas: &mut Canvas, span: Area, whole: Area, paint: &Paint,
         Paint::Tint(percent) => canvas.fill_with(span, ink, |x, y| tinted(x, y, f64::from(*percent))),
         Paint::Pattern(pattern) => canvas.fill_with(span, ink, |x, y| patterned(x, y, *pattern)),
         Paint::Tile(tile) => {
-            canvas.fill_with(span, ink, |x, y| tile.get(x as usize % tile.width().max(1), y as usize % tile.height().max(1)));
+            canvas.fill_with(span, ink, |x, y| {
+                tile.get(x as usize % tile.width().max(1), y as usize % tile.height().max(1))
+            });
         }
         Paint::Shade { from, to, angle } => {
             let (sin, cos) = Rotation::clockwise(-f64::from(*angle)).sin_cos();
             let (width, height) = (f64::from(whole.width()), f64::from(whole.height()));
             let reach = (width * cos.abs() + height * sin.abs()).max(1.0);
             canvas.fill_with(span, ink, |x, y| {
-                let along = (f64::from(x - whole.left) - width / 2.0) * cos + (f64::from(y - whole.top) - height / 2.0) * sin;
+                let along =
+                    (f64::from(x - whole.left) - width / 2.0) * cos + (f64::from(y - whole.top) - height / 2.0) * sin;
                 tinted(x, y, f64::from(*from) + (f64::from(*to) - f64::from(*from)) * (along / reach + 0.5))
             });
         }

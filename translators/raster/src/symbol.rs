@@ -31,7 +31,12 @@ pub(crate) fn draw(drawing: &mut Drawing, field: &Field, barcode: &Barcode) -> R
     }
     drawing.ground = barcode.knockout.map(|margins| {
         let (left, top) = (-grid.dots(margins.left), -grid.dots(margins.top));
-        block(Area { left, top, right: symbol.width + grid.dots(margins.right), bottom: symbol.height + grid.dots(margins.bottom) })
+        block(Area {
+            left,
+            top,
+            right: symbol.width + grid.dots(margins.right),
+            bottom: symbol.height + grid.dots(margins.bottom),
+        })
     });
     Ok(())
 }
@@ -39,7 +44,8 @@ pub(crate) fn draw(drawing: &mut Drawing, field: &Field, barcode: &Barcode) -> R
 /// The caption of a barcode field as text fields of its own. `symbol` is the field's barcode encoded on `grid`.
 pub fn caption_fields(field: &Field, symbol: &Symbol, grid: Resolution) -> Vec<Field> {
     let Content::Barcode(Barcode { caption: Some(caption), .. }) = &field.content else { return Vec::new() };
-    let baseline: Length = if caption.above { -caption.baseline } else { grid.length(symbol.height) + caption.baseline };
+    let baseline: Length =
+        if caption.above { -caption.baseline } else { grid.length(symbol.height) + caption.baseline };
     let part = |text: &str, left, right| Field {
         origin: field.origin.moved(field.rotation, grid.length(f64::from(left + right) / 2.0), baseline),
         content: Content::Text(Text { align: Align::Centre, ..Text::new(text, caption.font.clone()) }),

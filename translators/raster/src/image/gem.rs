@@ -19,7 +19,14 @@ pub struct GemRows {
 impl GemRows {
     pub fn new(width: usize, height: usize, pattern_length: usize, most_dots: usize) -> Result<GemRows, ImageError> {
         check_size(width, height, most_dots)?;
-        Ok(GemRows { width, height, pattern_length: pattern_length.clamp(1, 8), rows: Vec::new(), row: (0, 1), code: Vec::new() })
+        Ok(GemRows {
+            width,
+            height,
+            pattern_length: pattern_length.clamp(1, 8),
+            rows: Vec::new(),
+            row: (0, 1),
+            code: Vec::new(),
+        })
     }
 
     pub fn is_complete(&self) -> bool {

@@ -88,7 +88,8 @@ impl Grey {
 }
 
 fn decode_common(bytes: &[u8], declared: image::ImageFormat, most_dots: usize) -> Result<Grey, ImageError> {
-    let mut reader = image::ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).unwrap_or(declared));
+    let mut reader =
+        image::ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).unwrap_or(declared));
     let mut limits = image::Limits::default();
     limits.max_alloc = Some(most_dots as u64 * 4);
     reader.limits(limits);

@@ -125,7 +125,9 @@ pub(super) struct Family<'a> {
 impl<'a> Family<'a> {
     pub fn of(font: &'a Font) -> Family<'a> {
         let (first, downloaded) = match font {
-            Font::Outline { face: Face::Downloaded(file), .. } => (Embedded::Sans, Typeface::parse(DOWNLOADED_ID, file.bytes())),
+            Font::Outline { face: Face::Downloaded(file), .. } => {
+                (Embedded::Sans, Typeface::parse(DOWNLOADED_ID, file.bytes()))
+            }
             Font::Outline { face, .. } => (Embedded::of(face), None),
             Font::Cell { cell, .. } => (cell::typeface(cell), None),
         };

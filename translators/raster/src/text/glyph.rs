@@ -64,7 +64,9 @@ impl Strike {
                 (em, whole(unit.0).zip(whole(unit.1)).filter(|_| plain && em <= LARGEST_CACHED_EM), 0)
             }
             // The key keeps a downloaded font alive.
-            Font::Outline { face: Face::Downloaded(file), .. } => (unit.0.max(unit.1), None, file.bytes().len().min(CACHE_BYTES / 16)),
+            Font::Outline { face: Face::Downloaded(file), .. } => {
+                (unit.0.max(unit.1), None, file.bytes().len().min(CACHE_BYTES / 16))
+            }
             Font::Outline { .. } => (unit.0.max(unit.1), None, 0),
         };
         CACHED.fetch_add(512 + held, Ordering::Relaxed);
@@ -85,7 +87,8 @@ impl Strike {
             let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
             let drawn = glyphs.entry((glyph.typeface.id, glyph.id.to_u32())).or_insert_with(|| {
                 let sprite = self.draw(glyph, Area::default().grown(reach, reach));
-                CACHED.fetch_add(96 + sprite.as_ref().map_or(0, |sprite| sprite.bitmap.bytes().len()), Ordering::Relaxed);
+                CACHED
+                    .fetch_add(96 + sprite.as_ref().map_or(0, |sprite| sprite.bitmap.bytes().len()), Ordering::Relaxed);
                 sprite.map(shared)
             });
             drawn.clone()?
@@ -98,7 +101,11 @@ impl Strike {
             return self.rasterise(glyph, self.unit, self.rotation, window);
         };
         let small = self.rasterise(glyph, (1.0, 1.0), Rotation::NONE, window)?;
-        let large = Sprite { x: small.x * across as Dots, y: small.y * down as Dots, bitmap: cell::magnified(&small.bitmap, across, down) };
+        let large = Sprite {
+            x: small.x * across as Dots,
+            y: small.y * down as Dots,
+            bitmap: cell::magnified(&small.bitmap, across, down),
+        };
         let quarters = self.rotation.quarters()?;
         let area = Placement { x: 0, y: 0, quarters }.place(large.area());
         Some(Sprite { x: area.left, y: area.top, bitmap: large.bitmap.turned(quarters) })
@@ -110,10 +117,18 @@ impl Strike {
         let (across, up) = (unit.0 as f32, unit.1 as f32);
         let (sin, cos) = rotation.sin_cos();
         let lean = f32::from(self.style.slant.clamp(-60, 60)).to_radians().tan();
-        let transform = Transform::new(fit.scale_x * across / em, 0.0, 0.0, -fit.scale_y * up / em, fit.shift_x * across, -fit.shift_y * up)
-            .then(&Transform::new(1.0, 0.0, -lean, 1.0, 0.0, 0.0))
-            .then(&Transform::new(cos as f32, sin as f32, -sin as f32, cos as f32, 0.0, 0.0));
-        let mut path = Path { commands: Vec::with_capacity(48), transform, low: (f32::MAX, f32::MAX), high: (f32::MIN, f32::MIN) };
+        let transform = Transform::new(
+            fit.scale_x * across / em,
+            0.0,
+            0.0,
+            -fit.scale_y * up / em,
+            fit.shift_x * across,
+            -fit.shift_y * up,
+        )
+        .then(&Transform::new(1.0, 0.0, -lean, 1.0, 0.0, 0.0))
+        .then(&Transform::new(cos as f32, sin as f32, -sin as f32, cos as f32, 0.0, 0.0));
+        let mut path =
+            Path { commands: Vec::with_capacity(48), transform, low: (f32::MAX, f32::MAX), high: (f32::MIN, f32::MIN) };
         let outline = glyph.typeface.font.outline_glyphs().get(glyph.id)?;
         outline.draw(DrawSettings::unhinted(Size::unscaled(), LocationRef::default()), &mut path).ok()?;
         let slash = (self.style.slashed_zero && glyph.character == '0').then(|| glyph.typeface.ink(glyph.id)).flatten();
@@ -124,7 +139,9 @@ impl Strike {
         let weight = (fit.scale_y * up).min(fit.scale_x * across) * 0.035;
         let pad = if self.style.bold { weight } else { 0.0 };
         let (left, top) = ((path.low.0 - pad).floor() as Dots, (path.low.1 - pad).floor() as Dots);
-        let area = Area { left, top, right: (path.high.0 + pad).ceil() as Dots, bottom: (path.high.1 + pad).ceil() as Dots }.within(window);
+        let area =
+            Area { left, top, right: (path.high.0 + pad).ceil() as Dots, bottom: (path.high.1 + pad).ceil() as Dots }
+                .within(window);
         if area.is_empty() {
             return None;
         }
@@ -133,7 +150,11 @@ impl Strike {
             dots.iter_mut().zip(coverage(commands, Some(width), area)).for_each(|(dot, edge)| *dot = mix(*dot, edge));
         };
         if self.style.bold != self.style.light {
-            let change = if self.style.bold { |dot: u8, edge| dot.saturating_add(edge / 2).max(edge) } else { |dot: u8, edge| dot.saturating_sub(edge) };
+            let change = if self.style.bold {
+                |dot: u8, edge| dot.saturating_add(edge / 2).max(edge)
+            } else {
+                |dot: u8, edge| dot.saturating_sub(edge)
+            };
             mix(&path.commands, if self.style.bold { weight } else { weight * 0.6 }, change);
         }
         if self.style.hollow {
@@ -142,7 +163,11 @@ impl Strike {
         if let Some((left, right, top)) = slash {
             let at = |x: f32, y: f32| transform.transform_point((x * em, y * em).into());
             let inset = (right - left) * 0.15;
-            mix(&[Command::MoveTo(at(left + inset, top * 0.15)), Command::LineTo(at(right - inset, top * 0.85))], (weight * 2.0).max(1.0), u8::max);
+            mix(
+                &[Command::MoveTo(at(left + inset, top * 0.15)), Command::LineTo(at(right - inset, top * 0.85))],
+                (weight * 2.0).max(1.0),
+                u8::max,
+            );
         }
         let width = area.width() as usize;
         let bitmap = Bitmap::from_fn(width, area.height() as usize, |x, y| dots[y * width + x] >= COVERAGE);
@@ -157,7 +182,9 @@ fn coverage(commands: &[Command], stroke: Option<f32>, area: Area) -> Vec<u8> {
     if let Some(width) = stroke {
         mask.style(*zeno::Stroke::new(width).join(Join::Round));
     }
-    mask.offset(Vector::new(-area.left as f32, -area.top as f32)).size(area.width() as u32, area.height() as u32).render_into(&mut dots, None);
+    mask.offset(Vector::new(-area.left as f32, -area.top as f32))
+        .size(area.width() as u32, area.height() as u32)
+        .render_into(&mut dots, None);
     dots
 }
 

@@ -26,7 +26,8 @@ pub(super) struct Line<'a> {
 }
 
 pub(super) fn is_invisible(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
+    character.is_control()
+        || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
 }
 
 /// Combining marks, and the scripts from Hebrew to Myanmar.
@@ -52,7 +53,8 @@ impl<'a> Line<'a> {
             line.stack(&text.text, family, grid.exact_dots(metrics.cap_height + metrics.descent) + spacing);
         } else if kerned || text.text.chars().any(needs_shaping) {
             let bidi = ParagraphBidiInfo::new(&text.text, None);
-            let (levels, runs) = if text.text.is_empty() { Default::default() } else { bidi.visual_runs(0..text.text.len()) };
+            let (levels, runs) =
+                if text.text.is_empty() { Default::default() } else { bidi.visual_runs(0..text.text.len()) };
             for run in runs {
                 line.shape_run(&text.text[run.clone()], family, levels[run.start].is_rtl(), kerned);
             }
@@ -100,9 +102,11 @@ impl<'a> Line<'a> {
         buffer.set_direction(if right_to_left { Direction::RightToLeft } else { Direction::LeftToRight });
         buffer.guess_segment_properties();
         let features = [Feature::new(Tag::new(b"kern"), kerned.into(), ..), Feature::new(Tag::new(b"liga"), 0, ..)];
-        harfrust::shape(&ShaperFont::new(typeface.shaper()?), &mut buffer, ShapeOptions::new().features(&features)).ok()?;
+        harfrust::shape(&ShaperFont::new(typeface.shaper()?), &mut buffer, ShapeOptions::new().features(&features))
+            .ok()?;
         for (info, position) in buffer.glyph_infos().iter().zip(buffer.glyph_positions()) {
-            let (id, character) = (GlyphId::new(info.glyph_id), part.get(info.cluster as usize).map_or(' ', |glyph| glyph.character));
+            let (id, character) =
+                (GlyphId::new(info.glyph_id), part.get(info.cluster as usize).map_or(' ', |glyph| glyph.character));
             let glyph = family.fitted(character, typeface, id);
             let ems = |units: i32| units as f32 / typeface.units_per_em;
             let offset = (ems(position.x_offset) * glyph.fit.scale_x, ems(position.y_offset) * glyph.fit.scale_y);

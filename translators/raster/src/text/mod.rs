@@ -43,7 +43,9 @@ pub fn text_width(text: &Text, grid: Resolution) -> Length {
 /// The full name that a font file gives itself. `None` if it is not a font.
 pub fn font_name(file: &FontFile) -> Option<String> {
     let font = skrifa::FontRef::from_index(file.bytes(), 0).ok()?;
-    font.charmap().has_map().then(|| font.localized_strings(StringId::FULL_NAME).english_or_first().map(|name| name.to_string()).unwrap_or_default())
+    font.charmap().has_map().then(|| {
+        font.localized_strings(StringId::FULL_NAME).english_or_first().map(|name| name.to_string()).unwrap_or_default()
+    })
 }
 
 pub(crate) fn first_missing(text: &Text) -> Option<char> {
@@ -87,7 +89,8 @@ pub(crate) fn draw(drawing: &mut Drawing, field: &Field, text: &Text) {
             drawing.strokes.push(block(0.0, top, line.width, top + thickness));
         }
         drawing.ground = style.knockout.map(|margins| {
-            let (top, bottom) = (-dots(metrics.ascent + margins.top), line.depth + dots(metrics.descent + margins.bottom));
+            let (top, bottom) =
+                (-dots(metrics.ascent + margins.top), line.depth + dots(metrics.descent + margins.bottom));
             block(-dots(margins.left), top, line.width + dots(margins.right), bottom)
         });
     }

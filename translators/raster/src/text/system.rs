@@ -44,7 +44,9 @@ pub(super) fn typeface_with(character: char) -> Option<&'static Typeface<'static
         entries
     });
     let code = u32::from(character);
-    let covers = |entry: &&mut Entry| entry.coverage.get(entry.coverage.partition_point(|run| run.1 < code)).is_some_and(|run| run.0 <= code);
+    let covers = |entry: &&mut Entry| {
+        entry.coverage.get(entry.coverage.partition_point(|run| run.1 < code)).is_some_and(|run| run.0 <= code)
+    };
     let entry = index.iter_mut().find(covers)?;
     if entry.typeface.is_none() {
         // A font that was needed once stays for the life of the process, like the embedded ones.
@@ -56,11 +58,14 @@ pub(super) fn typeface_with(character: char) -> Option<&'static Typeface<'static
 }
 
 fn scan(folder: &Path, depth: u8, entries: &mut Vec<Entry>) {
-    let mut paths: Vec<PathBuf> = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<PathBuf> =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     // Shorter names first: a family's regular style has the shortest.
     paths.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
     for path in paths {
-        let is_font = path.extension().is_some_and(|found| ["ttf", "otf", "ttc"].iter().any(|kind| found.eq_ignore_ascii_case(kind)));
+        let is_font = path
+            .extension()
+            .is_some_and(|found| ["ttf", "otf", "ttc"].iter().any(|kind| found.eq_ignore_ascii_case(kind)));
         if is_font {
             entries.extend(coverage(&path).map(|coverage| Entry { path, coverage, typeface: None }));
         } else if depth > 0 && path.is_dir() {
