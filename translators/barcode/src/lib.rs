@@ -7,18 +7,24 @@
 mod aztec;
 mod bits;
 pub mod check;
+mod composite;
+mod databar;
 mod datamatrix;
+mod dotcode;
 mod error;
+mod general_field;
 mod grid;
 pub mod gs1;
 mod linear;
 mod maxicode;
 mod message;
 mod pdf417;
+mod postal;
 mod qr;
+mod stacked;
 mod symbol;
 
-use label::{Barcode, Resolution, Symbology};
+use label::{Barcode, Resolution, Symbology, Token};
 
 pub use error::Error;
 pub use linear::code128::subsets as code128_subsets;
@@ -44,7 +50,10 @@ pub fn encode(barcode: &Barcode, resolution: Resolution) -> Result<Symbol, Error
         .unwrap_or_else(|_| Err(Error::invalid("the encoder failed on this data")))
 }
 
-fn symbol(symbology: Symbology, data: &[label::Token], sizes: Sizes) -> Result<Symbol, Error> {
+fn symbol(symbology: Symbology, data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+    if let Some(index) = data.iter().position(|&token| token == Token::Composite) {
+        return composite::encode(symbology, &data[..index], &data[index + 1..], sizes);
+    }
     match symbology {
         Symbology::Code128 => code128::encode(data, sizes),
         Symbology::Code39 { full_ascii } => code39::encode(data, full_ascii, sizes),
@@ -62,6 +71,18 @@ fn symbol(symbology: Symbology, data: &[label::Token], sizes: Sizes) -> Result<S
         Symbology::Msi => two_widths::msi(data, sizes),
         Symbology::Plessey => two_widths::plessey(data, sizes),
         Symbology::Telepen => two_widths::telepen(data, sizes),
+        Symbology::Postnet => postal::postnet(data, false, sizes),
+        Symbology::Planet => postal::postnet(data, true, sizes),
+        Symbology::IntelligentMail => postal::intelligent_mail(data, sizes),
+        Symbology::AustraliaPost => postal::australia_post(data, sizes),
+        Symbology::Fim => postal::fim(data, sizes),
+        Symbology::DataBar { kind, separator, .. } => {
+            Ok(databar::DataBar::new(data, kind, false)?.symbol(separator, sizes))
+        }
+        Symbology::Tlc39 => composite::tlc39(data, sizes),
+        Symbology::Code49 { rows } => stacked::code49(data, rows, sizes),
+        Symbology::CodablockF { rows, columns } => stacked::codablock_f(data, rows, columns, sizes),
+        Symbology::MicroPdf417 { columns, rows } => pdf417::micro::encode(data, columns, rows, sizes),
         Symbology::Pdf417 { security, columns, rows, truncated, aspect } => {
             pdf417::encode(data, pdf417::Shape { security, columns, rows, truncated, aspect }, sizes)
         }
@@ -72,6 +93,6 @@ fn symbol(symbology: Symbology, data: &[label::Token], sizes: Sizes) -> Result<S
         }
         Symbology::Aztec { size } => Ok(aztec::encode(data, size)?.symbol(sizes, 0)),
         Symbology::MaxiCode { mode } => maxicode::encode(data, mode, sizes),
-        other => Err(Error::invalid(format!("there is no encoder for {}", other.name()))),
+        Symbology::DotCode { square_dots, columns } => dotcode::encode(data, square_dots, columns, sizes),
     }
 }

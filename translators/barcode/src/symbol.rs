@@ -100,6 +100,31 @@ impl Symbol {
         }
     }
 
+    /// Adds the marks of another symbol, moved.
+    pub(crate) fn place(&mut self, other: &Symbol, x: Dots, y: Dots) {
+        self.marks.extend(other.marks.iter().map(|mark| Mark { x: mark.x + x, y: mark.y + y, ..*mark }));
+        self.width = self.width.max(x + other.width);
+        self.height = self.height.max(y + other.height);
+    }
+
+    /// This symbol with another on top of it, whose left edge is `shift` to the right of its own.
+    pub(crate) fn under(mut self, top: &Symbol, shift: Dots) -> Symbol {
+        let indent = (-shift).max(0);
+        let lower = Symbol {
+            marks: std::mem::take(&mut self.marks),
+            width: self.width,
+            height: self.height,
+            ..Symbol::default()
+        };
+        self.place(top, shift.max(0), 0);
+        self.place(&lower, indent, top.height);
+        for part in &mut self.caption {
+            part.left += indent;
+            part.right += indent;
+        }
+        self
+    }
+
     /// Adds a row of modules at the bottom.
     pub(crate) fn push_row(&mut self, row: &[bool], module: Dots, height: Dots) {
         let mut x = 0;

@@ -85,7 +85,7 @@ pub enum Token {
     Shift,
     /// What follows is in this extended channel interpretation.
     Eci(u32),
-    /// What follows is the 2D part of a GS1 composite symbol.
+    /// What follows is the 2D part of a GS1 composite symbol, above DataBar, EAN, UPC or Code 128.
     Composite,
 }
 
@@ -132,10 +132,12 @@ pub enum Symbology {
     /// One letter, A to E.
     Fim,
     /// Expanded symbols and composite parts hold GS1 element strings with FNC1 separators; the others 13 or 14 digits.
-    /// `height` is that of the linear part; `composite_row` is in modules.
+    /// `height` is that of the whole linear part, and zero asks for the standard height. `composite_row` and
+    /// `separator`, the height of each separator row (normally 1), are in modules.
     DataBar {
         kind: DataBarKind,
         composite_row: Option<u8>,
+        separator: u8,
     },
     /// Six digits, then a comma and the data of the 2D part.
     Tlc39,

@@ -42,6 +42,11 @@ pub fn encode(data: &[Token], full_ascii: bool, sizes: Sizes) -> Result<Symbol, 
     Ok(two_widths::discrete(characters, 9, sizes).captioned(&text))
 }
 
+/// One character without start and stop.
+pub fn character(byte: u8, sizes: Sizes) -> Symbol {
+    two_widths::discrete([PATTERNS[place(byte)]].into_iter(), 9, sizes)
+}
+
 pub fn code93(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
     let text = message::ascii(data)?;
     let mut values = Vec::with_capacity(text.len() + 2);

@@ -144,8 +144,8 @@ pub fn bytes(run: &[u8], out: &mut Vec<u32>) {
 }
 
 fn numeric(run: &[u8], out: &mut Vec<u32>) {
-    out.push(902);
     for group in run.chunks(44) {
+        out.push(902);
         // The digits behind a 1, in base 900, lowest place first.
         let mut number = vec![1];
         for digit in group {

@@ -1,6 +1,7 @@
 //! PDF417 (ISO/IEC 15438).
 
 pub mod compaction;
+pub mod micro;
 mod patterns;
 
 use label::Token;

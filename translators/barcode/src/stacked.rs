@@ -1,0 +1,122 @@
+//! Codablock F and Code 49: rows of bars with a line between them.
+
+use anyd::codes::code49::Code49Encoder;
+use label::{Dots, Token};
+
+use crate::grid::Grid;
+use crate::linear::code128;
+use crate::symbol::{Sizes, Symbol};
+use crate::{Error, message};
+
+const MAX_ROWS: usize = 44;
+
+/// The lines are a module thick. Those between rows leave out so many modules on the left and on the right.
+fn ruled(grid: &Grid, (left, right): (usize, usize), columns: usize, sizes: Sizes) -> Symbol {
+    let (module, rows) = (sizes.module, grid.height() as u32);
+    let mut symbol = Symbol { quiet_zone: 10 * module, columns: columns as u32, rows, ..Symbol::default() };
+    let outer = vec![true; grid.width];
+    let inner: Vec<bool> = (0..grid.width).map(|x| (left..grid.width - right).contains(&x) || grid.cells[x]).collect();
+    for (index, row) in grid.rows().enumerate() {
+        symbol.push_row(if index == 0 { &outer } else { &inner }, module, module);
+        symbol.push_row(row, module, Dots::max(sizes.height, 1));
+    }
+    symbol.push_row(&outer, module, module);
+    symbol
+}
+
+pub fn code49(data: &[Token], rows: Option<u8>, sizes: Sizes) -> Result<Symbol, Error> {
+    if rows.is_some_and(|rows| !(2..=8).contains(&rows)) {
+        return Err(Error::invalid("Code 49 has 2 to 8 rows"));
+    }
+    let (text, encoder) = (message::ascii(data)?, Code49Encoder::new());
+    let grid = Grid::from_anyd(&encoder, encoder.build_rows(&text, rows.map(usize::from)))?;
+    Ok(ruled(&grid, (0, 0), 4, sizes).captioned(&text))
+}
+
+/// `columns` counts the data characters of a row.
+pub fn codablock_f(data: &[Token], rows: Option<u8>, columns: Option<u8>, sizes: Sizes) -> Result<Symbol, Error> {
+    if rows.is_some_and(|rows| !(2..=44).contains(&rows)) || columns.is_some_and(|columns| !(4..=62).contains(&columns))
+    {
+        return Err(Error::invalid("Codablock F has 2 to 44 rows and 4 to 62 columns"));
+    }
+    if let Some(index) = data.iter().position(|token| !matches!(token, Token::Byte(_) | Token::Fnc1)) {
+        return Err(Error::character(data, index, "bytes and FNC1"));
+    }
+    let rows = rows.map(usize::from);
+    let mut widths = match (columns, rows) {
+        (Some(columns), _) => usize::from(columns)..=usize::from(columns),
+        (None, Some(_)) => 4..=62,
+        (None, None) => data.len().isqrt().clamp(4, 62)..=62,
+    };
+    let (lines, columns) =
+        widths.find_map(|columns| Some((fill(data, rows, columns)?, columns))).ok_or(Error::TooLong)?;
+
+    let mut cells = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let indicator = if index == 0 { lines.len() - 2 } else { index + 42 };
+        let values = code128::values(line);
+        // Every row starts in subset A and then names its own; a shift there means A.
+        let mut row = vec![103, [98, 100, 99][usize::from(values[0] - 103)], number(indicator, line[0])];
+        row.extend(&values[1..]);
+        if index + 1 == lines.len() {
+            row.extend(checks(data).map(|check| number(check, last_subset(line))));
+        }
+        let element = |(index, width): (usize, u8)| std::iter::repeat_n(index.is_multiple_of(2), width.into());
+        cells.extend(code128::elements(&row).enumerate().flat_map(element));
+    }
+    Ok(ruled(&Grid { width: cells.len() / lines.len(), cells }, (11, 13), columns, sizes))
+}
+
+/// Each row's tokens with explicit subsets, padded. The last row leaves two places for the check characters.
+fn fill(mut data: &[Token], rows: Option<usize>, columns: usize) -> Option<Vec<Vec<Token>>> {
+    let mut lines = Vec::new();
+    while lines.len() < rows.unwrap_or(MAX_ROWS) {
+        let mut subset = if data.is_empty() { Token::CodeB } else { code128::best_subset(None, data) };
+        let (mut line, mut used) = (vec![subset], 0);
+        while let Some(&token) = data.first() {
+            let wanted = code128::best_subset(Some(subset), data);
+            let wanted = if used == 0 { subset } else { wanted };
+            let cost = 1 + usize::from(wanted != subset) + usize::from(matches!(token, Token::Byte(128..)));
+            if used + cost > columns {
+                break;
+            }
+            line.extend((wanted != subset).then_some(wanted));
+            let taken = if wanted == Token::CodeC && token != Token::Fnc1 { 2 } else { 1 };
+            line.extend(&data[..taken]);
+            (data, subset, used) = (&data[taken..], wanted, used + cost);
+        }
+        let last = data.is_empty() && used + 2 <= columns && lines.len() + 1 >= rows.unwrap_or(2);
+        for _ in used..columns - 2 * usize::from(last) {
+            subset = if subset == Token::CodeC { Token::CodeB } else { Token::CodeC };
+            line.push(subset);
+        }
+        lines.push(line);
+        if last {
+            return Some(lines);
+        }
+    }
+    None
+}
+
+fn last_subset(line: &[Token]) -> Token {
+    *line.iter().rfind(|token| matches!(token, Token::CodeA | Token::CodeB | Token::CodeC)).unwrap_or(&line[0])
+}
+
+/// The symbol value for a row indicator or check character, 0 to 85.
+fn number(value: usize, subset: Token) -> u8 {
+    match value as u8 {
+        value if subset == Token::CodeC => value,
+        value @ ..32 => value + 64,
+        value @ 32..48 => value - 32,
+        value => value - 22,
+    }
+}
+
+fn checks(data: &[Token]) -> [usize; 2] {
+    let bytes = data.strip_prefix(&[Token::Fnc1]).unwrap_or(data).iter().map(|token| match token {
+        Token::Byte(byte) => usize::from(*byte),
+        _ => message::GS.into(),
+    });
+    [1, 0]
+        .map(|first| bytes.clone().zip(first..).map(|(byte, weight): (usize, usize)| byte * weight).sum::<usize>() % 86)
+}
