@@ -27,8 +27,11 @@ impl Language {
         if self == Language::Jscript { Resolution::DPI_300 } else { Resolution::DPI_203 }
     }
 
-    pub fn reader(self, _environment: Environment) -> Option<Box<dyn Reader>> {
-        None
+    pub fn reader(self, environment: Environment) -> Option<Box<dyn Reader>> {
+        match self {
+            Language::Zpl => Some(Box::new(zpl::ZplReader::new(environment))),
+            Language::Jscript | Language::Dpl => None,
+        }
     }
 
     pub fn writer(self, _target: Target) -> Option<Box<dyn Writer>> {

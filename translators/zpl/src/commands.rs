@@ -1,0 +1,59 @@
+//! Every documented command, and what the reader does with it.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use crate::syntax::Name;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Handling {
+    Format,
+    Field,
+    Barcode,
+    Graphic,
+    Storage,
+    Setup,
+    Clock,
+    Rfid,
+    Query,
+    Control,
+    /// The scanner has already acted on it.
+    Syntax,
+    /// It tunes, tests or connects a Zebra's own hardware, and changes no label.
+    NoEffect,
+    /// A Zebra would print or answer something that we do not, so it gives a warning.
+    Unsupported,
+}
+
+pub const COMMANDS: &[(Handling, &str)] = &[
+    (Handling::Format, "^XA ^XZ ^PQ ^MC ^DF ^XF ^IS ^HV"),
+    (Handling::Field, "^A ^FB ^FC ^FD ^FE ^FH ^FM ^FN ^FO ^FP ^FR ^FS ^FT ^FV ^GS ^SF ^SN ^TB"),
+    (
+        Handling::Barcode,
+        "^B0 ^B1 ^B2 ^B3 ^B4 ^B5 ^B7 ^B8 ^B9 ^BA ^BB ^BC ^BD ^BE ^BF ^BI ^BJ ^BK ^BL ^BM ^BO ^BP ^BQ ^BR ^BS ^BT ^BU \
+         ^BX ^BZ",
+    ),
+    (Handling::Graphic, "^GB ^GC ^GD ^GE ^GF ^IL ^IM ^XG"),
+    (Handling::Storage, "~DB ~DG ~DU ~DY ^EF ~EF ^EG ~EG ^ID ^JB ~JB ^TO"),
+    (Handling::Setup, "^BY ^CF ^CI ^CW ^FW ^JM ^JU ^LH ^LL ^LR ^LS ^LT ^MD ^MM ^MN ^MT ^MU ^PM ^PO ^PR ^PW ~SD"),
+    (Handling::Clock, "^SL ^SO ^ST"),
+    (Handling::Rfid, "^RB ^RF ^RI ^RL ^RQ ^RT ^RU ^RZ ^WT"),
+    (Handling::Query, "~HB ~HD ^HF ^HG ^HH ~HI ~HM ~HQ ~HS ^HW ^HY"),
+    (Handling::Control, "~JA ~JK ~JP ~JR ~JX ^PH ~PH ^PP ~PP ~PR ~PS"),
+    (Handling::Syntax, "^CC ~CC ^CD ~CD ^CT ~CT ^FX"),
+    (
+        Handling::NoEffect,
+        "^CM ^CN ^CO ^CP ^CV ^DN ~DN ~JC ~JD ~JE ~JF ~JG ^JH ^JJ ~JL ~JN ~JO ~JQ ^JS ~JS ^JT ^JW ^JZ ~KB ^KD ^KL ^KN \
+         ^KP ^KV ^MA ^MF ^MI ^ML ^MP ^MW ^NB ^NC ~NC ^ND ^NI ^NN ^NP ~NR ^NS ^NT ~NT ^NW ^PA ^PF ^PL ~PL ~PM ^PN ^RE \
+         ^RM ^RN ~RO ^RR ^RS ~RV ^RW ^SC ^SI ^SP ^SQ ^SR ^SS ^SX ^SZ ~TA ^WA ^WE ^WI ^WL ^WP ^WR ~WR ^WS ^WV ^WX ^XB \
+         ^XS ^ZZ",
+    ),
+    (Handling::Unsupported, "~DE ~DS ~DT ^FL ^HL ~HL ^HR ^HT ~HU ^HZ ^JI ~JI ^LF ^RA ^SE ~WC ^WD ^WF ~WL ~WQ"),
+];
+
+pub fn handling(name: Name) -> Option<Handling> {
+    static BY_NAME: LazyLock<HashMap<&str, Handling>> = LazyLock::new(|| {
+        COMMANDS.iter().flat_map(|&(handling, names)| names.split(' ').map(move |name| (name, handling))).collect()
+    });
+    BY_NAME.get(name.as_str()).copied()
+}

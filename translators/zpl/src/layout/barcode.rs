@@ -1,0 +1,116 @@
+//! Barcode fields: their size, their place and their caption.
+
+use label::{Barcode, Caption, Content, Diagnostic, Dots, Resolution, Symbology, Token};
+
+use super::sheet::Sheet;
+use super::{linear, matrix};
+use crate::fonts::{self, Request, Sized};
+use crate::format::{BarcodeSpec, FieldSpec};
+use crate::syntax::Arguments;
+
+/// From the bars down to the top of the caption, and from the caption's line down to the bars, in dots.
+const GAP_BELOW: Dots = 6;
+const GAP_ABOVE: Dots = 8;
+
+/// A `^B` command with its field's data.
+pub struct Order<'a> {
+    pub args: Arguments<'a>,
+    pub spec: &'a BarcodeSpec,
+    pub data: &'a [u8],
+    pub grid: Resolution,
+}
+
+impl Order<'_> {
+    pub fn dots(&self, index: usize) -> Option<Dots> {
+        self.args.scaled(index, self.spec.scale, 0..=32_000).filter(|&dots| dots > 0)
+    }
+
+    pub fn symbol(&self, symbology: Symbology, data: Vec<Token>, module: Dots, height: Dots) -> Barcode {
+        let wide = self.grid.length(module * self.spec.bars.ratio_tenths / 10);
+        Barcode { wide, ..Barcode::new(symbology, data, self.grid.length(module), self.grid.length(height)) }
+    }
+
+    /// A linear code whose height is the parameter at `index`.
+    pub fn bars(&self, symbology: Symbology, data: Vec<Token>, index: usize) -> Barcode {
+        self.symbol(symbology, data, self.spec.bars.module, self.dots(index).unwrap_or(self.spec.bars.height))
+    }
+
+    /// The caption, if the parameter at `index` asks for one; the next says whether it is above.
+    pub fn caption(&self, index: usize, by_default: bool, text: Option<String>) -> Option<Caption> {
+        let wanted = self.args.flag(index).unwrap_or(by_default);
+        self.caption_at(self.args.flag(index + 1) == Some(true), text).filter(|_| wanted)
+    }
+
+    /// In font A, magnified by the module, unless the field names a font.
+    pub fn caption_at(&self, above: bool, text: Option<String>) -> Option<Caption> {
+        let times = self.spec.bars.module.min(fonts::MOST_MAGNIFIED);
+        let size = Request { height: Some(9 * times), width: None };
+        let font = self.spec.caption_font.clone().or_else(|| Sized::resident('A', size, self.grid))?;
+        let baseline = if above { GAP_ABOVE + font.height - font.ascent } else { GAP_BELOW + font.ascent };
+        Some(Caption { font: font.font, text, above, baseline: self.grid.length(baseline), guard: self.grid.length(0) })
+    }
+
+    pub fn refuse(&self, message: impl Into<String>) -> Diagnostic {
+        self.args.error("barcode-data", message)
+    }
+}
+
+impl Sheet<'_> {
+    pub(super) fn barcode(&mut self, field: &FieldSpec, spec: &BarcodeSpec, data: &[u8]) -> Result<(), Diagnostic> {
+        let order = Order { args: Arguments::new(&spec.command), spec, data, grid: self.grid };
+        let outcome = self.place_barcode(field, &order);
+        self.notes.extend(order.args.into_notes());
+        outcome
+    }
+
+    fn place_barcode(&mut self, field: &FieldSpec, order: &Order) -> Result<(), Diagnostic> {
+        let built = match order.args.name() {
+            _ if order.data.is_empty() => None,
+            "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BQ" | "^BR" | "^BT" | "^BX" => {
+                Some(matrix::build(order)?)
+            }
+            _ => Some(linear::build(order)?),
+        };
+        let Some(mut barcode) = built.filter(|barcode| !barcode.bytes().is_empty()) else {
+            order.args.warn("barcode-data", "the barcode has no data, and is left out");
+            return Ok(());
+        };
+        let (width, height) = self.measure(order, &mut barcode)?;
+        let quarters = match barcode.symbology {
+            Symbology::Qr { .. } | Symbology::MaxiCode { .. } => 0,
+            _ => order.args.orientation(0).unwrap_or(field.quarters),
+        };
+        let mut frame = self.frame(field, quarters, (width, height), height);
+        if matches!(barcode.symbology, Symbology::Qr { .. }) {
+            // ^FT holds a QR code by a box of whole bytes of modules, and ^FO moves it down by the ^BY height.
+            let module = self.grid.dots(barcode.module).max(1);
+            let padding = (-height / module).rem_euclid(8) * module;
+            frame = frame.moved(0, if field.anchor.typeset { -padding } else { order.spec.bars.height });
+        }
+        self.put(field, frame, Content::Barcode(barcode));
+        Ok(())
+    }
+
+    /// The size of the bars alone, in dots. It also settles the measures that depend on the symbol's rows.
+    fn measure(&self, order: &Order, barcode: &mut Barcode) -> Result<(Dots, Dots), Diagnostic> {
+        let size = |barcode: &Barcode| barcode::encode(barcode, self.grid).map(|symbol| (symbol.width, symbol.height));
+        let mut measured = size(barcode);
+        if let Some(free) = matrix::without_size(barcode.symbology).filter(|_| measured.is_err()) {
+            barcode.symbology = free;
+            measured = size(barcode);
+            if measured.is_ok() {
+                order.args.warn("barcode-size", "the data does not fit the size given, so the symbol is larger");
+            }
+        }
+        let mut measured = measured.map_err(|error| order.refuse(error.to_string()))?;
+        // Without a size of its own, the symbol is as high as ^BY says: it was measured with rows of one dot.
+        let row = self.grid.length((order.spec.bars.height / measured.1.max(1)).max(1));
+        match barcode.symbology {
+            Symbology::DataMatrix { .. } if order.dots(1).is_none() => barcode.module = row,
+            Symbology::Pdf417 { .. } if order.dots(1).is_none() => barcode.height = row,
+            _ => return Ok(measured),
+        }
+        measured = size(barcode).map_err(|error| order.refuse(error.to_string()))?;
+        Ok(measured)
+    }
+}

@@ -1,0 +1,191 @@
+//! The linear symbologies.
+
+use label::{Barcode, Caption, Diagnostic, Dots, Symbology, Token};
+
+use super::barcode::Order;
+use super::code128;
+
+const CODE_39: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-. $/+%";
+/// How far the guard bars of EAN and UPC reach below the others, in dots.
+const GUARD: Dots = 13;
+
+pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
+    let args = &order.args;
+    let plain = |symbology, data: &[u8], height: usize| Barcode {
+        caption: order.caption(height + 1, true, None),
+        ..order.bars(symbology, Token::bytes(data), height)
+    };
+    Ok(match args.name() {
+        "^BC" => code128::build(order),
+        "^B3" | "^BL" => code_39(order),
+        "^BA" => plain(Symbology::Code93, &code_93(order.data), 1),
+        "^B1" => {
+            plain(Symbology::Code11 { check_digits: if args.flag(1) == Some(true) { 1 } else { 2 } }, order.data, 2)
+        }
+        "^B2" => {
+            let mut digits = digits(order);
+            if args.flag(4) == Some(true) {
+                digits.push(modulo_10(&digits));
+            }
+            plain(Symbology::Interleaved2of5, &digits, 1)
+        }
+        "^BI" => plain(Symbology::Industrial2of5, &digits(order), 1),
+        "^BJ" => plain(Symbology::Standard2of5, &digits(order), 1),
+        "^BK" => {
+            let (data, end) =
+                (order.data.to_ascii_uppercase(), |index| args.choice(index, "ABCD").unwrap_or('A') as u8);
+            let framed = matches!(data[..], [b'A'..=b'D', .., b'A'..=b'D']);
+            plain(Symbology::Codabar, &if framed { data } else { [&[end(5)], &data[..], &[end(6)]].concat() }, 2)
+        }
+        "^BP" => plain(Symbology::Plessey, order.data, 2),
+        "^BM" => msi(order),
+        "^BE" => retail(order, Symbology::Ean13, fixed_digits(order, order.data, 12)?),
+        "^B8" => retail(order, Symbology::Ean8, fixed_digits(order, order.data, 7)?),
+        "^BU" => retail(order, Symbology::UpcA, fixed_digits(order, order.data, 11)?),
+        "^B9" => retail(order, Symbology::UpcE, upc_e(order, order.data)?),
+        "^BS" => {
+            let digits = fixed_digits(order, order.data, if order.data.len() <= 2 { 2 } else { 5 })?;
+            let caption = order.caption_at(args.flag(3) != Some(false), None).filter(|_| args.flag(2) != Some(false));
+            Barcode { caption, ..order.bars(Symbology::AddOn, Token::bytes(digits), 1) }
+        }
+        _ => {
+            let symbology = match (args.name(), args.integer(4, 0..=3)) {
+                ("^B5", _) | (_, Some(1)) => Symbology::Planet,
+                (_, Some(3)) => Symbology::IntelligentMail,
+                _ => Symbology::Postnet,
+            };
+            let (wide, caption) = (order.grid.length(order.spec.bars.module * 5 / 2), order.caption(2, false, None));
+            Barcode { wide, caption, ..order.bars(symbology, Token::bytes(digits(order)), 1) }
+        }
+    })
+}
+
+/// The check digit of GS1.
+pub fn modulo_10(digits: &[u8]) -> u8 {
+    let sum: usize = digits.iter().rev().zip([3, 1].repeat(digits.len())).map(|(d, w)| usize::from(d & 15) * w).sum();
+    b'0' + ((10 - sum % 10) % 10) as u8
+}
+
+fn digits(order: &Order) -> Vec<u8> {
+    let digits: Vec<u8> = order.data.iter().copied().filter(u8::is_ascii_digit).collect();
+    if digits.len() != order.data.len() {
+        order.args.warn("barcode-data", "the symbology holds digits alone; as on a printer, the rest is left out");
+    }
+    digits
+}
+
+/// A printer fills short data with leading zeros, and works the check digit out itself.
+pub fn fixed_digits(order: &Order, data: &[u8], count: usize) -> Result<Vec<u8>, Diagnostic> {
+    let data = data.trim_ascii();
+    if !data.iter().all(u8::is_ascii_digit) {
+        return Err(order.refuse("the symbology holds digits alone"));
+    }
+    let digits = [&b"0".repeat(count.saturating_sub(data.len())), &data[..count.min(data.len())]].concat();
+    if data != digits && data != [&digits[..], &[modulo_10(&digits)]].concat() {
+        let message = format!("the symbology takes {count} digits, so it holds {}", String::from_utf8_lossy(&digits));
+        order.args.warn("barcode-data", message);
+    }
+    Ok(digits)
+}
+
+fn retail(order: &Order, symbology: Symbology, digits: Vec<u8>) -> Barcode {
+    let guard = order.grid.length(GUARD);
+    let caption = match order.caption(2, true, None) {
+        // The digits stand between the guard bars, closer than other captions.
+        Some(caption) if !caption.above => {
+            Some(Caption { baseline: caption.baseline - order.grid.length(2), ..caption })
+        }
+        Some(caption) => Some(caption),
+        // The guard bars are long even without digits.
+        None => order.caption_at(false, Some(String::new())),
+    };
+    Barcode {
+        caption: caption.map(|caption| Caption { guard, ..caption }),
+        ..order.bars(symbology, Token::bytes(digits), 1)
+    }
+}
+
+/// `^B9` takes the ten digits of maker and product, and leaves out their zeros. The six that remain are taken too.
+pub fn upc_e(order: &Order, data: &[u8]) -> Result<Vec<u8>, Diagnostic> {
+    let data = data.trim_ascii();
+    let (system, code) = match data.len() {
+        6 => return Ok([b"0", data].concat()),
+        7 | 8 => return Ok(data[..7].to_vec()),
+        11 | 12 => (data[0], data[1..11].to_vec()),
+        _ => (b'0', fixed_digits(order, data, 10)?),
+    };
+    let six = match code[..] {
+        [a, b, c @ b'0'..=b'2', b'0', b'0', b'0', b'0', x, y, z] => [a, b, x, y, z, c],
+        [a, b, c, b'0', b'0', b'0', b'0', b'0', y, z] => [a, b, c, y, z, b'3'],
+        [a, b, c, d, b'0', b'0', b'0', b'0', b'0', z] => [a, b, c, d, z, b'4'],
+        [a, b, c, d, e, b'0', b'0', b'0', b'0', z @ b'5'..=b'9'] => [a, b, c, d, e, z],
+        _ => return Err(order.refuse("this number has too few zeros for UPC-E")),
+    };
+    Ok([&[system], &six[..]].concat())
+}
+
+fn code_39(order: &Order) -> Barcode {
+    let (args, logmars) = (&order.args, order.args.name() == "^BL");
+    let mut data = order.data.to_ascii_uppercase();
+    data.retain(|byte| CODE_39.contains(byte));
+    if data != order.data {
+        args.warn("barcode-data", "Code 39 has 43 characters; small letters become capitals and the rest is left out");
+    }
+    if !data.is_empty() && (logmars || args.flag(1) == Some(true)) {
+        let sum: usize = data.iter().filter_map(|byte| CODE_39.iter().position(|known| known == byte)).sum();
+        data.push(CODE_39[sum % 43]);
+    }
+    let text = String::from_utf8_lossy(&data);
+    let caption = if logmars {
+        order.caption_at(args.flag(2) == Some(true), Some(text.into_owned()))
+    } else {
+        order.caption(3, true, Some(format!("*{text}*")))
+    };
+    let symbology = Symbology::Code39 { full_ascii: false };
+    Barcode { caption, ..order.bars(symbology, Token::bytes(&data), if logmars { 1 } else { 2 }) }
+}
+
+/// ZPL writes the four shift characters of Code 93 as `&`, `'`, `(` and `)`.
+fn code_93(data: &[u8]) -> Vec<u8> {
+    let (mut out, mut rest) = (Vec::new(), data);
+    while let [first, tail @ ..] = rest {
+        let shifted = match (first, tail.first().copied().unwrap_or(0)) {
+            (b'&', letter @ b'A'..=b'Z') => Some(letter - 64),
+            (b')', letter @ b'A'..=b'Z') => Some(letter + 32),
+            (b'(', letter @ (b'A'..=b'O' | b'Z')) => Some(letter - 32),
+            (b'\'', letter @ b'A'..=b'W') => {
+                Some(b"\x1b\x1c\x1d\x1e\x1f;<=>?[\\]^_{|}~\x7f\0@`"[usize::from(letter - b'A')])
+            }
+            _ => None,
+        };
+        out.push(shifted.unwrap_or(*first));
+        rest = &tail[usize::from(shifted.is_some())..];
+    }
+    out
+}
+
+fn msi(order: &Order) -> Barcode {
+    let luhn = |digits: &[u8]| {
+        let doubled = |(place, digit): (usize, &u8)| usize::from(digit & 15) * (2 - place % 2);
+        let sum: usize = digits.iter().rev().enumerate().map(doubled).map(|value| value / 10 + value % 10).sum();
+        b'0' + ((10 - sum % 10) % 10) as u8
+    };
+    let mut data = digits(order);
+    let shown = data.len();
+    let checks = order.args.choice(1, "ABCD").unwrap_or('B');
+    match checks {
+        'C' => data.push(luhn(&data)),
+        'D' => {
+            let sum: usize =
+                data.iter().rev().enumerate().map(|(place, d)| usize::from(d & 15) * (2 + place % 6)).sum();
+            data.extend(((11 - sum % 11) % 11).to_string().bytes());
+        }
+        _ => {}
+    }
+    if checks != 'A' {
+        data.push(luhn(&data));
+    }
+    let hides_checks = order.args.flag(5) != Some(true) && checks != 'A';
+    let text = hides_checks.then(|| String::from_utf8_lossy(&data[..shown]).into_owned());
+    Barcode { caption: order.caption(3, true, text), ..order.bars(Symbology::Msi, Token::bytes(&data), 2) }
+}

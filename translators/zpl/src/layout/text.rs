@@ -1,0 +1,215 @@
+//! Text fields, blocks and the symbols of `^GS`.
+
+use std::sync::Arc;
+
+use label::{Align, Content, Diagnostic, Dots, Face, Font, Geometry, Image, Length, Shape, Style, Text};
+
+use super::block::{self, End, Line};
+use super::sheet::{Frame, Sheet};
+use crate::fonts::Request;
+use crate::format::{Block, Direction, Extent, FieldSpec, TextSpec, Typeface};
+
+/// From one line of `^TB` to the next, in heights of a scalable font.
+const TEXT_BLOCK_LEADING: f64 = 1.26;
+/// The matrix of the symbol font, and the pitch of its symbols.
+const SYMBOL_SIDE: Dots = 24;
+const SYMBOL_PITCH: Dots = 26;
+
+impl Sheet<'_> {
+    pub(super) fn text(&mut self, spec: &FieldSpec, style: &TextSpec, text: &str) -> Result<(), Diagnostic> {
+        let (height, ascent, capitals_only) = match &style.typeface {
+            Typeface::Drawn(font) => (font.height, font.ascent, font.capitals_only),
+            Typeface::Bitmap(font, (down, _)) => (font.height * down, font.baseline * down, false),
+        };
+        let mut text = if capitals_only { text.to_uppercase() } else { text.to_owned() };
+        if let Some(block) = &style.block {
+            // The sets that print a backslash as a cent sign still take it as the escape.
+            text = text.replace("¢&", "\\&");
+            return self.block(spec, style, block, &text, (height, ascent));
+        }
+        text.retain(|character| !character.is_control());
+        if style.direction == Direction::Down {
+            let pitch = height + style.gap;
+            let width = text.chars().map(|character| self.advance(style, character)).fold(0.0, f64::max) as Dots;
+            let depth = pitch.saturating_mul(text.chars().count() as Dots).min(1 << 24);
+            let mut frame = self.frame(spec, spec.quarters, (width, depth), ascent).moved(0, ascent);
+            for character in text.chars() {
+                self.line(spec, style, frame, &character.to_string(), Align::Left)?;
+                frame = frame.moved(0, pitch);
+            }
+            return Ok(());
+        }
+        let width = self.width(style, &text);
+        // A turned line is held by its last dot, not by the edge after it.
+        let length = if spec.anchor.right { width.round() as Dots } else { (width - 0.01) as Dots };
+        let mut frame = self.frame(spec, spec.quarters, (length, height), ascent).moved(0, ascent);
+        self.cursor = frame.at(width.round() as Dots, 0);
+        if style.direction == Direction::Backwards {
+            let first = text.chars().next().map_or(0.0, |first| self.advance(style, first));
+            frame = frame.moved((first - width).round() as Dots, 0);
+            text = text.chars().rev().collect();
+        }
+        self.line(spec, style, frame, &text, if spec.anchor.right { Align::Right } else { Align::Left })
+    }
+
+    fn block(
+        &mut self,
+        spec: &FieldSpec,
+        style: &TextSpec,
+        block: &Block,
+        text: &str,
+        (height, ascent): (Dots, Dots),
+    ) -> Result<(), Diagnostic> {
+        if text.chars().next().is_some_and(|first| self.advance(style, first) > f64::from(block.width)) {
+            let message = "the block is narrower than one character, so its text does not print";
+            self.notes.push(Diagnostic::warning("block-overflow", spec.position, message).in_command("^FB"));
+            return Ok(());
+        }
+        let lines = block::lines(text, block, |character| self.advance(style, character));
+        let scalable = matches!(&style.typeface, Typeface::Drawn(font) if matches!(font.font, Font::Outline { .. }));
+        let (pitch, rows, depth, base) = match block.extent {
+            Extent::Lines(rows) => {
+                let pitch = height + block.spacing;
+                let above_last = pitch.saturating_mul(rows - 1).clamp(-1 << 24, 1 << 24);
+                (pitch, rows, above_last + height, above_last + ascent)
+            }
+            Extent::Height(depth) => {
+                let pitch = if scalable { (f64::from(height) * TEXT_BLOCK_LEADING).round() as Dots } else { height };
+                (pitch, (depth - ascent).max(0) / pitch + 1, depth, depth)
+            }
+        };
+        let overprints = matches!(block.extent, Extent::Lines(_));
+        if lines.iter().skip(rows as usize).any(|line| !line.text.trim().is_empty()) {
+            let (command, fate) = if overprints { ("^FB", "prints over the last line") } else { ("^TB", "is cut off") };
+            let message = format!("the text needs {} lines and the block has {rows}; the rest {fate}", lines.len());
+            self.notes.push(Diagnostic::warning("block-overflow", spec.position, message).in_command(command));
+        }
+        let frame = self.frame(spec, spec.quarters, (block.width, depth), base).moved(0, ascent);
+        for (row, line) in (0..).zip(&lines).filter(|(row, _)| overprints || *row < rows) {
+            let indent = if row == 0 { 0 } else { block.indent };
+            let frame = frame.moved(indent, pitch.saturating_mul(row.min(rows - 1)).clamp(-1 << 24, 1 << 24));
+            self.block_line(spec, style, block, frame, line, block.width - indent)?;
+        }
+        Ok(())
+    }
+
+    fn block_line(
+        &mut self,
+        spec: &FieldSpec,
+        style: &TextSpec,
+        block: &Block,
+        frame: Frame,
+        line: &Line,
+        room: Dots,
+    ) -> Result<(), Diagnostic> {
+        let (width, space) = (self.width(style, &line.text), self.advance(style, ' '));
+        let (spare, gaps) = (f64::from(room) - width, line.text.matches(' ').count());
+        if block.justified && line.end == End::Wrapped && gaps > 0 {
+            let mut along = 0.0_f64;
+            for word in line.text.split(' ') {
+                self.line(spec, style, frame.moved(along as Dots, 0), word, Align::Left)?;
+                along += self.width(style, word) + space + spare / gaps as f64;
+            }
+            return Ok(());
+        }
+        let along = match block.align {
+            Align::Left => 0.0,
+            // Unless `\&` ends it, a line is centred as if a space followed it.
+            Align::Centre if line.end != End::Broken => (spare - space) / 2.0,
+            Align::Centre => spare / 2.0,
+            Align::Right => spare,
+        };
+        let frame = frame.moved(along.max(0.0) as Dots, 0);
+        self.cursor = frame.at(width.round() as Dots, 0);
+        self.line(spec, style, frame, &line.text, block.align)
+    }
+
+    fn drawn(&self, style: &TextSpec, font: &Font, text: &str) -> Text {
+        let style = Style { spacing: self.grid.length(style.gap), ..Style::default() };
+        Text { style, ..Text::new(text, font.clone()) }
+    }
+
+    fn advance(&self, style: &TextSpec, character: char) -> f64 {
+        let gap = if matches!(style.typeface, Typeface::Drawn(_)) { style.gap } else { 0 };
+        self.width(style, character.encode_utf8(&mut [0; 4])) + f64::from(gap)
+    }
+
+    /// In dots.
+    fn width(&self, style: &TextSpec, text: &str) -> f64 {
+        let width = match &style.typeface {
+            Typeface::Drawn(font) => {
+                self.grid.exact_dots(raster::text_width(&self.drawn(style, &font.font, text), self.grid))
+            }
+            Typeface::Bitmap(font, (_, across)) => text.chars().map(|c| f64::from(font.advance(c) * across)).sum(),
+        };
+        width.clamp(0.0, 1e7)
+    }
+
+    /// The frame's corner is the left end of the baseline. `align` only tells a writer which part must stay in place.
+    fn line(
+        &mut self,
+        spec: &FieldSpec,
+        style: &TextSpec,
+        frame: Frame,
+        text: &str,
+        align: Align,
+    ) -> Result<(), Diagnostic> {
+        if text.trim().is_empty() {
+            return Ok(());
+        }
+        match &style.typeface {
+            Typeface::Drawn(font) => {
+                let text = Text { align, ..self.drawn(style, &font.font, text) };
+                let along = match align {
+                    Align::Left => Length::ZERO,
+                    Align::Centre => raster::text_width(&text, self.grid) / 2.0,
+                    Align::Right => raster::text_width(&text, self.grid),
+                };
+                let field = self.put(spec, frame, Content::Text(text));
+                field.origin = field.origin.moved(field.rotation, along, Length::ZERO);
+            }
+            Typeface::Bitmap(font, (down, across)) => {
+                let too_large = || Diagnostic::error("limit", spec.position, "the label's text is too large");
+                let bitmap = font.draw(text, self.limits.image_dots).ok_or_else(too_large)?;
+                self.limits.image_dots -= bitmap.width() * bitmap.height();
+                let size = self.grid.size(bitmap.width() as f64 * f64::from(*across), font.height * down);
+                let image = Image { bitmap: Arc::new(bitmap), size };
+                self.put(spec, frame.moved(0, -font.baseline * down), Content::Image(image));
+            }
+        }
+        self.has_room(spec)
+    }
+
+    pub(super) fn symbols(&mut self, spec: &FieldSpec, size: Request, letters: &[u8]) {
+        let (down, across) = size.magnify(SYMBOL_SIDE, SYMBOL_SIDE);
+        let (width, height) = (SYMBOL_PITCH * across * letters.len() as Dots, SYMBOL_SIDE * down);
+        let frame = self.frame(spec, spec.quarters, (width, height), height);
+        self.cursor = frame.at(width, height);
+        for (index, letter) in (0..).zip(letters).take(self.limits.fields) {
+            let frame = frame.moved(index * SYMBOL_PITCH * across, 0);
+            // The text, its em across and up, and the left end of its baseline, in dots of the matrix.
+            let (text, face, em, left, baseline) = match letter {
+                b'A' => ("®", Face::Sans, (22.0, 21.5), -0.7, 14.9),
+                b'B' => ("©", Face::Sans, (22.0, 21.5), -0.7, 14.9),
+                b'C' => ("TM", Face::SansBold, (13.6, 14.5), 0.0, 10.0),
+                b'D' => ("UL", Face::CondensedBold, (14.0, 16.0), 4.5, 18.0),
+                b'E' => ("CSA", Face::CondensedBold, (11.0, 16.0), 3.0, 18.0),
+                b' ' => continue,
+                _ => {
+                    let note = Diagnostic::warning("bad-parameter", spec.position, "the symbols are A to E");
+                    self.notes.push(note.in_command("^GS"));
+                    continue;
+                }
+            };
+            let (across, down, grid) = (f64::from(across), f64::from(down), self.grid);
+            if *letter >= b'D' {
+                let size = grid.size(f64::from(SYMBOL_SIDE) * across, height);
+                let ring = Geometry::Ellipse { size, border: Some(grid.length(2.0 * across.min(down))) };
+                self.put(spec, frame, Content::Shape(Shape::solid(ring)));
+            }
+            let font = Font::Outline { face, width: grid.length(em.0 * across), height: grid.length(em.1 * down) };
+            let frame = frame.moved((left * across).round() as Dots, (baseline * down).round() as Dots);
+            self.put(spec, frame, Content::Text(Text::new(text, font)));
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The start and end of a format, and formats that are stored and recalled.
+
+use std::sync::Arc;
+
+use label::{Control, Diagnostic, Event, Label, Position};
+
+use super::field::Draft;
+use super::{Machine, Outcome};
+use crate::format::{FieldSpec, Kind, Quantity};
+use crate::layout::{Page, Run};
+use crate::store::Object;
+use crate::syntax::{Arguments, Command, ObjectName};
+
+/// All that lasts from `^XA` to `^XZ`.
+#[derive(Default)]
+pub struct OpenFormat {
+    pub start: Option<Position>,
+    pub failed: bool,
+    pub draft: Draft,
+    pub storing: Option<(ObjectName, Vec<Command>)>,
+    pub afterwards: Vec<Control>,
+    fields: Vec<FieldSpec>,
+    bytes: usize,
+    quantity: Quantity,
+    /// `^IS`: the picture's name, and whether the label prints as well.
+    snapshot: Option<(ObjectName, bool)>,
+    /// The `^HV` commands.
+    echoes: Vec<Command>,
+    depth: usize,
+}
+
+impl Machine {
+    pub(super) fn format_command(&mut self, args: &Arguments) -> Outcome {
+        match args.name() {
+            "^XA" => self.format.start = self.format.start.or(Some(args.command.position)),
+            "^XZ" => return self.end_format(args),
+            "^PQ" => {
+                let count = |index| args.integer(index, 0..=99_999_999).unwrap_or(0) as u32;
+                let (total, group, replicates) = (count(0).max(1), count(1), count(2).max(1));
+                self.format.quantity = Quantity { total: total.into(), group, replicates: replicates.into() };
+                if (1..total).contains(&group) && args.flag(3) != Some(true) {
+                    args.warn("unsupported", format!("the printer will not pause after every {group} labels"));
+                }
+            }
+            "^MC" => self.setup.keeps_picture = args.flag(0) == Some(false),
+            "^DF" => self.format.storing = Some((ObjectName::parse(args.raw(0), "ZPL"), Vec::new())),
+            "^XF" => return self.recall(args),
+            "^IS" => self.format.snapshot = Some((ObjectName::parse(args.raw(0), "GRF"), args.flag(1) != Some(false))),
+            "^HV" => {
+                self.spend(args.command, args.command.data.len())?;
+                self.format.echoes.push(args.command.clone());
+            }
+            _ => args.unknown(),
+        }
+        Ok(())
+    }
+
+    /// Counts bytes against the size of the format.
+    pub(super) fn spend(&mut self, command: &Command, bytes: usize) -> Outcome {
+        let most = self.limits().download_bytes;
+        self.format.bytes = self.format.bytes.saturating_add(bytes + size_of::<Command>());
+        if self.format.bytes > most {
+            return Err(command.error("limit", format!("the format is larger than {most} bytes")));
+        }
+        Ok(())
+    }
+
+    pub(super) fn record(&mut self, command: Command) {
+        if self.format.failed {
+            return;
+        }
+        match self.spend(&command, command.data.len()) {
+            Ok(()) => self.format.storing.iter_mut().for_each(|(_, commands)| commands.push(command.clone())),
+            Err(error) => self.report(error),
+        }
+    }
+
+    pub(super) fn add_field(&mut self, command: &Command, field: FieldSpec) -> Outcome {
+        if self.format.failed {
+            return Ok(());
+        }
+        let most = self.limits().fields;
+        if self.format.fields.len() >= most {
+            return Err(command.error("limit", format!("the label has more than {most} fields")));
+        }
+        let picture = match &field.kind {
+            Kind::Image(image) if Arc::strong_count(&image.bitmap) == 1 => image.bitmap.bytes().len(),
+            _ => 0,
+        };
+        self.spend(command, picture + field.data.bytes.as_ref().map_or(0, Vec::len))?;
+        self.format.fields.push(field);
+        Ok(())
+    }
+
+    fn recall(&mut self, args: &Arguments) -> Outcome {
+        let name = ObjectName::parse(args.raw(0), "ZPL");
+        let Some(Object::Format(commands)) = self.fetch(args, &name)? else {
+            return Err(args.error("missing-object", format!("there is no stored format {name}")));
+        };
+        if self.format.depth >= self.limits().nesting {
+            return Err(args.error("limit", format!("formats recall formats more than {} deep", self.format.depth)));
+        }
+        self.format.depth += 1;
+        let mut outcome = Ok(());
+        for stored in commands.iter().filter(|stored| !matches!(stored.name.as_str(), "^DF" | "^XZ")) {
+            if self.format.failed || outcome.is_err() {
+                break;
+            }
+            // The stored command's own place may be in another stream.
+            let command = Command { position: args.command.position, ..stored.clone() };
+            outcome = self.spend(&command, command.data.len()).map(|()| self.execute(&command));
+        }
+        self.format.depth = self.format.depth.saturating_sub(1);
+        outcome
+    }
+
+    pub fn abandon_format(&mut self) {
+        let format = std::mem::take(&mut self.format);
+        let (position, message) = (format.start.unwrap_or_default(), "the stream ends before this format's ^XZ");
+        let has_label = !format.fields.is_empty() || format.draft.has_content() || format.storing.is_some();
+        let diagnostic = if has_label { Diagnostic::error } else { Diagnostic::warning };
+        self.report(diagnostic("unfinished", position, message.to_owned()).in_command("^XA"));
+    }
+
+    fn end_format(&mut self, args: &Arguments) -> Outcome {
+        if let Err(error) = self.end_field(args) {
+            self.report(error);
+        }
+        let mut format = std::mem::take(&mut self.format);
+        self.store.end_format();
+        if let Some((name, commands)) = format.storing.take() {
+            self.keep(args, &name, if format.failed { Object::Damaged } else { Object::Format(commands.into()) })?;
+        }
+        let prints = format.fields.iter().any(|field| !matches!(field.kind, Kind::Value));
+        if !format.failed && prints {
+            return self.print(args, format);
+        }
+        if !self.setup.keeps_picture {
+            self.setup.background = Arc::default();
+        }
+        self.events.extend(format.afterwards.into_iter().map(Event::Control));
+        Ok(())
+    }
+
+    fn print(&mut self, args: &Arguments, format: OpenFormat) -> Outcome {
+        let page = self.page(args, format.start.unwrap_or_default())?;
+        let (environment, clock) = (self.environment.clone(), self.setup.clock);
+        let mut run = Run::new(environment, clock, page, format.fields, format.quantity);
+        (run.echoes, run.afterwards) = (format.echoes, format.afterwards);
+        self.setup.background = if self.setup.keeps_picture { run.lasting_fields().into() } else { Arc::default() };
+        if let Some((name, prints)) = format.snapshot {
+            self.save_picture(args, &name, run.first_label()?)?;
+            if !prints {
+                return Ok(());
+            }
+        }
+        self.run = Some(run);
+        Ok(())
+    }
+
+    fn page(&self, args: &Arguments, position: Position) -> Result<Page, Diagnostic> {
+        let (setup, head) = (&self.setup, self.environment.resolution);
+        let size = self.environment.label_size(setup.width, setup.length);
+        let (width, height) = (head.dots(size.width), head.dots(size.height));
+        if i64::from(width) * i64::from(height) > self.limits().label_dots as i64 {
+            return Err(args.error("limit", format!("a label of {width} by {height} dots is too large")));
+        }
+        let blank = Label {
+            fields: setup.background.to_vec(),
+            upside_down: setup.upside_down,
+            mirrored: setup.mirrored,
+            settings: setup.settings(),
+            position,
+            ..Label::new(size, head)
+        };
+        // The print width lies in the middle of wider media.
+        let grid = self.grid();
+        let margin = setup.width.map_or(0, |printed| (grid.dots(size.width) - grid.dots(printed)).max(0));
+        let left = if setup.upside_down != setup.mirrored { margin - margin / 2 } else { margin / 2 };
+        Ok(Page { blank, grid, offset: (left - setup.shift_left, setup.shift_down) })
+    }
+}

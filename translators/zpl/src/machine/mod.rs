@@ -1,0 +1,162 @@
+//! The printer's state, and what each command does to it.
+
+mod clock;
+mod field;
+mod formats;
+mod graphics;
+mod queries;
+mod rfid;
+mod setup;
+mod storage;
+mod variables;
+
+use std::collections::VecDeque;
+
+use label::{Control, Diagnostic, Environment, Event, Limits, Resolution, Severity};
+
+use crate::commands::{self, Handling};
+use crate::layout::Run;
+use crate::store::Store;
+use crate::syntax::{Arguments, Command};
+use formats::OpenFormat;
+use setup::Setup;
+
+type Outcome = Result<(), Diagnostic>;
+
+pub struct Machine {
+    environment: Environment,
+    setup: Setup,
+    store: Store,
+    format: OpenFormat,
+    events: VecDeque<Event>,
+    run: Option<Run>,
+    /// The run that `~PR` prints the last label of.
+    last_run: Option<Run>,
+    pub unicode_stream: bool,
+}
+
+impl Machine {
+    pub fn new(environment: Environment) -> Machine {
+        Machine {
+            store: Store::new(&environment),
+            environment,
+            setup: Setup::default(),
+            format: OpenFormat::default(),
+            events: VecDeque::new(),
+            run: None,
+            last_run: None,
+            unicode_stream: false,
+        }
+    }
+
+    pub fn fork(&self) -> Machine {
+        let (setup, store, last_run) = (self.setup.clone(), self.store.clone(), self.last_run.clone());
+        let mut machine = Machine { setup, store, last_run, ..Machine::new(self.environment.clone()) };
+        machine.store.end_format();
+        machine
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.environment.limits
+    }
+
+    pub fn in_format(&self) -> bool {
+        self.format.start.is_some()
+    }
+
+    pub fn next_event(&mut self) -> Option<Event> {
+        while self.events.is_empty() {
+            if !self.run.as_mut()?.advance(&mut self.events) {
+                self.cancel_run();
+            }
+        }
+        self.events.pop_front()
+    }
+
+    pub fn cancel_run(&mut self) {
+        self.last_run = self.run.take().or(self.last_run.take());
+    }
+
+    /// An error inside a format keeps its label from printing.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.format.failed |= self.in_format() && diagnostic.severity == Severity::Error;
+        self.events.push_back(Event::Diagnostic(diagnostic));
+    }
+
+    pub fn receive(&mut self, command: Command) {
+        let name = command.name.as_str();
+        if self.format.storing.is_some() && !command.name.is_control() && name != "^XZ" {
+            self.record(command);
+        } else if self.in_format() || command.name.is_control() || matches!(name, "^XA" | "^FX" | "^CC" | "^CD" | "^CT")
+        {
+            self.execute(&command);
+        } else if name != "^FS" {
+            self.report(command.warning("outside-format", "the command is not between ^XA and ^XZ, and is ignored"));
+        }
+    }
+
+    fn execute(&mut self, command: &Command) {
+        let args = Arguments::new(command);
+        let outcome = self.dispatch(&args);
+        args.into_notes().into_iter().chain(outcome.err()).for_each(|diagnostic| self.report(diagnostic));
+    }
+
+    fn dispatch(&mut self, args: &Arguments) -> Outcome {
+        match commands::handling(args.command.name) {
+            Some(Handling::Format) => self.format_command(args)?,
+            Some(Handling::Field) => self.field_command(args)?,
+            Some(Handling::Barcode) => self.barcode_command(args),
+            Some(Handling::Graphic) => self.graphic_command(args)?,
+            Some(Handling::Storage) => self.storage_command(args)?,
+            Some(Handling::Setup) => self.setup_command(args),
+            Some(Handling::Clock) => self.clock_command(args),
+            Some(Handling::Rfid) => self.rfid_command(args)?,
+            Some(Handling::Query) => self.query(args)?,
+            Some(Handling::Control) => self.control(args)?,
+            Some(Handling::Syntax | Handling::NoEffect) => {}
+            Some(Handling::Unsupported) => args.warn("unsupported", "the command is not supported, and is ignored"),
+            None => args.unknown(),
+        }
+        Ok(())
+    }
+
+    fn control(&mut self, args: &Arguments) -> Outcome {
+        let mut now = |control| self.events.push_back(Event::Control(control));
+        match args.name() {
+            "~PP" => now(Control::Pause),
+            "~PS" => now(Control::Resume),
+            "~PH" => now(Control::Feed),
+            "~JK" => now(Control::Cut),
+            "~JP" => [Control::CancelJob, Control::Pause].into_iter().for_each(now),
+            "~JA" => {
+                now(Control::CancelAll);
+                self.format = OpenFormat::default();
+            }
+            "~JX" => self.format = OpenFormat::default(),
+            "~JR" => {
+                (self.format, self.setup) = (OpenFormat::default(), self.setup.saved());
+                self.erase(args, b"R:*.*")?;
+            }
+            "^PP" => self.format.afterwards.push(Control::Pause),
+            "^PH" => self.format.afterwards.push(Control::Feed),
+            "~PR" => self.run = self.last_run.as_ref().map(Run::reprint),
+            _ => args.unknown(),
+        }
+        Ok(())
+    }
+
+    /// The grid that the stream's dots lie on.
+    fn grid(&self) -> Resolution {
+        let head = self.environment.resolution;
+        Resolution::from_dpi(head.dpi() / 2.0).filter(|_| self.setup.half_density).unwrap_or(head)
+    }
+
+    /// The dots in one unit of `^MU`.
+    fn scale(&self) -> f64 {
+        self.setup.millimetres_per_unit.map_or(self.setup.conversion, |mm| mm * self.grid().dots_per_mm())
+    }
+
+    fn dots(&self, args: &Arguments, index: usize) -> Option<i32> {
+        args.scaled(index, self.scale(), 0..=32_000)
+    }
+}

@@ -1,0 +1,162 @@
+//! The answers to a host's questions.
+
+use std::fmt::Write;
+
+use label::{Dots, Event, Finish, Method, Tracking};
+
+use super::{Machine, Outcome};
+use crate::store::Object;
+use crate::syntax::{Arguments, ObjectName};
+use crate::{status, transfer};
+
+/// Drivers tell what a printer can do from its firmware, so this names one that has all that the reader knows.
+pub const FIRMWARE: &str = "V75.20.01Z";
+pub const SERIAL_NUMBER: &str = "LABELBRIDGE";
+
+impl Machine {
+    pub(super) fn query(&mut self, args: &Arguments) -> Outcome {
+        let state = self.environment.status.status();
+        let (total, free) = (self.limits().storage_bytes / 1024, self.store.free_bytes('R') / 1024);
+        let reply = match args.name() {
+            "~HS" => {
+                let graphics = self.store.list(&ObjectName::parse(b"R:*.GRF", "")).map_or(0, |found| found.len());
+                status::host_status(&state, &self.setup.settings(), self.label_dots().1, self.in_format(), graphics)
+            }
+            "~HI" => format!("\x02{},{FIRMWARE},{},{total}KB\x03\r\n", self.model(), self.dots_per_mm()),
+            "~HM" => format!("\x02{total},{total},{free}\x03\r\n"),
+            "~HB" => "\x020.00,0.00,0\x03\r\n".to_owned(),
+            "~HD" => {
+                format!("\x02\r\nDarkness Adjust = {}\r\nPrint Speed = {}\r\n\x03\r\n", self.darkness(), self.speed())
+            }
+            "~HQ" => match &args.raw(0).to_ascii_uppercase()[..] {
+                b"ES" => status::error_status(&state),
+                b"SN" => format!("\x02\r\n\r\n  SERIAL NUMBER\r\n   {SERIAL_NUMBER}\r\n\x03\r\n"),
+                _ => {
+                    args.warn("unsupported", "there is no such hardware to report on, so the answer is empty");
+                    "\x02\r\n\x03\r\n".to_owned()
+                }
+            },
+            "^HH" => self.configuration(),
+            "^HW" => self.directory(args),
+            "^HF" | "^HG" | "^HY" => return self.upload(args),
+            _ => {
+                args.unknown();
+                return Ok(());
+            }
+        };
+        self.events.push_back(Event::Reply(reply.into_bytes()));
+        Ok(())
+    }
+
+    pub(super) fn model(&self) -> String {
+        format!("labelbridge-{}dpi", self.dpi())
+    }
+
+    pub(super) fn dpi(&self) -> u32 {
+        match self.dots_per_mm() {
+            12 => 300,
+            24 => 600,
+            _ => self.environment.resolution.dpi().round() as u32,
+        }
+    }
+
+    pub(super) fn dots_per_mm(&self) -> u32 {
+        self.environment.resolution.dots_per_mm().round() as u32
+    }
+
+    pub(super) fn label_dots(&self) -> (Dots, Dots) {
+        let (size, head) =
+            (self.environment.label_size(self.setup.width, self.setup.length), self.environment.resolution);
+        (head.dots(self.setup.width.unwrap_or(size.width)), head.dots(size.height))
+    }
+
+    pub(super) fn darkness(&self) -> f64 {
+        self.setup.darkness.unwrap_or(15.0)
+    }
+
+    pub(super) fn speed(&self) -> f64 {
+        self.setup.mechanism.speed.map_or(4.0, |speed| speed.to_inches().round())
+    }
+
+    pub(super) fn print_mode(&self) -> &'static str {
+        match self.setup.mechanism.finish {
+            None | Some(Finish::Tear) => "tear off",
+            Some(Finish::Peel) => "peel off",
+            Some(Finish::Rewind) => "rewind",
+            Some(Finish::Cut { .. }) => "cutter",
+            Some(Finish::CutAtEnd) => "delayed cut",
+        }
+    }
+
+    pub(super) fn media_type(&self) -> &'static str {
+        match self.setup.mechanism.tracking {
+            None | Some(Tracking::Gap) => "gap/notch",
+            Some(Tracking::Mark) => "mark",
+            Some(Tracking::Continuous) => "continuous",
+        }
+    }
+
+    pub(super) fn print_method(&self) -> &'static str {
+        if self.setup.mechanism.method == Some(Method::ThermalTransfer) { "thermal trans" } else { "direct thermal" }
+    }
+
+    fn configuration(&self) -> String {
+        let (width, length) = self.label_dots();
+        let lines = [
+            (format!("{:+05.1}", self.darkness()), "DARKNESS"),
+            (format!("{} IPS", self.speed()), "PRINT SPEED"),
+            (self.print_mode().to_uppercase(), "PRINT MODE"),
+            (self.media_type().to_uppercase(), "MEDIA TYPE"),
+            (self.print_method().to_uppercase().replace(' ', "-"), "PRINT METHOD"),
+            (width.to_string(), "PRINT WIDTH"),
+            (format!("{length:04}"), "LABEL LENGTH"),
+            ("ZPL II".to_owned(), "ZPL MODE"),
+            (format!("{:+04}", self.setup.shift_down), "LABEL TOP"),
+            (format!("{:+05}", self.setup.shift_left), "LEFT POSITION"),
+            (format!("{width} {}/MM FULL", self.dots_per_mm()), "RESOLUTION"),
+            (format!("{FIRMWARE} <-"), "FIRMWARE"),
+        ];
+        format!("\x02{}\x03", lines.map(|(value, name)| format!("  {value:<20}{name:<18}\r\n")).concat())
+    }
+
+    fn directory(&self, args: &Arguments) -> String {
+        let mut pattern = ObjectName::parse(args.raw(0), "*");
+        if pattern.stem == "UNKNOWN" {
+            pattern.stem = "*".to_owned();
+        }
+        let drive = *pattern.drive.get_or_insert('R');
+        let mut reply = format!("\x02\r\n- DIR {pattern}\r\n");
+        for (name, bytes) in self.store.list(&pattern).unwrap_or_default() {
+            let _ = write!(reply, "* {:<20} {bytes:>8}\r\n", name.to_string());
+        }
+        let kind = if drive == 'R' { "RAM" } else { "ONBOARD FLASH" };
+        reply + &format!("\r\n-{:>10} bytes free {drive}: {kind}\r\n\x03", self.store.free_bytes(drive))
+    }
+
+    fn upload(&mut self, args: &Arguments) -> Outcome {
+        let name = ObjectName::parse(args.raw(0), if args.name() == "^HF" { "ZPL" } else { "GRF" });
+        let reply = match self.fetch(args, &name)? {
+            Some(Object::Format(commands)) => {
+                let body: Vec<u8> = commands.iter().flat_map(|c| [&c.name.bytes()[..], &c.data].concat()).collect();
+                [b"^XA", &body[..], b"^XZ\r\n"].concat()
+            }
+            Some(Object::Graphic(bitmap)) => {
+                let (stem, total, stride) = (&name.stem, bitmap.bytes().len(), bitmap.stride());
+                if args.name() == "^HY" {
+                    format!("~DY{stem},A,G,{total},{stride},{}\r\n", transfer::to_z64(bitmap.bytes())).into_bytes()
+                } else {
+                    let rows: String = bitmap.rows().map(|row| transfer::to_hex(row) + "\r\n").collect();
+                    format!("~DG{stem},{total},{stride},\r\n{rows}").into_bytes()
+                }
+            }
+            _ => {
+                args.warn("missing-object", format!("there is no format or picture {name} to send"));
+                return Ok(());
+            }
+        };
+        // A stored format could otherwise ask for the same large object over and over.
+        self.spend(args.command, reply.len())?;
+        self.events.push_back(Event::Reply(reply));
+        Ok(())
+    }
+}

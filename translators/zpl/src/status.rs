@@ -1,0 +1,112 @@
+//! The status replies of a Zebra printer, both as we give them and as we read them.
+
+use label::{Control, Dots, Fault, Finish, Method, PrinterStatus, Remote, Settings, Tracking};
+
+/// The bit of each fault among the errors of `~HQES`.
+const ERROR_BITS: [(Fault, u32); 5] =
+    [(Fault::HeadOpen, 4), (Fault::PaperOut, 1), (Fault::RibbonOut, 2), (Fault::CutterJam, 8), (Fault::HeadHot, 0x10)];
+const PAUSED_BIT: u32 = 0x1_0000;
+const PAPER_LOW_BIT: u32 = 8;
+
+/// The language has no word for a printer out of reach or an unnamed fault, so these show as a pause.
+fn shows_paused(status: &PrinterStatus) -> bool {
+    status.paused || matches!(status.fault, Some(Fault::Offline | Fault::CutterJam | Fault::Other))
+}
+
+/// The three strings that answer `~HS`.
+pub fn host_status(
+    status: &PrinterStatus,
+    settings: &Settings,
+    length: Dots,
+    in_format: bool,
+    graphics: usize,
+) -> String {
+    let has = |fault| u8::from(status.fault == Some(fault));
+    let ribbon = u8::from(settings.method == Some(Method::ThermalTransfer));
+    let functions = ribbon + 128 * u8::from(settings.tracking == Some(Tracking::Continuous));
+    let mode = match settings.finish {
+        Some(Finish::Rewind) => 0,
+        Some(Finish::Peel) => 1,
+        None | Some(Finish::Tear) => 2,
+        Some(Finish::Cut { .. } | Finish::CutAtEnd) => 3,
+    };
+    format!(
+        "\x02030,{},{},{:04},{:03},0,0,{},000,0,0,{}\x03\r\n\
+         \x02{functions:03},0,{},{},{ribbon},{mode},6,{},{:08},1,{:03}\x03\r\n\
+         \x021234,0\x03\r\n",
+        has(Fault::PaperOut),
+        u8::from(shows_paused(status)),
+        length.clamp(0, 9999),
+        u8::from(status.busy),
+        u8::from(in_format),
+        has(Fault::HeadHot),
+        has(Fault::HeadOpen),
+        has(Fault::RibbonOut),
+        u8::from(status.label_presented),
+        status.labels_left.min(99_999_999),
+        graphics.min(999),
+    )
+}
+
+/// The error and warning flags, each as a digit for "any" and two groups of hexadecimal digits.
+pub fn flags(status: &PrinterStatus, separator: char) -> [String; 2] {
+    let fault = ERROR_BITS.iter().find(|(fault, _)| Some(*fault) == status.fault).map_or(0, |&(_, bit)| bit);
+    let errors = fault | if shows_paused(status) { PAUSED_BIT } else { 0 };
+    let warnings = if status.paper_low { PAPER_LOW_BIT } else { 0 };
+    [errors, warnings].map(|bits| format!("{}{separator}00000000{separator}{bits:08X}", u8::from(bits != 0)))
+}
+
+/// The answer to `~HQES`.
+pub fn error_status(status: &PrinterStatus) -> String {
+    let [errors, warnings] = flags(status, ' ');
+    format!("\x02\r\n\r\n  PRINTER STATUS\r\n   ERRORS:         {errors}\r\n   WARNINGS:       {warnings}\r\n\x03\r\n")
+}
+
+/// Questions a real printer with `~HS`, which every model knows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ZplRemote;
+
+impl Remote for ZplRemote {
+    fn status_query(&self) -> &'static [u8] {
+        b"~HS"
+    }
+
+    fn parse_status(&self, reply: &[u8]) -> Option<PrinterStatus> {
+        let text = String::from_utf8_lossy(reply);
+        let frames = text.split('\x02').skip(1).filter_map(|frame| frame.split_once('\x03'));
+        let strings: Vec<Vec<&str>> = frames.map(|(frame, _)| frame.split(',').map(str::trim).collect()).collect();
+        let answer = strings.windows(3).rfind(|three| three[0].len() >= 12 && three[1].len() >= 9)?;
+        let (first, second) = (&answer[0], &answer[1]);
+        let faults = [
+            (second[2], Fault::HeadOpen),
+            (first[1], Fault::PaperOut),
+            // A printer in direct thermal mode reports its missing ribbon too.
+            (if second[4] == "1" { second[3] } else { "0" }, Fault::RibbonOut),
+            (first[11], Fault::HeadHot),
+            (first[9], Fault::Other),
+        ];
+        let (formats, labels_left): (u64, u64) = (first[4].parse().ok()?, second[8].parse().ok()?);
+        Some(PrinterStatus {
+            fault: faults.into_iter().find(|(flag, _)| *flag == "1").map(|(_, fault)| fault),
+            paused: first[2] == "1",
+            busy: formats > 0 || labels_left > 0,
+            labels_left,
+            label_presented: second[7] == "1",
+            ..PrinterStatus::default()
+        })
+    }
+
+    fn control(&self, control: Control, paused: bool) -> &'static [u8] {
+        match control {
+            Control::Pause => b"~PP",
+            Control::Resume => b"~PS",
+            // ~JP drops a format and pauses.
+            Control::CancelJob if paused => b"~JP",
+            Control::CancelJob => b"~JP~PS",
+            Control::CancelAll => b"~JA",
+            Control::Feed => b"~PH",
+            // It cuts in delayed-cut mode alone.
+            Control::Cut => b"~JK",
+        }
+    }
+}

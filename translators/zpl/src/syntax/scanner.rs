@@ -1,0 +1,280 @@
+//! Cuts a stream into commands. It looks at each byte once, however the stream arrives.
+
+use label::{Diagnostic, Input, Limits, Position};
+
+use super::{Arguments, Command, Name, Request, excerpt};
+use crate::commands;
+
+const STX: u8 = 0x02;
+const ETX: u8 = 0x03;
+const SI: u8 = 0x0f;
+const DLE: u8 = 0x10;
+/// How much of a line outside any command is kept: enough for a Set-Get-Do request.
+const STRAY_BYTES: usize = 1024;
+
+/// The three characters that a stream can change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Marks {
+    pub format: u8,
+    pub control: u8,
+    pub delimiter: u8,
+}
+
+impl Default for Marks {
+    fn default() -> Marks {
+        Marks { format: b'^', control: b'~', delimiter: b',' }
+    }
+}
+
+pub enum Item {
+    Command(Command),
+    SetGetDo(Request, Position),
+    Fault(Diagnostic),
+}
+
+pub struct Scanner {
+    pub marks: Marks,
+    limits: Limits,
+    state: State,
+    /// The format began with STX, so SI stands for `^FS` and ETX for `^XZ`.
+    terse: bool,
+}
+
+enum State {
+    Between,
+    /// Bytes that belong to no command.
+    Stray(Vec<u8>, Position),
+    Name(Vec<u8>, Position),
+    Body(Body),
+}
+
+struct Body {
+    command: Command,
+    end: End,
+    most: usize,
+    too_long: bool,
+}
+
+/// What ends a command, besides the next prefix.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Prefix,
+    Line,
+    /// So many more characters.
+    Characters(usize),
+    /// So many more delimiters end a download's header, which says whether binary data follows.
+    Header(usize),
+    /// So many more bytes, and no prefix does.
+    Binary(usize),
+}
+
+impl Body {
+    fn new(command: Command, limits: &Limits) -> Body {
+        let (mut most, name) = (limits.line_bytes, command.name.as_str());
+        if matches!(name, "^GF" | "~DG" | "~DY" | "~DU" | "~DB" | "~DE" | "~DS" | "~DT") {
+            most = limits.download_bytes;
+        }
+        let end = match name {
+            "^XA" | "^XZ" | "^FS" | "~HB" | "~HD" | "~HI" | "~HM" | "~HS" | "~HU" | "~JA" | "~JK" | "~JP" | "~JR"
+            | "~JX" | "~PH" | "~PP" | "~PR" | "~PS" => End::Binary(0),
+            "^CC" | "~CC" | "^CD" | "~CD" | "^CT" | "~CT" => End::Binary(1),
+            "~HQ" => End::Characters(2),
+            "^GF" => End::Header(4),
+            "~DY" => End::Header(5),
+            _ if command.name.is_control() && most == limits.line_bytes => End::Line,
+            _ => End::Prefix,
+        };
+        Body { command, end, most, too_long: false }
+    }
+
+    fn keep(&mut self, bytes: &[u8]) {
+        self.too_long |= self.command.data.len() + bytes.len() > self.most;
+        if !self.too_long {
+            self.command.data.extend_from_slice(bytes);
+        }
+    }
+
+    fn keep_one(&mut self, byte: u8) {
+        self.keep(&[byte]);
+        self.end = match self.end {
+            End::Characters(1) => End::Binary(0),
+            End::Characters(left) => End::Characters(left - 1),
+            End::Header(1) if byte == self.command.delimiter => self.end_of_download(),
+            End::Header(left) if byte == self.command.delimiter => End::Header(left - 1),
+            end => end,
+        };
+    }
+
+    fn end_of_download(&self) -> End {
+        let header = Arguments::new(&self.command);
+        let (form, count) = if header.name() == "^GF" { (0, 1) } else { (1, 3) };
+        match (header.choice(form, "BC"), header.integer(count, 0..=i32::MAX)) {
+            (Some(_), Some(bytes)) => End::Binary(bytes as usize),
+            _ => End::Prefix,
+        }
+    }
+}
+
+fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
+}
+
+impl Scanner {
+    pub fn new(marks: Marks, limits: Limits) -> Scanner {
+        Scanner { marks, limits, state: State::Between, terse: false }
+    }
+
+    /// `None` once the input has run dry.
+    pub fn next(&mut self, input: &mut Input) -> Option<Item> {
+        loop {
+            match std::mem::replace(&mut self.state, State::Between) {
+                State::Between => self.state = self.begin(input)?,
+                State::Stray(mut bytes, position) => {
+                    if !self.read_stray(&mut bytes, input) {
+                        self.state = State::Stray(bytes, position);
+                        return None;
+                    }
+                    if let Some(item) = stray_item(&bytes, position) {
+                        return Some(item);
+                    }
+                }
+                State::Name(mut name, position) => {
+                    if !self.read_name(&mut name, input) {
+                        self.state = State::Name(name, position);
+                        return None;
+                    }
+                    let Ok(name) = <[u8; 3]>::try_from(&name[..]) else { return stray_item(&name, position) };
+                    self.state = self.body(name, position);
+                }
+                State::Body(mut body) => {
+                    if !self.read_body(&mut body, input) {
+                        self.state = State::Body(body);
+                        return None;
+                    }
+                    return Some(self.finish(body));
+                }
+            }
+        }
+    }
+
+    fn body(&self, name: [u8; 3], position: Position) -> State {
+        let command = Command { name: Name::new(name), data: Vec::new(), delimiter: self.marks.delimiter, position };
+        State::Body(Body::new(command, &self.limits))
+    }
+
+    fn begin(&mut self, input: &mut Input) -> Option<State> {
+        let blanks = input.rest().iter().take_while(|&&byte| byte <= b' ' && !self.may_begin(byte)).count();
+        input.consume(blanks);
+        let position = input.position();
+        let state = match *input.rest() {
+            [] => return None,
+            [byte, ..] if byte == self.marks.format => State::Name(vec![b'^'], position),
+            [byte, ..] if byte == self.marks.control => State::Name(vec![b'~'], position),
+            [STX | DLE] if !input.is_ended() => return None,
+            // Drivers open with DLE CT~ in case the printer is set to control characters as prefixes.
+            [DLE, b'C', ..] => State::Name(vec![b'~'], position),
+            [STX, next, ..] if next == self.marks.format || is_line_end(next) => {
+                self.terse = true;
+                self.body(*b"^XA", position)
+            }
+            [ETX, ..] if self.terse => self.body(*b"^XZ", position),
+            [SI, ..] if self.terse => self.body(*b"^FS", position),
+            [byte, ..] => State::Stray(vec![byte], position),
+        };
+        input.consume(1);
+        Some(state)
+    }
+
+    fn may_begin(&self, byte: u8) -> bool {
+        self.is_prefix(byte) || byte == STX || byte == DLE
+    }
+
+    fn is_prefix(&self, byte: u8) -> bool {
+        byte == self.marks.format || byte == self.marks.control || (self.terse && matches!(byte, ETX | SI))
+    }
+
+    fn read_stray(&self, bytes: &mut Vec<u8>, input: &mut Input) -> bool {
+        // The value in a Set-Get-Do line may hold prefixes.
+        let is_request = bytes.first() == Some(&b'!');
+        let mut quoted = is_request && bytes.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
+        let room = STRAY_BYTES.saturating_sub(bytes.len());
+        let mut seen = 0;
+        let end = input.rest().iter().position(|&byte| {
+            seen += 1;
+            quoted ^= is_request && byte == b'"' && seen <= room;
+            is_line_end(byte) || (!quoted && self.is_prefix(byte))
+        });
+        let passed = input.consume(end.unwrap_or(usize::MAX));
+        bytes.extend_from_slice(&passed[..passed.len().min(room)]);
+        end.is_some() || input.is_ended()
+    }
+
+    fn read_name(&self, name: &mut Vec<u8>, input: &mut Input) -> bool {
+        while name.len() < 3 {
+            let Some(&byte) = input.rest().first() else { return input.is_ended() };
+            if self.is_prefix(byte) {
+                break;
+            }
+            name.extend(input.consume(1).iter().filter(|&&byte| !is_line_end(byte)));
+        }
+        true
+    }
+
+    /// Whether the command is complete.
+    fn read_body(&self, body: &mut Body, input: &mut Input) -> bool {
+        loop {
+            if let End::Binary(left) = body.end {
+                let bytes = input.consume(left);
+                body.end = End::Binary(left - bytes.len());
+                body.keep(bytes);
+                return body.end == End::Binary(0) || input.is_ended();
+            }
+            if matches!(body.end, End::Prefix | End::Line) {
+                let plain =
+                    input.rest().iter().take_while(|&&byte| !is_line_end(byte) && !self.is_prefix(byte)).count();
+                body.keep(input.consume(plain));
+            }
+            match *input.rest() {
+                [] => return input.is_ended(),
+                [byte, ..] if is_line_end(byte) && body.end == End::Line => return true,
+                [byte, ..] if is_line_end(byte) => {}
+                // A tilde that starts no command stays what the host meant it to be: data.
+                [byte, ref name @ ..] if byte == self.marks.control && byte != self.marks.format => match *name {
+                    [a, b, ..] if commands::handling(Name::new([b'~', a, b])).is_some() => return true,
+                    [] | [_] if !input.is_ended() => return false,
+                    _ => body.keep_one(byte),
+                },
+                [byte, ..] if self.is_prefix(byte) => return true,
+                [byte, ..] => body.keep_one(byte),
+            }
+            input.consume(1);
+        }
+    }
+
+    fn finish(&mut self, body: Body) -> Item {
+        let command = body.command;
+        if body.too_long {
+            return Item::Fault(command.error("limit", format!("the command is longer than {} bytes", body.most)));
+        }
+        match (command.name.as_str(), command.data.first()) {
+            ("^CC" | "~CC", Some(&mark)) => self.marks.format = mark,
+            ("^CT" | "~CT", Some(&mark)) => self.marks.control = mark,
+            ("^CD" | "~CD", Some(&mark)) => self.marks.delimiter = mark,
+            ("^XZ", _) => self.terse = false,
+            _ => {}
+        }
+        Item::Command(command)
+    }
+}
+
+fn stray_item(bytes: &[u8], position: Position) -> Option<Item> {
+    if let Some(request) = Request::parse(bytes) {
+        return Some(Item::SetGetDo(request, position));
+    }
+    // The brackets of a Set-Get-Do block, and the byte order mark of a file that was joined to another.
+    if matches!(bytes.trim_ascii(), b"! U" | b"END" | b"\xef\xbb\xbf") {
+        return None;
+    }
+    let message = format!("{} belongs to no command, and is ignored", excerpt(bytes));
+    Some(Item::Fault(Diagnostic::warning("stray-data", position, message)))
+}

@@ -1,0 +1,126 @@
+//! The forms in which pictures and fonts travel: hexadecimal with run lengths, and Base64 with a CRC.
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use label::Diagnostic;
+
+use crate::syntax::{Arguments, excerpt};
+
+const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_XMODEM);
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &base64::alphabet::STANDARD,
+    GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true),
+);
+
+/// Gives at most `most` bytes. `stride` is the bytes in a row, which `,` `!` and `:` complete.
+pub fn decode(args: &Arguments, text: &[u8], stride: usize, most: usize) -> Result<Vec<u8>, Diagnostic> {
+    match text.trim_ascii().split_at_checked(5) {
+        Some((b":Z64:", rest)) => inflate(args, &from_base64(args, rest)?, most),
+        Some((b":B64:", rest)) => from_base64(args, rest),
+        _ => Ok(from_hex(args, text, stride.max(1), most)),
+    }
+}
+
+fn from_base64(args: &Arguments, text: &[u8]) -> Result<Vec<u8>, Diagnostic> {
+    let mut parts = text.splitn(2, |&byte| byte == b':');
+    let body: Vec<u8> = parts.next().unwrap_or_default().iter().copied().filter(|byte| *byte > b' ').collect();
+    let crc = format!("{:04X}", CRC.checksum(&body));
+    match parts.next().map(<[u8]>::trim_ascii).filter(|given| !given.is_empty()) {
+        None => args.warn("bad-crc", "the data has no CRC, which a printer may insist on"),
+        Some(given) if given.eq_ignore_ascii_case(crc.as_bytes()) => {}
+        Some(given) => args.warn(
+            "bad-crc",
+            format!("the CRC is {}, but the data has {crc}; a printer would refuse it", excerpt(given)),
+        ),
+    }
+    BASE64.decode(body).map_err(|error| args.error("bad-download", format!("the data is not Base64: {error}")))
+}
+
+fn inflate(args: &Arguments, packed: &[u8], most: usize) -> Result<Vec<u8>, Diagnostic> {
+    use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit, decompress_to_vec_zlib_with_limit};
+    let outcome = match packed {
+        // Some libraries wrap the stream as gzip does.
+        [0x1f, 0x8b, 8, 0, _, _, _, _, _, _, stream @ ..] => decompress_to_vec_with_limit(stream, most),
+        _ => decompress_to_vec_zlib_with_limit(packed, most),
+    };
+    outcome.or_else(|error| match error.status {
+        TINFLStatus::HasMoreOutput => Ok(error.output),
+        _ => Err(args.error("bad-download", format!("the compressed data is damaged: {error}"))),
+    })
+}
+
+fn from_hex(args: &Arguments, text: &[u8], stride: usize, most: usize) -> Vec<u8> {
+    let mut out = Nibbles { bytes: Vec::new(), count: 0, most: most * 2 };
+    let (row, mut repeat, mut foreign) = (stride * 2, 0usize, None);
+    for &byte in text {
+        match byte {
+            b'G'..=b'Y' => repeat += usize::from(byte - b'F'),
+            b'g'..=b'z' => repeat += usize::from(byte - b'f') * 20,
+            b',' => out.push(0, row - out.count % row),
+            b'!' => out.push(15, row - out.count % row),
+            b':' => out.repeat_row(row),
+            _ => match char::from(byte).to_digit(16) {
+                Some(digit) => out.push(digit as u8, std::mem::take(&mut repeat).max(1)),
+                None if byte <= b' ' => {}
+                None => foreign = foreign.or(Some(byte)),
+            },
+        }
+    }
+    if let Some(byte) = foreign {
+        args.warn("bad-download", format!("{} has no meaning in hexadecimal data, and is ignored", excerpt(&[byte])));
+    }
+    out.bytes
+}
+
+struct Nibbles {
+    bytes: Vec<u8>,
+    count: usize,
+    most: usize,
+}
+
+impl Nibbles {
+    fn push(&mut self, digit: u8, times: usize) {
+        let mut times = times.min(self.most - self.count);
+        if let Some(last) = self.bytes.last_mut().filter(|_| self.count % 2 == 1 && times > 0) {
+            *last |= digit;
+            (self.count, times) = (self.count + 1, times - 1);
+        }
+        self.bytes.resize(self.bytes.len() + times / 2, digit * 0x11);
+        if times % 2 == 1 {
+            self.bytes.push(digit << 4);
+        }
+        self.count += times;
+    }
+
+    /// Completes the row from the one above.
+    fn repeat_row(&mut self, row: usize) {
+        if self.count < row {
+            return self.push(0, row - self.count);
+        }
+        if self.count % 2 == 1 {
+            self.push(self.bytes[(self.count - row) / 2] & 15, 1);
+            if self.count.is_multiple_of(row) {
+                return;
+            }
+        }
+        let (from, nibbles) = ((self.count - row) / 2, (row - self.count % row).min(self.most - self.count));
+        self.bytes.extend_from_within(from..from + nibbles / 2);
+        self.count += nibbles;
+    }
+}
+
+/// `:Z64:`, the deflated bytes in Base64, and the CRC of that text.
+pub fn to_z64(bytes: &[u8]) -> String {
+    let body = BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(bytes, 6));
+    format!(":Z64:{body}:{:04X}", CRC.checksum(body.as_bytes()))
+}
+
+pub fn to_hex(bytes: &[u8]) -> String {
+    bytes
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .map(|n| char::from(b"0123456789ABCDEF"[usize::from(n)]))
+        .collect()
+}
