@@ -34,8 +34,11 @@ impl Language {
         }
     }
 
-    pub fn writer(self, _target: Target) -> Option<Box<dyn Writer>> {
-        None
+    pub fn writer(self, target: Target) -> Option<Box<dyn Writer>> {
+        match self {
+            Language::Zpl => Some(Box::new(zpl::ZplWriter::new(target))),
+            Language::Jscript | Language::Dpl => None,
+        }
     }
 }
 

@@ -16,6 +16,8 @@ mod status;
 mod store;
 mod syntax;
 mod transfer;
+mod writer;
 
 pub use reader::ZplReader;
 pub use status::ZplRemote;
+pub use writer::ZplWriter;

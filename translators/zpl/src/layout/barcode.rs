@@ -1,5 +1,6 @@
 //! Barcode fields: their size, their place and their caption.
 
+use barcode::Symbol;
 use label::{Barcode, Caption, Content, Diagnostic, Dots, Resolution, Symbology, Token};
 
 use super::sheet::Sheet;
@@ -64,18 +65,10 @@ impl Sheet<'_> {
     }
 
     fn place_barcode(&mut self, field: &FieldSpec, order: &Order) -> Result<(), Diagnostic> {
-        let built = match order.args.name() {
-            _ if order.data.is_empty() => None,
-            "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BQ" | "^BR" | "^BT" | "^BX" => {
-                Some(matrix::build(order)?)
-            }
-            _ => Some(linear::build(order)?),
-        };
-        let Some(mut barcode) = built.filter(|barcode| !barcode.bytes().is_empty()) else {
+        let Some((barcode, Symbol { width, height, .. })) = build(order)? else {
             order.args.warn("barcode-data", "the barcode has no data, and is left out");
             return Ok(());
         };
-        let (width, height) = self.measure(order, &mut barcode)?;
         let quarters = match barcode.symbology {
             Symbology::Qr { .. } | Symbology::MaxiCode { .. } => 0,
             _ => order.args.orientation(0).unwrap_or(field.quarters),
@@ -90,27 +83,45 @@ impl Sheet<'_> {
         self.put(field, frame, Content::Barcode(barcode));
         Ok(())
     }
+}
 
-    /// The size of the bars alone, in dots. It also settles the measures that depend on the symbol's rows.
-    fn measure(&self, order: &Order, barcode: &mut Barcode) -> Result<(Dots, Dots), Diagnostic> {
-        let size = |barcode: &Barcode| barcode::encode(barcode, self.grid).map(|symbol| (symbol.width, symbol.height));
-        let mut measured = size(barcode);
-        if let Some(free) = matrix::without_size(barcode.symbology).filter(|_| measured.is_err()) {
-            barcode.symbology = free;
-            measured = size(barcode);
-            if measured.is_ok() {
-                order.args.warn("barcode-size", "the data does not fit the size given, so the symbol is larger");
-            }
-        }
-        let mut measured = measured.map_err(|error| order.refuse(error.to_string()))?;
-        // Without a size of its own, the symbol is as high as ^BY says: it was measured with rows of one dot.
-        let row = self.grid.length((order.spec.bars.height / measured.1.max(1)).max(1));
-        match barcode.symbology {
-            Symbology::DataMatrix { .. } if order.dots(1).is_none() => barcode.module = row,
-            Symbology::Pdf417 { .. } if order.dots(1).is_none() => barcode.height = row,
-            _ => return Ok(measured),
-        }
-        measured = size(barcode).map_err(|error| order.refuse(error.to_string()))?;
-        Ok(measured)
+/// What a printer makes of a barcode command and its data. `None` if it prints nothing.
+pub fn read_barcode(spec: &BarcodeSpec, data: &[u8], grid: Resolution) -> Option<(Barcode, Symbol)> {
+    build(&Order { args: Arguments::new(&spec.command), spec, data, grid }).ok()?
+}
+
+fn build(order: &Order) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
+    let mut barcode = match order.args.name() {
+        _ if order.data.is_empty() => return Ok(None),
+        "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BQ" | "^BR" | "^BT" | "^BX" => matrix::build(order)?,
+        _ => linear::build(order)?,
+    };
+    if barcode.bytes().is_empty() {
+        return Ok(None);
     }
+    let symbol = encode(order, &mut barcode)?;
+    Ok(Some((barcode, symbol)))
+}
+
+/// It also settles the measures that depend on the symbol's rows.
+fn encode(order: &Order, barcode: &mut Barcode) -> Result<Symbol, Diagnostic> {
+    let encode =
+        |barcode: &Barcode| barcode::encode(barcode, order.grid).map_err(|error| order.refuse(error.to_string()));
+    let mut symbol = encode(barcode);
+    if let Some(free) = matrix::without_size(barcode.symbology).filter(|_| symbol.is_err()) {
+        barcode.symbology = free;
+        symbol = encode(barcode);
+        if symbol.is_ok() {
+            order.args.warn("barcode-size", "the data does not fit the size given, so the symbol is larger");
+        }
+    }
+    let symbol = symbol?;
+    // Without a size of its own, the symbol is as high as ^BY says: it was measured with rows of one dot.
+    let row = order.grid.length((order.spec.bars.height / symbol.height.max(1)).max(1));
+    match barcode.symbology {
+        Symbology::DataMatrix { .. } if order.dots(1).is_none() => barcode.module = row,
+        Symbology::Pdf417 { .. } if order.dots(1).is_none() => barcode.height = row,
+        _ => return Ok(symbol),
+    }
+    encode(barcode)
 }

@@ -6,6 +6,8 @@ use super::barcode::Order;
 use super::code128;
 
 const CODE_39: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-. $/+%";
+/// What `%A` to `%W` stand for in Code 39 and Code 93.
+pub const PERCENT_SHIFTED: &[u8] = b"\x1b\x1c\x1d\x1e\x1f;<=>?[\\]^_{|}~\x7f\0@`";
 /// How far the guard bars of EAN and UPC reach below the others, in dots.
 const GUARD: Dots = 13;
 
@@ -153,9 +155,7 @@ fn code_93(data: &[u8]) -> Vec<u8> {
             (b'&', letter @ b'A'..=b'Z') => Some(letter - 64),
             (b')', letter @ b'A'..=b'Z') => Some(letter + 32),
             (b'(', letter @ (b'A'..=b'O' | b'Z')) => Some(letter - 32),
-            (b'\'', letter @ b'A'..=b'W') => {
-                Some(b"\x1b\x1c\x1d\x1e\x1f;<=>?[\\]^_{|}~\x7f\0@`"[usize::from(letter - b'A')])
-            }
+            (b'\'', letter @ b'A'..=b'W') => Some(PERCENT_SHIFTED[usize::from(letter - b'A')]),
             _ => None,
         };
         out.push(shifted.unwrap_or(*first));

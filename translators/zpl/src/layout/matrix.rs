@@ -242,7 +242,8 @@ fn databar(order: &Order) -> Result<Barcode, Diagnostic> {
         bytes.iter().map(|&byte| if byte == b'#' || byte == GS { Token::Fnc1 } else { Token::Byte(byte) }).collect()
     };
     let digits = |count| fixed_digits(order, linear, count).map(Token::bytes);
-    let databar = |kind| Symbology::DataBar { kind, composite_row: composite.map(|_| 2) };
+    let separator = args.integer(3, 1..=2).unwrap_or(1) as u8;
+    let databar = |kind| Symbology::DataBar { kind, composite_row: composite.map(|_| 2), separator };
     let height = args.integer(4, 1..=32_000).unwrap_or(25);
     let (symbology, mut data, modules_high) = match args.integer(1, 1..=12).unwrap_or(1) {
         1 => (databar(DataBarKind::Omni), digits(13)?, 33),

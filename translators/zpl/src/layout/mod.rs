@@ -23,7 +23,11 @@ use crate::syntax::{Arguments, Command};
 use sheet::Sheet;
 use values::Values;
 
+pub use self::barcode::read_barcode;
 pub use calendar::LANGUAGES;
+pub use linear::PERCENT_SHIFTED;
+pub use matrix::MICRO_PDF417_SIZES;
+pub use sheet::Frame;
 
 /// What all labels of a format start from.
 #[derive(Clone)]

@@ -20,8 +20,8 @@ pub struct Sheet<'a> {
 /// A field's own axes: along its reading direction, and down from its top.
 #[derive(Clone, Copy)]
 pub struct Frame {
-    corner: (Dots, Dots),
-    quarters: u8,
+    pub corner: (Dots, Dots),
+    pub quarters: u8,
 }
 
 impl Frame {

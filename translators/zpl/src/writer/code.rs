@@ -1,0 +1,129 @@
+//! Barcodes. A command is used only if reading it as a printer does gives the field's data again.
+
+use barcode::Symbol;
+use label::{Barcode, Caption, Content, Dots, Field, Label, Mode, Position, Symbology, Token};
+
+use super::symbologies::{self, Spelling};
+use super::{Attempt, Commands, Spot, field_data, pictures, shape, text};
+use crate::format::{BarcodeSpec, Bars};
+use crate::layout::read_barcode;
+use crate::syntax::{Command, Name};
+
+const LARGEST_MODULE: Dots = 10;
+/// Printers move a QR code down by the height of `^BY`. Some always move it by this, its default.
+const QR_DROP: Dots = 10;
+const CANNOT_HOLD: &str = "ZPL's command for this symbology cannot hold the data";
+
+pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, mode: Mode) -> Attempt {
+    let grid = spot.grid;
+    let symbol = barcode::encode(code, grid).map_err(|_| "its data does not fit the symbology")?;
+    let bars = bars(spot, code, &symbol)?;
+    let own_caption = code.caption.as_ref().filter(|caption| caption.text.as_deref() != Some(""));
+    let attempt = |above: Option<bool>| {
+        let spelling = symbologies::spell(code, &symbol, spot, above)?;
+        let (printed, printed_symbol) = read_back(&spelling, bars, spot).ok_or(CANNOT_HOLD)?;
+        let same_data = printed.bytes() == code.bytes() && functions(&printed).eq(functions(code));
+        if printed_symbol.marks != symbol.marks && !same_data {
+            return Err(CANNOT_HOLD);
+        }
+        Ok((spelling, printed, printed_symbol))
+    };
+    let captioned = own_caption.and_then(|caption| attempt(Some(caption.above)).ok()).filter(|(_, printed, theirs)| {
+        let reprinted = Field { content: Content::Barcode(printed.clone()), ..field.clone() };
+        raster::caption_fields(&reprinted, theirs, grid) == raster::caption_fields(field, &symbol, grid)
+    });
+    let has_caption = captioned.is_some();
+    let (spelling, printed, printed_symbol) = captioned.map_or_else(|| attempt(None), Ok)?;
+
+    let guard = |caption: &Option<Caption>| caption.as_ref().map_or(0.0, |caption| caption.guard.to_mm());
+    let has_guards = symbol.marks.iter().any(|mark| mark.guard);
+    let change = if (printed_symbol.width, printed_symbol.height) != (symbol.width, symbol.height) {
+        Some("the printer draws the symbol in another size")
+    } else if spot.quarters != 0 && matches!(code.symbology, Symbology::Qr { .. } | Symbology::MaxiCode { .. }) {
+        Some("ZPL cannot turn this symbology")
+    } else {
+        let differ = has_guards && (guard(&printed.caption) - guard(&code.caption)).abs() > 0.6;
+        differ.then_some("the printer's guard bars have another length")
+    };
+
+    let (mut commands, mut marks) = (Commands { text: String::new(), change }, spot);
+    if let Some(margins) = code.knockout {
+        let to = (symbol.width + grid.dots(margins.right), symbol.height + grid.dots(margins.bottom));
+        commands.text += &shape::block(spot, (-grid.dots(margins.left), -grid.dots(margins.top)), to)?;
+        marks.reverse = true;
+    }
+    commands.text += &symbol_field(marks, code, &symbol, bars, &spelling)?;
+    let (left, right) = (-symbol.quiet_zone, symbol.width + symbol.quiet_zone);
+    commands.text += &shape::block(marks, (left, -grid.dots(code.bearers.top)), (right, 0))?;
+    let bottom = symbol.height + grid.dots(code.bearers.bottom);
+    commands.text += &shape::block(marks, (left, symbol.height), (right, bottom))?;
+    if own_caption.is_some() && !has_caption {
+        for part in raster::caption_fields(field, &symbol, grid) {
+            add_caption(&mut commands, &part, label, mode)?;
+        }
+    }
+    Ok(commands)
+}
+
+/// The function codes that a scanner acts on without reporting them as data.
+fn functions(code: &Barcode) -> impl Iterator<Item = &Token> {
+    code.data
+        .iter()
+        .filter(|token| !matches!(token, Token::Byte(_) | Token::CodeA | Token::CodeB | Token::CodeC | Token::Shift))
+}
+
+fn bars(spot: Spot, code: &Barcode, symbol: &Symbol) -> Result<Bars, &'static str> {
+    let (module, wide) = (spot.grid.dots(code.module).max(1), spot.grid.dots(code.wide));
+    let takes_own_module = matches!(code.symbology, Symbology::DataMatrix { .. } | Symbology::MaxiCode { .. });
+    if module > LARGEST_MODULE && !takes_own_module {
+        return Err("ZPL has no modules of more than 10 dots");
+    }
+    let module = module.min(LARGEST_MODULE);
+    // The printer cuts the wide bar down to whole dots.
+    let ratio_tenths = (20..30).find(|tenths| module * tenths / 10 >= wide).unwrap_or(30);
+    let top = spot.frame((0, 0), (symbol.width, symbol.height)).0.1;
+    let height = if matches!(code.symbology, Symbology::Qr { .. }) { top.clamp(1, QR_DROP) } else { QR_DROP };
+    Ok(Bars { module, ratio_tenths, height })
+}
+
+fn read_back(spelling: &Spelling, bars: Bars, spot: Spot) -> Option<(Barcode, Symbol)> {
+    let (name, data) = spelling.command.as_bytes().split_first_chunk()?;
+    let command = Command { name: Name::new(*name), data: data.to_vec(), delimiter: b',', position: Position::START };
+    read_barcode(&BarcodeSpec { command, bars, scale: 1.0, caption_font: None }, &spelling.data, spot.grid)
+}
+
+fn symbol_field(
+    spot: Spot,
+    code: &Barcode,
+    symbol: &Symbol,
+    bars: Bars,
+    spelling: &Spelling,
+) -> Result<String, &'static str> {
+    let (x, y) = spot.frame((0, 0), (symbol.width, symbol.height)).0;
+    let open = match code.symbology {
+        Symbology::Qr { .. } => spot.open("^FO", (x, y - bars.height)),
+        // The base of the bars is where it is whatever room the printer gives a caption.
+        _ if symbol.rows == 1 && x.min(y) >= 0 => spot.open("^FT", spot.at(0, symbol.height)),
+        _ => spot.open("^FO", (x, y)),
+    }?;
+    let Bars { module, ratio_tenths, height } = bars;
+    let defaults = format!("^BY{module},{}.{},{height}", ratio_tenths / 10, ratio_tenths % 10);
+    Ok(format!("{defaults}{open}{}{}", spelling.command, field_data(&spelling.data)?))
+}
+
+/// A caption that the printer would set otherwise goes as text of its own, or as a bitmap under native bars.
+fn add_caption(commands: &mut Commands, part: &Field, label: &Label, mode: Mode) -> Result<(), &'static str> {
+    let Content::Text(content) = &part.content else { return Ok(()) };
+    match text::write(Spot::of(part, label.resolution)?, content) {
+        Ok(caption) if caption.change.is_none() || mode == Mode::Native => {
+            commands.text += &caption.text;
+            commands.change = commands.change.or(caption.change);
+        }
+        Err(reason) if mode == Mode::Native => return Err(reason),
+        _ => {
+            let sprite = raster::render_field(part, label).map_err(|_| "its caption cannot be drawn")?;
+            commands.text.extend(sprite.map(|sprite| pictures::inline(&sprite, part.ink)));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,171 @@
+//! The writer: each label becomes one format that sets all the state that it relies on.
+
+mod code;
+mod mechanism;
+mod pictures;
+mod shape;
+mod symbologies;
+mod text;
+
+use std::sync::Arc;
+
+use label::{Content, Copies, Diagnostic, Dots, Field, Ink, Label, Mode, Resolution, Target, Writer, Written};
+use raster::{Abilities, Choice, Item};
+
+use pictures::Pictures;
+
+/// Restores the prefixes. The format after it drops a picture that `^MCN` has kept, and prints nothing.
+const OPENING: &[u8] = b"~CT~~CD,~CC^\n^XA^SZ2^JMA^MCY^XZ\n";
+const DEFAULTS: &str = "^MUD,200,200^LH0,0^LS0^LT0^LRN^FWN,0^CI28";
+const ABILITIES: Abilities = Abilities { invert: true, upside_down: true, mirror: true, negative: false };
+/// The largest coordinate or size that a command takes.
+const MOST_DOTS: Dots = 32_000;
+/// The longest field data that a printer takes.
+const MOST_DATA: usize = 3072;
+const OFF_THE_LABEL: &str = "it starts outside the label";
+
+/// Writes labels for a Zebra printer.
+pub struct ZplWriter {
+    target: Target,
+    opened: bool,
+    pictures: Pictures,
+}
+
+impl ZplWriter {
+    pub fn new(target: Target) -> ZplWriter {
+        ZplWriter { target, opened: false, pictures: Pictures::default() }
+    }
+}
+
+impl Writer for ZplWriter {
+    fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        let mode = self.target.mode;
+        let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, mode))?;
+        let page = page(&plan.label)?;
+        let (tag, quantity) = (mechanism::tag(label)?, mechanism::quantity(label, copies)?);
+
+        let mut written = Written { routes: plan.routes, warnings: plan.warnings, ..Written::default() };
+        if std::mem::replace(&mut self.opened, true) {
+            written.recap.push(Arc::from(OPENING));
+        } else {
+            written.bytes.extend(OPENING);
+        }
+        let mut format = format!("^XA{DEFAULTS}\n{page}{}\n{tag}", mechanism::settings(&label.settings));
+        for item in plan.items {
+            format += &match item {
+                Item::Native(commands) => commands,
+                Item::Bitmap(sprite, ink) => self.pictures.place(&sprite, ink, &mut written),
+            };
+        }
+        if !format.contains("^FS") {
+            // A format without a field feeds no label.
+            format += "^FO0,0^GB1,1,1,W^FS\n";
+        }
+        written.bytes.extend(format!("{format}{quantity}^XZ\n").bytes());
+        Ok(written)
+    }
+
+    fn finish(&mut self) -> Vec<u8> {
+        self.opened = false;
+        std::mem::take(&mut self.pictures).deletion().into_bytes()
+    }
+}
+
+fn page(label: &Label) -> Result<String, Diagnostic> {
+    let (width, length) = (label.resolution.dots(label.size.width), label.resolution.dots(label.size.height));
+    if width.max(length) > MOST_DOTS {
+        let message = format!("a label of {width} by {length} dots is larger than ZPL's {MOST_DOTS}");
+        return Err(Diagnostic::error("limit", label.position, message));
+    }
+    let turned = if label.upside_down { 'I' } else { 'N' };
+    Ok(format!("^PW{}^LL{}^PO{turned}^PM{}", width.max(2), length.max(2), yes_no(label.mirrored)))
+}
+
+/// A field's commands, and how their result differs from the field, if it does.
+struct Commands {
+    text: String,
+    change: Option<&'static str>,
+}
+
+/// The error says why the printer has no command for the field.
+type Attempt = Result<Commands, &'static str>;
+
+fn native(field: &Field, label: &Label, mode: Mode) -> Choice<String> {
+    let attempt = Spot::of(field, label.resolution).and_then(|spot| match &field.content {
+        Content::Text(content) => text::write(spot, content),
+        Content::Barcode(content) => code::write(spot, content, field, label, mode),
+        Content::Shape(content) => shape::write(spot, content),
+        Content::Image(_) => Err("it is a picture"),
+    });
+    match attempt {
+        Ok(Commands { text, change: None }) => Choice::Exact(text),
+        Ok(Commands { text, change: Some(change) }) => Choice::Near(text, change),
+        Err(reason) => Choice::Unable(reason),
+    }
+}
+
+/// A field's origin, direction and ink. Its methods measure along the reading direction and down from it.
+#[derive(Clone, Copy)]
+struct Spot {
+    grid: Resolution,
+    origin: label::Point,
+    quarters: u8,
+    reverse: bool,
+}
+
+impl Spot {
+    fn of(field: &Field, grid: Resolution) -> Result<Spot, &'static str> {
+        let quarters = field.rotation.quarters().ok_or("ZPL turns fields by quarters only")?;
+        Ok(Spot { grid, origin: field.origin, quarters, reverse: field.ink == Ink::Invert })
+    }
+
+    fn moved(self, along: label::Length) -> Spot {
+        let rotation = label::Rotation::from_quarters(self.quarters);
+        Spot { origin: self.origin.moved(rotation, along, label::Length::ZERO), ..self }
+    }
+
+    fn at(self, along: Dots, down: Dots) -> (Dots, Dots) {
+        let corner = (self.grid.dots(self.origin.x), self.grid.dots(self.origin.y));
+        crate::layout::Frame { corner, quarters: self.quarters }.at(along, down)
+    }
+
+    fn orientation(self) -> char {
+        ['N', 'R', 'I', 'B'][usize::from(self.quarters)]
+    }
+
+    /// The top left corner and the size, on the label, of a box between two points of the field.
+    fn frame(self, from: (Dots, Dots), to: (Dots, Dots)) -> ((Dots, Dots), (Dots, Dots)) {
+        let (a, b) = (self.at(from.0, from.1), self.at(to.0, to.1));
+        ((a.0.min(b.0), a.1.min(b.1)), ((a.0 - b.0).abs(), (a.1 - b.1).abs()))
+    }
+
+    /// `^FO` or `^FT`, and the ink.
+    fn open(self, command: &str, (x, y): (Dots, Dots)) -> Result<String, &'static str> {
+        if ![x, y].iter().all(|dots| (0..=MOST_DOTS).contains(dots)) {
+            return Err(OFF_THE_LABEL);
+        }
+        Ok(format!("{command}{x},{y}{}", if self.reverse { "^FR" } else { "" }))
+    }
+}
+
+fn yes_no(flag: bool) -> char {
+    if flag { 'Y' } else { 'N' }
+}
+
+/// The data and the end of a field. All but plain ASCII goes in hexadecimal, so that no byte can start a command.
+fn field_data(bytes: &[u8]) -> Result<String, &'static str> {
+    let is_plain = |byte: u8| (b' '..b'~').contains(&byte) && byte != b'^';
+    let escapes = !bytes.iter().all(|&byte| is_plain(byte));
+    let mut data = String::with_capacity(bytes.len());
+    for &byte in bytes {
+        if is_plain(byte) && !(escapes && byte == b'_') {
+            data.push(byte.into());
+        } else {
+            data += &format!("_{byte:02X}");
+        }
+    }
+    if data.len() > MOST_DATA {
+        return Err("its data is longer than a printer takes");
+    }
+    Ok(format!("{}^FD{data}^FS\n", if escapes { "^FH_" } else { "" }))
+}
