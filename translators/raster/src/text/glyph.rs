@@ -117,16 +117,14 @@ impl Strike {
         let (across, up) = (unit.0 as f32, unit.1 as f32);
         let (sin, cos) = rotation.sin_cos();
         let lean = f32::from(self.style.slant.clamp(-60, 60)).to_radians().tan();
-        let transform = Transform::new(
-            fit.scale_x * across / em,
-            0.0,
-            0.0,
-            -fit.scale_y * up / em,
-            fit.shift_x * across,
-            -fit.shift_y * up,
-        )
-        .then(&Transform::new(1.0, 0.0, -lean, 1.0, 0.0, 0.0))
-        .then(&Transform::new(cos as f32, sin as f32, -sin as f32, cos as f32, 0.0, 0.0));
+        // Where a step in the glyph's upright space goes, once it is slanted and turned.
+        let turned = |x: f32, y: f32| {
+            let (x, sin, cos) = (x + y * lean, sin as f32, cos as f32);
+            (x * cos + y * sin, x * sin - y * cos)
+        };
+        let (along, rise) = (turned(fit.scale_x * across / em, 0.0), turned(0.0, fit.scale_y * up / em));
+        let shift = turned(fit.shift_x * across, fit.shift_y * up);
+        let transform = Transform::new(along.0, along.1, rise.0, rise.1, shift.0, shift.1);
         let mut path =
             Path { commands: Vec::with_capacity(48), transform, low: (f32::MAX, f32::MAX), high: (f32::MIN, f32::MIN) };
         let outline = glyph.typeface.font.outline_glyphs().get(glyph.id)?;
