@@ -83,7 +83,7 @@ impl Mul<f64> for Length {
 impl Div<f64> for Length {
     type Output = Length;
     fn div(self, divisor: f64) -> Length {
-        self * divisor.recip()
+        Length::nanometres((self.0 as f64 / divisor).round() as i64)
     }
 }
 

@@ -48,7 +48,7 @@ pub fn bits(text: &[u8], segments: usize, linked: bool) -> Result<Vec<bool>, Err
     }
     let capacity = |length: usize| {
         let characters = length.div_ceil(12).max(3);
-        Some(12 * (characters + usize::from(characters % segments == 0))).filter(|&bits| bits <= 252)
+        Some(12 * (characters + usize::from(characters.is_multiple_of(segments)))).filter(|&bits| bits <= 252)
     };
     general_field::append(&mut bits, rest, capacity)?;
     let characters = bits.len() / 12 + 1;
