@@ -1,30 +1,37 @@
 //! The printers' bitmap fonts, made by fitting free typefaces into their cells.
 
-use label::{Bitmap, Cell, CellDesign};
+use label::{Cell, CellDesign};
 use skrifa::GlyphId;
 
 use super::faces::{Embedded, Fit, Typeface};
 
+/// The least and the most of the cell's width that an `H` takes.
+const WIDTH_SHARE: (f32, f32) = (0.775, 1.035);
+
 pub(super) fn typeface(cell: &Cell) -> Embedded {
     match cell.design {
-        // The strokes of the regular weight would be thinner than a dot in a small cell.
-        CellDesign::Plain if cell.cap_height >= 12 => Embedded::Mono,
-        CellDesign::Plain | CellDesign::Bold => Embedded::MonoBold,
+        CellDesign::Plain => Embedded::Mono,
+        CellDesign::Bold => Embedded::MonoBold,
         CellDesign::OcrA => Embedded::OcrA,
         CellDesign::OcrB => Embedded::OcrB,
     }
 }
 
-/// Makes the typeface's `H` as wide and as high as the cell's capitals, and keeps wider glyphs inside the pitch.
+/// Makes the typeface as high as the cell's capitals. It keeps its proportions as far as width and pitch allow.
 pub(super) fn fit(cell: &Cell, typeface: &Typeface, glyph: GlyphId) -> Fit {
-    let (left, right, top) = typeface.glyph('H').and_then(|h| typeface.ink(h)).unwrap_or((0.08, 0.62, 0.72));
+    // Measured on reference pictures: the height of `H`, its proportion, and its middle as a share of the width.
+    let (height, proportion, middle) = match cell.design {
+        CellDesign::Plain => (1.0, 1.0, 0.495),
+        CellDesign::Bold => (1.0, 0.96, 0.555),
+        CellDesign::OcrA => (1.0, 1.0, 0.55),
+        // Its digits are taller than its capitals.
+        CellDesign::OcrB => (0.943, 1.0, 0.463),
+    };
+    let (left, right, top) = typeface.capital();
     let (width, pitch, advance) = (f32::from(cell.width), f32::from(cell.pitch), typeface.advance(glyph));
-    let scale_x = (width / (right - left)).min(pitch * 1.1 / advance.max(0.01));
-    let scale_y = f32::from(cell.cap_height) / top.max(0.01);
-    Fit { scale_x, scale_y, shift_x: (width - advance * scale_x) / 2.0, shift_y: 0.0, advance: pitch }
-}
-
-/// Each dot of `bitmap` as a block of `across` by `down` dots.
-pub(super) fn magnified(bitmap: &Bitmap, across: usize, down: usize) -> Bitmap {
-    Bitmap::from_fn(bitmap.width() * across, bitmap.height() * down, |x, y| bitmap.get(x / across, y / down))
+    let (scale_y, filling) = (f32::from(cell.cap_height) * height / top.max(0.01), width / (right - left));
+    let scale_x = (scale_y * proportion).clamp(filling * WIDTH_SHARE.0, filling * WIDTH_SHARE.1);
+    let scale_x = scale_x.min(pitch * 1.1 / advance.max(0.01));
+    let shift_x = width * middle - advance * scale_x / 2.0;
+    Fit { scale_x, scale_y, shift_x, shift_y: 0.0, spread: (0.0, 0.0), advance: pitch }
 }

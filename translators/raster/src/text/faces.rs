@@ -8,7 +8,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 
-use super::{cell, system};
+use super::{cell, condensed, system};
 
 /// A parsed font file.
 pub(super) struct Typeface<'a> {
@@ -16,6 +16,7 @@ pub(super) struct Typeface<'a> {
     pub id: u32,
     bytes: &'a [u8],
     shaper: OnceLock<Option<harfrust::Font>>,
+    capital: OnceLock<(f32, f32, f32)>,
     pub font: FontRef<'a>,
     pub units_per_em: f32,
     charmap: Charmap<'a>,
@@ -27,7 +28,8 @@ impl<'a> Typeface<'a> {
         let font = FontRef::from_index(bytes, 0).ok()?;
         let units_per_em = f32::from(font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.max(1));
         let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
-        Some(Typeface { id, bytes, shaper: OnceLock::new(), units_per_em, charmap: font.charmap(), metrics, font })
+        let (shaper, capital) = (OnceLock::new(), OnceLock::new());
+        Some(Typeface { id, bytes, shaper, capital, units_per_em, charmap: font.charmap(), metrics, font })
     }
 
     pub fn glyph(&self, character: char) -> Option<GlyphId> {
@@ -41,6 +43,11 @@ impl<'a> Typeface<'a> {
     /// In ems.
     pub fn advance(&self, glyph: GlyphId) -> f32 {
         self.metrics.advance_width(glyph).unwrap_or(0.0) / self.units_per_em
+    }
+
+    /// The ink of `H`.
+    pub fn capital(&self) -> (f32, f32, f32) {
+        *self.capital.get_or_init(|| self.glyph('H').and_then(|h| self.ink(h)).unwrap_or((0.08, 0.62, 0.72)))
     }
 
     /// The left, right and top edge of the glyph's ink, in ems.
@@ -104,6 +111,8 @@ pub(super) struct Fit {
     pub shift_x: f32,
     /// Upwards.
     pub shift_y: f32,
+    /// How far each edge moves outwards, across and upwards.
+    pub spread: (f32, f32),
     pub advance: f32,
 }
 
@@ -141,19 +150,25 @@ impl<'a> Family<'a> {
     pub fn find(&self, character: char) -> Option<Glyph<'_>> {
         let embedded = self.embedded.iter().filter_map(|each| -> Option<&Typeface<'_>> { each.typeface() });
         let system = std::iter::once_with(|| -> Option<&Typeface<'_>> { system::typeface_with(character) }).flatten();
+        let is_condensed = matches!(self.font, Font::Outline { face: Face::CondensedBold, .. });
+        let drawn = if is_condensed { condensed::drawn_as(character) } else { character };
         let mut typefaces = self.downloaded.iter().chain(embedded).chain(system);
-        typefaces.find_map(|typeface| Some(self.fitted(character, typeface, typeface.glyph(character)?)))
+        typefaces.find_map(|typeface| Some(self.fitted(character, typeface, typeface.glyph(drawn)?)))
     }
 
     pub fn fitted<'g>(&self, character: char, typeface: &'g Typeface<'g>, id: GlyphId) -> Glyph<'g> {
+        let scaled = |scale_x, scale_y| {
+            let advance = typeface.advance(id) * scale_x;
+            Fit { scale_x, scale_y, shift_x: 0.0, shift_y: 0.0, spread: (0.0, 0.0), advance }
+        };
         let fit = match self.font {
             Font::Cell { cell, .. } => cell::fit(cell, typeface, id),
-            Font::Outline { face, .. } => {
-                // Glyphs from other typefaces are narrowed to match a condensed one.
-                let borrowed = *face == Face::CondensedBold && typeface.id != Embedded::CondensedBold as u32;
-                let scale_x = if borrowed { 0.82 } else { 1.0 };
-                Fit { scale_x, scale_y: 1.0, shift_x: 0.0, shift_y: 0.0, advance: typeface.advance(id) * scale_x }
+            Font::Outline { face: Face::CondensedBold, .. } if typeface.id == Embedded::CondensedBold as u32 => {
+                condensed::fit(character).unwrap_or_else(|| scaled(1.03, 1.025))
             }
+            // Glyphs from other typefaces are narrowed to match it.
+            Font::Outline { face: Face::CondensedBold, .. } => scaled(0.82, 1.085),
+            Font::Outline { .. } => scaled(1.0, 1.0),
         };
         Glyph { character, typeface, id, fit }
     }
@@ -163,6 +178,6 @@ impl<'a> Family<'a> {
 pub(super) fn cap_height(face: &Face) -> f32 {
     let font = Font::outline(face.clone(), label::Length::ZERO);
     let family = Family::of(&font);
-    let top = |glyph: Glyph| Some(glyph.typeface.ink(glyph.id)?.2 * glyph.fit.scale_y + glyph.fit.shift_y);
-    family.find('H').and_then(top).unwrap_or(0.72)
+    let top = |glyph: Glyph| glyph.typeface.capital().2 * glyph.fit.scale_y + glyph.fit.shift_y + glyph.fit.spread.1;
+    family.find('H').map_or(0.72, top)
 }

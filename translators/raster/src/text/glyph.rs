@@ -5,14 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use label::{Bitmap, Dots, Face, Font, Length, Resolution, Rotation, Style, Text};
-use skrifa::MetadataProvider;
-use skrifa::instance::{LocationRef, Size};
-use skrifa::outline::{DrawSettings, OutlinePen};
-use zeno::{Command, Join, Mask, PathBuilder, Transform, Vector};
+use zeno::{Command, Join, Mask, Point, Vector};
 
 use super::faces::Glyph;
-use super::{cell, line};
-use crate::canvas::{Area, Placement, Sprite};
+use super::line;
+use super::outline::Outline;
+use crate::canvas::{Area, Sprite};
 use crate::drawing::Stroke;
 
 /// The cache is emptied when it holds more than this.
@@ -22,7 +20,10 @@ const LARGEST_CACHED_EM: f64 = 600.0;
 /// The rasteriser's fixed-point numbers overflow beyond this many dots, so larger glyphs are left out.
 const LARGEST_REACH: f32 = 100_000.0;
 /// A dot is black if the outline covers this much of it, out of 255.
-const COVERAGE: u8 = 120;
+const COVERAGE: u8 = 128;
+/// Below this em a regular stroke is thinner than a dot, and less coverage must do or it would break up.
+const SMALL_EM: f64 = 14.0;
+const SMALL_COVERAGE: u8 = 96;
 
 static STRIKES: LazyLock<Mutex<HashMap<Key, Arc<Strike>>>> = LazyLock::new(Mutex::default);
 static CACHED: AtomicUsize = AtomicUsize::new(0);
@@ -37,9 +38,8 @@ pub(super) struct Strike {
     unit: (f64, f64),
     /// The size of the letters in dots, roughly.
     em: f64,
-    /// For a bitmap font whose dots are whole dots of the grid: how many, across and down.
-    magnification: Option<(usize, usize)>,
-    glyphs: Mutex<HashMap<(u32, u32), Cached>>,
+    coverage: u8,
+    glyphs: Mutex<HashMap<(u32, u32, char), Cached>>,
 }
 
 impl Strike {
@@ -56,21 +56,21 @@ impl Strike {
 
     fn new(font: &Font, style: Style, rotation: Rotation, grid: Resolution) -> Strike {
         let unit = line::unit(font, grid);
-        let whole = |dots: f64| (dots >= 0.99 && (dots - dots.round()).abs() < 0.01).then_some(dots.round() as usize);
-        let plain = style.slant == 0 && !style.hollow && rotation.quarters().is_some();
-        let (em, magnification, held) = match font {
+        let (across, up) = match font {
             Font::Cell { cell, .. } => {
-                let em = (unit.0 * f64::from(cell.pitch)).max(unit.1 * f64::from(cell.cap_height)) * 1.4;
-                (em, whole(unit.0).zip(whole(unit.1)).filter(|_| plain && em <= LARGEST_CACHED_EM), 0)
+                (unit.0 * f64::from(cell.pitch) * 1.6, unit.1 * f64::from(cell.cap_height) * 1.4)
             }
-            // The key keeps a downloaded font alive.
-            Font::Outline { face: Face::Downloaded(file), .. } => {
-                (unit.0.max(unit.1), None, file.bytes().len().min(CACHE_BYTES / 16))
-            }
-            Font::Outline { .. } => (unit.0.max(unit.1), None, 0),
+            Font::Outline { .. } => unit,
+        };
+        let is_bold = matches!(font, Font::Outline { face: Face::CondensedBold | Face::SansBold | Face::MonoBold, .. });
+        let coverage = if across.min(up) < SMALL_EM && !is_bold { SMALL_COVERAGE } else { COVERAGE };
+        // The key keeps a downloaded font alive.
+        let held = match font {
+            Font::Outline { face: Face::Downloaded(file), .. } => file.bytes().len().min(CACHE_BYTES / 16),
+            _ => 0,
         };
         CACHED.fetch_add(512 + held, Ordering::Relaxed);
-        Strike { style, rotation, unit, em, magnification, glyphs: Mutex::default() }
+        Strike { style, rotation, unit, em: across.max(up), coverage, glyphs: Mutex::default() }
     }
 
     /// The glyph with its pen at the dot `pen`. `None` if none of it shows in `clip`.
@@ -82,11 +82,11 @@ impl Strike {
         }
         let shared = |sprite: Sprite| (Arc::new(sprite.bitmap), sprite.x, sprite.y);
         let (bitmap, x, y) = if self.em > LARGEST_CACHED_EM {
-            shared(self.rasterise(glyph, self.unit, self.rotation, window)?)
+            shared(self.rasterise(glyph, window)?)
         } else {
             let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
-            let drawn = glyphs.entry((glyph.typeface.id, glyph.id.to_u32())).or_insert_with(|| {
-                let sprite = self.draw(glyph, Area::default().grown(reach, reach));
+            let drawn = glyphs.entry((glyph.typeface.id, glyph.id.to_u32(), glyph.character)).or_insert_with(|| {
+                let sprite = self.rasterise(glyph, Area::default().grown(reach, reach));
                 CACHED
                     .fetch_add(96 + sprite.as_ref().map_or(0, |sprite| sprite.bitmap.bytes().len()), Ordering::Relaxed);
                 sprite.map(shared)
@@ -96,80 +96,61 @@ impl Strike {
         Some(Stroke::Picture { bitmap, x: pen.0 + x, y: pen.1 + y })
     }
 
-    fn draw(&self, glyph: &Glyph, window: Area) -> Option<Sprite> {
-        let Some((across, down)) = self.magnification else {
-            return self.rasterise(glyph, self.unit, self.rotation, window);
-        };
-        let small = self.rasterise(glyph, (1.0, 1.0), Rotation::NONE, window)?;
-        let large = Sprite {
-            x: small.x * across as Dots,
-            y: small.y * down as Dots,
-            bitmap: cell::magnified(&small.bitmap, across, down),
-        };
-        let quarters = self.rotation.quarters()?;
-        let area = Placement { x: 0, y: 0, quarters }.place(large.area());
-        Some(Sprite { x: area.left, y: area.top, bitmap: large.bitmap.turned(quarters) })
+    /// Where a point of a fitted glyph lies from the pen, once it is sized, slanted and turned.
+    fn placing(&self) -> impl Fn(Point) -> Point {
+        let (across, up) = (self.unit.0 as f32, self.unit.1 as f32);
+        let (sin, cos) = self.rotation.sin_cos();
+        let (sin, cos, lean) = (sin as f32, cos as f32, f32::from(self.style.slant.clamp(-60, 60)).to_radians().tan());
+        move |point| {
+            let (x, y) = (point.x * across + point.y * up * lean, point.y * up);
+            Point::new(x * cos + y * sin, x * sin - y * cos)
+        }
     }
 
     /// `window` and the result are relative to the pen.
-    fn rasterise(&self, glyph: &Glyph, unit: (f64, f64), rotation: Rotation, window: Area) -> Option<Sprite> {
-        let (fit, em) = (glyph.fit, glyph.typeface.units_per_em);
-        let (across, up) = (unit.0 as f32, unit.1 as f32);
-        let (sin, cos) = rotation.sin_cos();
-        let lean = f32::from(self.style.slant.clamp(-60, 60)).to_radians().tan();
-        // Where a step in the glyph's upright space goes, once it is slanted and turned.
-        let turned = |x: f32, y: f32| {
-            let (x, sin, cos) = (x + y * lean, sin as f32, cos as f32);
-            (x * cos + y * sin, x * sin - y * cos)
-        };
-        let (along, rise) = (turned(fit.scale_x * across / em, 0.0), turned(0.0, fit.scale_y * up / em));
-        let shift = turned(fit.shift_x * across, fit.shift_y * up);
-        let transform = Transform::new(along.0, along.1, rise.0, rise.1, shift.0, shift.1);
-        let mut path =
-            Path { commands: Vec::with_capacity(48), transform, low: (f32::MAX, f32::MAX), high: (f32::MIN, f32::MIN) };
-        let outline = glyph.typeface.font.outline_glyphs().get(glyph.id)?;
-        outline.draw(DrawSettings::unhinted(Size::unscaled(), LocationRef::default()), &mut path).ok()?;
-        let slash = (self.style.slashed_zero && glyph.character == '0').then(|| glyph.typeface.ink(glyph.id)).flatten();
-        if ![path.low.0, path.low.1, path.high.0, path.high.1].iter().all(|edge| edge.abs() < LARGEST_REACH) {
+    fn rasterise(&self, glyph: &Glyph, window: Area) -> Option<Sprite> {
+        let outline = Outline::of(glyph, self.placing())?;
+        if !outline.points.iter().all(|point| point.x.abs() < LARGEST_REACH && point.y.abs() < LARGEST_REACH) {
             return None;
         }
-
-        let weight = (fit.scale_y * up).min(fit.scale_x * across) * 0.035;
-        let pad = if self.style.bold { weight } else { 0.0 };
-        let (left, top) = ((path.low.0 - pad).floor() as Dots, (path.low.1 - pad).floor() as Dots);
-        let area =
-            Area { left, top, right: (path.high.0 + pad).ceil() as Dots, bottom: (path.high.1 + pad).ceil() as Dots }
-                .within(window);
+        let weight = (glyph.fit.scale_y * self.unit.1 as f32).min(glyph.fit.scale_x * self.unit.0 as f32) * 0.035;
+        let pad = if self.style.bold { weight.ceil() as Dots } else { 0 };
+        let dot = |point: &Point| Area::new(point.x.floor() as Dots, point.y.floor() as Dots, 1, 1);
+        let area = outline.points.iter().map(dot).reduce(Area::joined)?.grown(pad, pad).within(window);
         if area.is_empty() {
             return None;
         }
-        let mut dots = coverage(&path.commands, None, area);
+        let path = outline.commands();
+        let mut dots = coverage(&path, None, area);
         let mut mix = |commands: &[Command], width: f32, mix: fn(u8, u8) -> u8| {
             dots.iter_mut().zip(coverage(commands, Some(width), area)).for_each(|(dot, edge)| *dot = mix(*dot, edge));
         };
-        if self.style.bold != self.style.light {
-            let change = if self.style.bold {
-                |dot: u8, edge| dot.saturating_add(edge / 2).max(edge)
-            } else {
-                |dot: u8, edge| dot.saturating_sub(edge)
-            };
-            mix(&path.commands, if self.style.bold { weight } else { weight * 0.6 }, change);
+        match (self.style.bold, self.style.light) {
+            (true, false) => mix(&path, weight, |dot, edge| dot.saturating_add(edge / 2).max(edge)),
+            (false, true) => mix(&path, weight * 0.6, u8::saturating_sub),
+            _ => {}
         }
         if self.style.hollow {
-            mix(&path.commands, weight.max(2.0), u8::min);
+            mix(&path, weight.max(2.0), u8::min);
         }
-        if let Some((left, right, top)) = slash {
-            let at = |x: f32, y: f32| transform.transform_point((x * em, y * em).into());
-            let inset = (right - left) * 0.15;
-            mix(
-                &[Command::MoveTo(at(left + inset, top * 0.15)), Command::LineTo(at(right - inset, top * 0.85))],
-                (weight * 2.0).max(1.0),
-                u8::max,
-            );
+        if let Some(slash) = self.slash(glyph) {
+            mix(&slash, (weight * 2.0).max(1.0), u8::max);
         }
         let width = area.width() as usize;
-        let bitmap = Bitmap::from_fn(width, area.height() as usize, |x, y| dots[y * width + x] >= COVERAGE);
+        let bitmap = Bitmap::from_fn(width, area.height() as usize, |x, y| dots[y * width + x] >= self.coverage);
         Some(Sprite { x: area.left, y: area.top, bitmap })
+    }
+
+    fn slash(&self, glyph: &Glyph) -> Option<[Command; 2]> {
+        if !self.style.slashed_zero || glyph.character != '0' {
+            return None;
+        }
+        let ((left, right, top), fit, place) = (glyph.typeface.ink(glyph.id)?, glyph.fit, self.placing());
+        let at = |share: f32| {
+            let (x, y) = (left + (right - left) * share, top * share);
+            place(Point::new(x * fit.scale_x + fit.shift_x, y * fit.scale_y + fit.shift_y))
+        };
+        Some([Command::MoveTo(at(0.15)), Command::LineTo(at(0.85))])
     }
 }
 
@@ -184,47 +165,4 @@ fn coverage(commands: &[Command], stroke: Option<f32>, area: Area) -> Vec<u8> {
         .size(area.width() as u32, area.height() as u32)
         .render_into(&mut dots, None);
     dots
-}
-
-/// An outline in dots, with the box around its points.
-struct Path {
-    commands: Vec<Command>,
-    transform: Transform,
-    low: (f32, f32),
-    high: (f32, f32),
-}
-
-impl Path {
-    fn point(&mut self, x: f32, y: f32) -> zeno::Point {
-        let point = self.transform.transform_point((x, y).into());
-        self.low = (self.low.0.min(point.x), self.low.1.min(point.y));
-        self.high = (self.high.0.max(point.x), self.high.1.max(point.y));
-        point
-    }
-}
-
-impl OutlinePen for Path {
-    fn move_to(&mut self, x: f32, y: f32) {
-        let to = self.point(x, y);
-        self.commands.move_to(to);
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        let to = self.point(x, y);
-        self.commands.line_to(to);
-    }
-
-    fn quad_to(&mut self, cx: f32, cy: f32, x: f32, y: f32) {
-        let (control, to) = (self.point(cx, cy), self.point(x, y));
-        self.commands.quad_to(control, to);
-    }
-
-    fn curve_to(&mut self, cx0: f32, cy0: f32, cx1: f32, cy1: f32, x: f32, y: f32) {
-        let (first, second, to) = (self.point(cx0, cy0), self.point(cx1, cy1), self.point(x, y));
-        self.commands.curve_to(first, second, to);
-    }
-
-    fn close(&mut self) {
-        self.commands.close();
-    }
 }

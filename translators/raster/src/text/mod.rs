@@ -1,9 +1,11 @@
 //! Lines of text: their measures, and their glyphs as strokes.
 
 mod cell;
+mod condensed;
 mod faces;
 mod glyph;
 mod line;
+mod outline;
 mod system;
 
 use label::{Align, Dots, Field, Font, FontFile, Length, Paint, Resolution, Text};

@@ -1,0 +1,103 @@
+//! A glyph's outline as a path on the dot grid.
+
+use skrifa::MetadataProvider;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::outline::{DrawSettings, OutlinePen};
+use zeno::{Command, Point};
+
+use super::faces::Glyph;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verb {
+    Move,
+    Line,
+    Quad,
+    Curve,
+    Close,
+}
+
+#[derive(Default)]
+pub(super) struct Outline {
+    verbs: Vec<Verb>,
+    /// Control points included.
+    pub points: Vec<Point>,
+    /// The first point of each contour.
+    starts: Vec<usize>,
+}
+
+impl Outline {
+    /// `place` takes a point of the fitted glyph, with y upwards, to the grid.
+    pub fn of(glyph: &Glyph, place: impl Fn(Point) -> Point) -> Option<Outline> {
+        let (mut outline, fit, em) = (Outline::default(), glyph.fit, glyph.typeface.units_per_em);
+        let source = glyph.typeface.font.outline_glyphs().get(glyph.id)?;
+        source.draw(DrawSettings::unhinted(Size::unscaled(), LocationRef::default()), &mut outline).ok()?;
+        let ends = outline.starts.iter().skip(1).copied().chain([outline.points.len()]);
+        let mut placed = Vec::with_capacity(outline.points.len());
+        for (&start, end) in outline.starts.iter().zip(ends) {
+            let contour = &outline.points[start..end];
+            placed.extend(contour.iter().enumerate().map(|(index, point)| {
+                let out = if fit.spread == (0.0, 0.0) { Point::ZERO } else { outwards(contour, index) };
+                place(Point::new(
+                    point.x / em * fit.scale_x + fit.shift_x + out.x * fit.spread.0,
+                    point.y / em * fit.scale_y + fit.shift_y + out.y * fit.spread.1,
+                ))
+            }));
+        }
+        (placed.len() == outline.points.len()).then_some(Outline { points: placed, ..outline })
+    }
+
+    pub fn commands(&self) -> Vec<Command> {
+        let mut points = self.points.iter().copied();
+        let command = |verb: &Verb| {
+            Some(match verb {
+                Verb::Move => Command::MoveTo(points.next()?),
+                Verb::Line => Command::LineTo(points.next()?),
+                Verb::Quad => Command::QuadTo(points.next()?, points.next()?),
+                Verb::Curve => Command::CurveTo(points.next()?, points.next()?, points.next()?),
+                Verb::Close => Command::Close,
+            })
+        };
+        self.verbs.iter().filter_map(command).collect()
+    }
+
+    fn add(&mut self, verb: Verb, points: &[(f32, f32)]) {
+        self.verbs.push(verb);
+        self.points.extend(points.iter().map(|&(x, y)| Point::new(x, y)));
+    }
+}
+
+/// How a point of a counter-clockwise contour moves when both edges that meet there move out by one.
+fn outwards(contour: &[Point], index: usize) -> Point {
+    let (here, count) = (contour[index], contour.len());
+    let towards = |step: usize| {
+        let others = (1..count).map(|times| contour[(index + step * times) % count] - here);
+        others.into_iter().find(|&way| way != Point::ZERO).map_or(Point::ZERO, |way| way * way.length().recip())
+    };
+    let (coming, going) = (towards(count - 1) * -1.0, towards(1));
+    // The limit keeps sharp corners from growing spikes.
+    let mitre = (coming + going) * (1.0 + coming.dot(going)).max(0.25).recip();
+    Point::new(mitre.y, -mitre.x)
+}
+
+impl OutlinePen for Outline {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.starts.push(self.points.len());
+        self.add(Verb::Move, &[(x, y)]);
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.add(Verb::Line, &[(x, y)]);
+    }
+
+    fn quad_to(&mut self, cx: f32, cy: f32, x: f32, y: f32) {
+        self.add(Verb::Quad, &[(cx, cy), (x, y)]);
+    }
+
+    fn curve_to(&mut self, cx0: f32, cy0: f32, cx1: f32, cy1: f32, x: f32, y: f32) {
+        self.add(Verb::Curve, &[(cx0, cy0), (cx1, cy1), (x, y)]);
+    }
+
+    fn close(&mut self) {
+        self.add(Verb::Close, &[]);
+    }
+}
