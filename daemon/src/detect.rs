@@ -66,6 +66,8 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
     match *bytes {
         [] | [0x01 | 0x02 | 0x1b | b'^' | b'~'] => Guess::Wait,
         [0x1b, b'*' | b'(' | b')', ..] => Guess::Is(Dpl),
+        // Zebra's driver puts these records between formats.
+        [0x1b, b'#', ..] => Guess::Unknown,
         [0x1b, ..] => Guess::Is(Jscript),
         // ZPL takes STX for ^XA.
         [0x02, b'^', ..] => Guess::Is(Zpl),

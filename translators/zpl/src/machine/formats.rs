@@ -176,7 +176,6 @@ impl Machine {
         // The print width lies in the middle of wider media.
         let grid = self.grid();
         let margin = setup.width.map_or(0, |printed| (grid.dots(size.width) - grid.dots(printed)).max(0));
-        let left = if setup.upside_down != setup.mirrored { margin - margin / 2 } else { margin / 2 };
-        Ok(Page { blank, grid, offset: (left - setup.shift_left, setup.shift_down) })
+        Ok(Page { blank, grid, offset: (margin / 2 - setup.shift_left, setup.shift_down) })
     }
 }

@@ -38,6 +38,8 @@ pub struct Scanner {
     state: State,
     /// The format began with STX, so SI stands for `^FS` and ETX for `^XZ`.
     terse: bool,
+    /// Commands that binary data had swallowed when the stream ended.
+    swallowed: Option<(Input, Position)>,
 }
 
 enum State {
@@ -121,11 +123,35 @@ fn is_line_end(byte: u8) -> bool {
 
 impl Scanner {
     pub fn new(marks: Marks, limits: Limits) -> Scanner {
-        Scanner { marks, limits, state: State::Between, terse: false }
+        Scanner { marks, limits, state: State::Between, terse: false, swallowed: None }
     }
 
     /// `None` once the input has run dry.
     pub fn next(&mut self, input: &mut Input) -> Option<Item> {
+        let Some((mut swallowed, position)) = self.swallowed.take() else { return self.scan(input, true) };
+        let mut item = self.scan(&mut swallowed, false)?;
+        match &mut item {
+            Item::Command(Command { position: own, .. })
+            | Item::SetGetDo(_, own)
+            | Item::Fault(Diagnostic { position: own, .. }) => *own = position,
+        }
+        self.swallowed = Some((swallowed, position));
+        Some(item)
+    }
+
+    /// A text editor or a mail program drops bytes from binary data. If the stream then ends inside a picture, the
+    /// picture ends at its `^FS`.
+    fn recover(&mut self, body: &mut Body) {
+        let command = &mut body.command;
+        if command.name.as_str() == "^GF"
+            && matches!(body.end, End::Binary(1..))
+            && let Some(end) = command.data.windows(3).position(|three| three == [self.marks.format, b'F', b'S'])
+        {
+            self.swallowed = Some((Input::whole(&command.data.split_off(end)), command.position));
+        }
+    }
+
+    fn scan(&mut self, input: &mut Input, may_recover: bool) -> Option<Item> {
         loop {
             match std::mem::replace(&mut self.state, State::Between) {
                 State::Between => self.state = self.begin(input)?,
@@ -150,6 +176,9 @@ impl Scanner {
                     if !self.read_body(&mut body, input) {
                         self.state = State::Body(body);
                         return None;
+                    }
+                    if may_recover {
+                        self.recover(&mut body);
                     }
                     return Some(self.finish(body));
                 }
