@@ -1,14 +1,20 @@
 //! Moves a label to another dot grid.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
+use barcode::Symbol;
 use label::{
     Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Point, Resolution, Rotation, Shape, Size,
+    Symbology,
 };
 
 use crate::canvas::{Area, Placement};
 use crate::drawing::Drawing;
-use crate::{label_area, symbol};
+use crate::{Sprite, label_area, symbol};
+
+/// No more neighbours than this are drawn for one symbol, which bounds the work on a crowded label.
+const MOST_NEIGHBOURS: usize = 64;
 
 /// The label laid out on `grid`. Barcode modules become the nearest whole number of dots, or the next smaller one
 /// where the symbol would grow into a neighbour or off the label. Fails if even one dot a module is too large.
@@ -18,9 +24,11 @@ pub fn refit(label: &Label, grid: Resolution) -> Result<Cow<'_, Label>, Diagnost
     }
     let mut moved = Label { resolution: grid, ..label.clone() };
     moved.fields.iter_mut().for_each(|field| snap_box(field, grid));
+    let extents = OnceCell::new();
     for (index, field) in label.fields.iter().enumerate() {
         if let Content::Barcode(barcode) = &field.content {
-            moved.fields[index] = refit_barcode(&moved, index, barcode, label.resolution)?;
+            let site = Site { label: &moved, index, whole: label_area(&moved)?, extents: &extents };
+            moved.fields[index] = refit_barcode(&site, barcode, label.resolution)?;
         }
     }
     Ok(Cow::Owned(moved))
@@ -38,8 +46,70 @@ fn snap_box(field: &mut Field, grid: Resolution) {
     }
 }
 
-fn refit_barcode(label: &Label, index: usize, barcode: &Barcode, source: Resolution) -> Result<Field, Diagnostic> {
-    let (field, grid) = (&label.fields[index], label.resolution);
+/// One barcode among the fields of its label.
+struct Site<'a> {
+    label: &'a Label,
+    index: usize,
+    whole: Area,
+    /// Where each field may leave ink, once a symbol has needed to know.
+    extents: &'a OnceCell<Vec<Area>>,
+}
+
+impl Site<'_> {
+    fn placement(&self) -> Placement {
+        Placement::of(&self.label.fields[self.index], self.label.resolution)
+    }
+
+    /// The other fields' ink in an area that is measured from the symbol's corner.
+    fn neighbours(&self, area: Area) -> Vec<Sprite> {
+        let (near, grid) = (self.placement().place(area).within(self.whole), self.label.resolution);
+        let extent = |field: &Field| {
+            let area = Drawing::of(field, grid, self.whole).ok().and_then(|drawing| drawing.area()).unwrap_or_default();
+            // A barcode may yet grow by half, to either side.
+            let share = Dots::from(matches!(field.content, Content::Barcode(_)));
+            area.grown(share * area.width() / 2, share * area.height() / 2)
+        };
+        let extents = self.extents.get_or_init(|| self.label.fields.iter().map(extent).collect());
+        let others = (0..extents.len()).filter(|&other| other != self.index && !extents[other].within(near).is_empty());
+        let sprite = |other: usize| Drawing::of(&self.label.fields[other], grid, near).ok()?.sprite();
+        others.take(MOST_NEIGHBOURS).filter_map(sprite).collect()
+    }
+
+    /// Some labels print text across a matrix code and count on its error correction. A symbol that has shrunk by
+    /// `slack` takes the place inside its old one where the fewest light modules are blacked.
+    fn least_overprinted(&self, symbol: &Symbol, module: Dots, slack: (Dots, Dots)) -> (Dots, Dots) {
+        let neighbours = self.neighbours(Area::new(0, 0, symbol.width + slack.0, symbol.height + slack.1));
+        if neighbours.iter().all(|neighbour| neighbour.bitmap.is_blank()) {
+            return (0, 0);
+        }
+        let (columns, rows) = ((symbol.width / module) as usize, (symbol.height / module) as usize);
+        let mut dark = label::Bitmap::new(columns, rows);
+        for mark in &symbol.marks {
+            for y in mark.y / module..(mark.y + mark.height) / module {
+                (mark.x / module..(mark.x + mark.width) / module).for_each(|x| dark.set(x as usize, y as usize, true));
+            }
+        }
+        let modules = (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y)));
+        let light: Vec<(usize, usize)> = modules.filter(|&(x, y)| !dark.get(x, y)).collect();
+        let placement = self.placement();
+        let blacked = |&(along, down): &(Dots, Dots)| {
+            let is_black = |&&(x, y): &&(usize, usize)| {
+                let middle = |place: usize| place as Dots * module + module / 2;
+                let dot = placement.place(Area::new(along + middle(x), down + middle(y), 1, 1));
+                neighbours.iter().any(|ink| ink.bitmap.get((dot.left - ink.x) as usize, (dot.top - ink.y) as usize))
+            };
+            light.iter().filter(is_black).count()
+        };
+        let places = (0..=slack.1.min(8)).flat_map(|down| (0..=slack.0.min(8)).map(move |along| (along, down)));
+        places.min_by_key(blacked).unwrap_or_default()
+    }
+}
+
+fn refit_barcode(site: &Site, barcode: &Barcode, source: Resolution) -> Result<Field, Diagnostic> {
+    let (field, grid) = (&site.label.fields[site.index], site.label.resolution);
+    let moved = |along: Dots, down: Dots| -> Point {
+        field.origin.moved(field.rotation, grid.length(along), grid.length(down))
+    };
     let before = symbol::encode(field, barcode, source)?;
     let size: Size = source.size(before.width, before.height);
     let (width, height) = (grid.dots(size.width), grid.dots(size.height));
@@ -55,13 +125,22 @@ fn refit_barcode(label: &Label, index: usize, barcode: &Barcode, source: Resolut
         let candidate = Field { content: Content::Barcode(resized), ..field.clone() };
         let (wider, taller) = ((after.width - width).max(0), (after.height - height).max(0));
         if wider <= 1 && taller <= 1 {
-            return Ok(candidate);
+            let is_matrix = matches!(
+                barcode.symbology,
+                Symbology::Qr { .. } | Symbology::DataMatrix { .. } | Symbology::Aztec { .. }
+            );
+            let slack = (width - after.width, height - after.height);
+            let (along, down) = if is_matrix && slack.0.min(slack.1) > 0 {
+                site.least_overprinted(&after, dots, slack)
+            } else {
+                (0, 0)
+            };
+            return Ok(Field { origin: moved(along, down), ..candidate });
         }
-        let room = Room::around(label, index, Area::new(0, 0, width, height), after.quiet_zone, wider.max(taller))?;
+        let room = Room::around(site, Area::new(0, 0, width, height), after.quiet_zone, wider.max(taller));
         for (along, down) in [(0, 0), (wider / 2, taller / 2), (wider, 0), (0, taller), (wider, taller)] {
             if room.holds(Area::new(-along, -down, after.width, after.height)) {
-                let origin: Point = field.origin.moved(field.rotation, grid.length(-along), grid.length(-down));
-                return Ok(Field { origin, ..candidate });
+                return Ok(Field { origin: moved(-along, -down), ..candidate });
             }
         }
     }
@@ -72,7 +151,7 @@ fn refit_barcode(label: &Label, index: usize, barcode: &Barcode, source: Resolut
 /// What lies around a symbol, and how much of the clear space that it had must stay.
 struct Room {
     placement: Placement,
-    neighbours: Vec<crate::Sprite>,
+    neighbours: Vec<Sprite>,
     label: Area,
     /// Clear dots needed at both ends. `None` if the symbol already lay on ink, or over the edge.
     from_ink: Option<Dots>,
@@ -80,18 +159,14 @@ struct Room {
 }
 
 impl Room {
-    fn around(label: &Label, index: usize, symbol: Area, quiet_zone: Dots, growth: Dots) -> Result<Room, Diagnostic> {
-        let (placement, whole) = (Placement::of(&label.fields[index], label.resolution), label_area(label)?);
-        let near = placement.place(symbol.grown(quiet_zone + growth, growth)).within(whole);
-        let others = label.fields.iter().enumerate().filter(|(other, _)| *other != index);
-        let neighbours =
-            others.filter_map(|(_, field)| Drawing::of(field, label.resolution, near).ok()?.sprite()).collect();
-        let mut room = Room { placement, neighbours, label: whole, from_ink: None, from_edge: None };
+    fn around(site: &Site, symbol: Area, quiet_zone: Dots, growth: Dots) -> Room {
+        let (placement, neighbours) = (site.placement(), site.neighbours(symbol.grown(quiet_zone + growth, growth)));
+        let mut room = Room { placement, neighbours, label: site.whole, from_ink: None, from_edge: None };
         let margins = [quiet_zone, quiet_zone / 2, quiet_zone / 4, 0];
         room.from_ink = margins.into_iter().find(|&margin| room.is_clear(symbol, margin)).map(|margin| margin * 2 / 3);
         room.from_edge =
             margins.into_iter().find(|&margin| room.is_on_label(symbol, margin)).map(|margin| margin * 2 / 3);
-        Ok(room)
+        room
     }
 
     fn is_clear(&self, symbol: Area, margin: Dots) -> bool {

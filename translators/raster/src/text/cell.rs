@@ -22,7 +22,7 @@ pub(super) fn fit(cell: &Cell, typeface: &Typeface, glyph: GlyphId) -> Fit {
     // Measured on reference pictures: the height of `H`, its proportion, and its middle as a share of the width.
     let (height, proportion, middle) = match cell.design {
         CellDesign::Plain => (1.0, 1.0, 0.495),
-        CellDesign::Bold => (1.0, 0.96, 0.555),
+        CellDesign::Bold => (1.0, 0.96, 0.545),
         CellDesign::OcrA => (1.0, 1.0, 0.55),
         // Its digits are taller than its capitals.
         CellDesign::OcrB => (0.943, 1.0, 0.463),
@@ -32,6 +32,9 @@ pub(super) fn fit(cell: &Cell, typeface: &Typeface, glyph: GlyphId) -> Fit {
     let (scale_y, filling) = (f32::from(cell.cap_height) * height / top.max(0.01), width / (right - left));
     let scale_x = (scale_y * proportion).clamp(filling * WIDTH_SHARE.0, filling * WIDTH_SHARE.1);
     let scale_x = scale_x.min(pitch * 1.1 / advance.max(0.01));
-    let shift_x = width * middle - advance * scale_x / 2.0;
+    // Letters stand in the middle of their cells. In the OCR typefaces their place is part of the standard.
+    let centred = matches!(cell.design, CellDesign::Plain | CellDesign::Bold);
+    let centre = typeface.ink(glyph).filter(|_| centred).map_or(advance, |(left, right, _)| left + right) / 2.0;
+    let shift_x = width * middle - if advance > 0.0 { centre * scale_x } else { 0.0 };
     Fit { scale_x, scale_y, shift_x, shift_y: 0.0, spread: (0.0, 0.0), advance: pitch }
 }

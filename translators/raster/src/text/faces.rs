@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use label::{Face, Font};
+use label::{CellDesign, Face, Font};
 use skrifa::charmap::Charmap;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
@@ -150,8 +150,12 @@ impl<'a> Family<'a> {
     pub fn find(&self, character: char) -> Option<Glyph<'_>> {
         let embedded = self.embedded.iter().filter_map(|each| -> Option<&Typeface<'_>> { each.typeface() });
         let system = std::iter::once_with(|| -> Option<&Typeface<'_>> { system::typeface_with(character) }).flatten();
-        let is_condensed = matches!(self.font, Font::Outline { face: Face::CondensedBold, .. });
-        let drawn = if is_condensed { condensed::drawn_as(character) } else { character };
+        let drawn = match self.font {
+            Font::Outline { face: Face::CondensedBold, .. } => condensed::drawn_as(character),
+            // A bitmap font's hyphen fills its cell.
+            Font::Cell { cell, .. } if character == '-' && cell.design == CellDesign::Plain => '−',
+            _ => character,
+        };
         let mut typefaces = self.downloaded.iter().chain(embedded).chain(system);
         typefaces.find_map(|typeface| Some(self.fitted(character, typeface, typeface.glyph(drawn)?)))
     }

@@ -20,7 +20,7 @@ const LARGEST_CACHED_EM: f64 = 600.0;
 /// The rasteriser's fixed-point numbers overflow beyond this many dots, so larger glyphs are left out.
 const LARGEST_REACH: f32 = 100_000.0;
 /// A dot is black if the outline covers this much of it, out of 255.
-const COVERAGE: u8 = 128;
+const COVERAGE: u8 = 132;
 /// Below this em a regular stroke is thinner than a dot, and less coverage must do or it would break up.
 const SMALL_EM: f64 = 14.0;
 const SMALL_COVERAGE: u8 = 96;
