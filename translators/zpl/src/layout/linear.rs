@@ -1,5 +1,6 @@
 //! The linear symbologies.
 
+use barcode::check;
 use label::{Barcode, Caption, Diagnostic, Dots, Symbology, Token};
 
 use super::barcode::Order;
@@ -64,8 +65,7 @@ pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
 
 /// The check digit of GS1.
 pub fn modulo_10(digits: &[u8]) -> u8 {
-    let sum: usize = digits.iter().rev().zip([3, 1].repeat(digits.len())).map(|(d, w)| usize::from(d & 15) * w).sum();
-    b'0' + ((10 - sum % 10) % 10) as u8
+    check::mod10(digits).unwrap_or(b'0')
 }
 
 fn digits(order: &Order) -> Vec<u8> {
@@ -97,7 +97,11 @@ fn retail(order: &Order, symbology: Symbology, digits: Vec<u8>) -> Barcode {
         Some(caption) if !caption.above => {
             Some(Caption { baseline: caption.baseline - order.grid.length(2), ..caption })
         }
-        Some(caption) => Some(caption),
+        Some(caption) if symbology == Symbology::UpcE => Some(caption),
+        Some(caption) => {
+            let text = digits.iter().copied().chain([modulo_10(&digits)]).map(char::from).collect();
+            Some(Caption { text: Some(text), ..caption })
+        }
         // The guard bars are long even without digits.
         None => order.caption_at(false, Some(String::new())),
     };
@@ -116,14 +120,10 @@ pub fn upc_e(order: &Order, data: &[u8]) -> Result<Vec<u8>, Diagnostic> {
         11 | 12 => (data[0], data[1..11].to_vec()),
         _ => (b'0', fixed_digits(order, data, 10)?),
     };
-    let six = match code[..] {
-        [a, b, c @ b'0'..=b'2', b'0', b'0', b'0', b'0', x, y, z] => [a, b, x, y, z, c],
-        [a, b, c, b'0', b'0', b'0', b'0', b'0', y, z] => [a, b, c, y, z, b'3'],
-        [a, b, c, d, b'0', b'0', b'0', b'0', b'0', z] => [a, b, c, d, z, b'4'],
-        [a, b, c, d, e, b'0', b'0', b'0', b'0', z @ b'5'..=b'9'] => [a, b, c, d, e, z],
-        _ => return Err(order.refuse("this number has too few zeros for UPC-E")),
-    };
-    Ok([&[system], &six[..]].concat())
+    Ok(check::upc_a_to_e(&[&[system], &code[..]].concat()).unwrap_or_else(|| {
+        order.args.warn("barcode-data", "this number has too few zeros for UPC-E");
+        Vec::new()
+    }))
 }
 
 fn code_39(order: &Order) -> Barcode {
@@ -134,8 +134,7 @@ fn code_39(order: &Order) -> Barcode {
         args.warn("barcode-data", "Code 39 has 43 characters; small letters become capitals and the rest is left out");
     }
     if !data.is_empty() && (logmars || args.flag(1) == Some(true)) {
-        let sum: usize = data.iter().filter_map(|byte| CODE_39.iter().position(|known| known == byte)).sum();
-        data.push(CODE_39[sum % 43]);
+        data.extend(check::mod43(&data));
     }
     let text = String::from_utf8_lossy(&data);
     let caption = if logmars {
@@ -165,25 +164,16 @@ fn code_93(data: &[u8]) -> Vec<u8> {
 }
 
 fn msi(order: &Order) -> Barcode {
-    let luhn = |digits: &[u8]| {
-        let doubled = |(place, digit): (usize, &u8)| usize::from(digit & 15) * (2 - place % 2);
-        let sum: usize = digits.iter().rev().enumerate().map(doubled).map(|value| value / 10 + value % 10).sum();
-        b'0' + ((10 - sum % 10) % 10) as u8
-    };
     let mut data = digits(order);
     let shown = data.len();
     let checks = order.args.choice(1, "ABCD").unwrap_or('B');
     match checks {
-        'C' => data.push(luhn(&data)),
-        'D' => {
-            let sum: usize =
-                data.iter().rev().enumerate().map(|(place, d)| usize::from(d & 15) * (2 + place % 6)).sum();
-            data.extend(((11 - sum % 11) % 11).to_string().bytes());
-        }
+        'C' => data.extend(check::luhn(&data)),
+        'D' => data.extend(check::mod11(&data).unwrap_or_default()),
         _ => {}
     }
     if checks != 'A' {
-        data.push(luhn(&data));
+        data.extend(check::luhn(&data));
     }
     let hides_checks = order.args.flag(5) != Some(true) && checks != 'A';
     let text = hides_checks.then(|| String::from_utf8_lossy(&data[..shown]).into_owned());

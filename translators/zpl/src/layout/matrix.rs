@@ -7,6 +7,7 @@ use super::linear::{fixed_digits, upc_e};
 use crate::syntax::excerpt;
 
 const GS: u8 = 0x1d;
+const QR_LEVELS: [QrLevel; 4] = [QrLevel::L, QrLevel::M, QrLevel::Q, QrLevel::H];
 
 /// Columns and rows, by the mode of `^BF`.
 #[rustfmt::skip]
@@ -120,12 +121,18 @@ fn qr(order: &Order) -> Barcode {
     }
     let level = |letter: Option<u8>| {
         let index = b"LMQH".iter().position(|known| Some(*known) == letter.map(|letter| letter.to_ascii_uppercase()));
-        index.map(|index| [QrLevel::L, QrLevel::M, QrLevel::Q, QrLevel::H][index])
+        index.map(|index| QR_LEVELS[index])
     };
     let level = level(switches.first().copied()).or(level(args.first_byte(3))).unwrap_or(QrLevel::M);
     let data = if matches!(switches, [_, b'M' | b'm', b',']) { qr_segments(order, data, mixed) } else { data.to_vec() };
     let mask = args.integer(4, 0..=7).map(|mask| mask as u8);
-    order.symbol(Symbology::Qr { level, version: None, mask }, Token::bytes(data), magnification(order, 2), 0)
+    let code = |level, mask| {
+        order.symbol(Symbology::Qr { level, version: None, mask }, Token::bytes(&data), magnification(order, 2), 0)
+    };
+    // Room that the data leaves in the symbol goes to error correction. Any fixed mask spares the search for the best.
+    let side = |level| barcode::encode(&code(level, Some(0)), order.grid).ok().map(|symbol| symbol.columns);
+    let (asked, stronger) = (side(level), QR_LEVELS.into_iter().skip(level as usize + 1));
+    code(stronger.take_while(|&level| asked.is_some() && side(level) == asked).last().unwrap_or(level), mask)
 }
 
 /// In manual input each segment starts with a letter for its kind, and a segment of bytes with their count too.

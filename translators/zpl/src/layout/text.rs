@@ -43,7 +43,7 @@ impl Sheet<'_> {
         // A turned line is held by its last dot, not by the edge after it.
         let length = if spec.anchor.right { width.round() as Dots } else { (width - 0.01) as Dots };
         let mut frame = self.frame(spec, spec.quarters, (length, height), ascent).moved(0, ascent);
-        self.cursor = frame.at(width.round() as Dots, 0);
+        self.cursor = frame.at((width + 0.01) as Dots, 0);
         if style.direction == Direction::Backwards {
             let first = text.chars().next().map_or(0.0, |first| self.advance(style, first));
             frame = frame.moved((first - width).round() as Dots, 0);
@@ -107,7 +107,7 @@ impl Sheet<'_> {
         if block.justified && line.end == End::Wrapped && gaps > 0 {
             let mut along = 0.0_f64;
             for word in line.text.split(' ') {
-                self.line(spec, style, frame.moved(along as Dots, 0), word, Align::Left)?;
+                self.line(spec, style, frame.moved(along.round() as Dots, 0), word, Align::Left)?;
                 along += self.width(style, word) + space + spare / gaps as f64;
             }
             return Ok(());
@@ -119,7 +119,7 @@ impl Sheet<'_> {
             Align::Centre => spare / 2.0,
             Align::Right => spare,
         };
-        let frame = frame.moved(along.max(0.0) as Dots, 0);
+        let frame = frame.moved(along.max(0.0).round() as Dots, 0);
         self.cursor = frame.at(width.round() as Dots, 0);
         self.line(spec, style, frame, &line.text, block.align)
     }

@@ -110,7 +110,13 @@ impl Machine {
             self.end_field(args)?;
         }
         let (typeset, (home_x, home_y)) = (args.name() == "^FT", self.setup.home);
-        let coordinate = |index, home: Dots| self.dots(args, index).or((!typeset).then_some(0)).map(|dots| dots + home);
+        let coordinate = |index, home: Dots| {
+            let dots = args.scaled(index, self.scale(), -32_000..=32_000).or((!typeset).then_some(0))?;
+            if dots < 0 {
+                args.warn("bad-parameter", "a position has no sign, so the minus is ignored");
+            }
+            Some(dots.abs() + home)
+        };
         let right = if args.name() == "^FM" {
             args.warn("unsupported", "the data is not split over several symbols; one is printed at the first origin");
             false

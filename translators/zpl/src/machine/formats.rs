@@ -175,7 +175,7 @@ impl Machine {
         };
         // The print width lies in the middle of wider media.
         let grid = self.grid();
-        let margin = setup.width.map_or(0, |printed| (grid.dots(size.width) - grid.dots(printed)).max(0));
-        Ok(Page { blank, grid, offset: (margin / 2 - setup.shift_left, setup.shift_down) })
+        let margin = setup.width.map_or(0, |printed| (grid.dots(size.width) / 2 - (grid.dots(printed) + 1) / 2).max(0));
+        Ok(Page { blank, grid, offset: (margin - setup.shift_left, setup.shift_down) })
     }
 }

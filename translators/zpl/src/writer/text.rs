@@ -90,7 +90,8 @@ fn font_0(text: &Text, width: Length, grid: Resolution) -> Resident {
         }
     };
     let drift = (raster::text_width(&in_font_0(allowed(height), allowed(across)), grid) - width).abs();
-    let fits = (f64::from(allowed(height)) - height).abs() <= 1.0 && drift.to_mm() <= DRIFT;
+    // The same typeface a little narrower or wider is nearer than a bitmap of its stand-in.
+    let fits = (f64::from(allowed(height)) - height).abs() <= 1.0 && drift.to_mm() <= 2.0 * DRIFT;
     let change = if same_face { (!fits).then_some("font 0 has no such size") } else { Some(OTHER_FONT) };
     Resident { letter: '0', height: allowed(height), width: allowed(across), gap, change }
 }
