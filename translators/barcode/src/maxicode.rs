@@ -103,7 +103,9 @@ fn codewords(mut data: &[u8], eci: Option<u32>, capacity: usize) -> Result<Vec<u
         } else {
             let set = (A..E).find(|&set| value(set, byte).is_some()).unwrap_or(E);
             let belongs = |&at: &usize| value(set, data[at]).is_some() && !nine_digits(&data[at..]);
-            let run = (0..data.len().min(4)).take_while(belongs).count();
+            // Separators are in every set, and are no reason to leave this one.
+            let foreign = |&at: &usize| value(current, data[at]).is_none();
+            let run = (0..data.len().min(4)).take_while(belongs).filter(foreign).last().map_or(1, |last| last + 1);
             let shift = 58 + set.max(1) as u8;
             let (prefix, latched): (&[u8], bool) = match (current, set, run) {
                 (A, B, 1) | (B, A, 1) | (_, 2.., ..4) => (&[shift], false),
