@@ -30,14 +30,16 @@ impl Language {
     pub fn reader(self, environment: Environment) -> Option<Box<dyn Reader>> {
         match self {
             Language::Zpl => Some(Box::new(zpl::ZplReader::new(environment))),
-            Language::Jscript | Language::Dpl => None,
+            Language::Jscript => Some(Box::new(jscript::JscriptReader::new(environment))),
+            Language::Dpl => None,
         }
     }
 
     pub fn writer(self, target: Target) -> Option<Box<dyn Writer>> {
         match self {
             Language::Zpl => Some(Box::new(zpl::ZplWriter::new(target))),
-            Language::Jscript | Language::Dpl => None,
+            Language::Jscript => Some(Box::new(jscript::JscriptWriter::new(target))),
+            Language::Dpl => None,
         }
     }
 }

@@ -1,0 +1,41 @@
+//! What is wrong with a line, before the line's place in the stream is added.
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub code: &'static str,
+    /// Bytes from the start of the line.
+    pub column: usize,
+    pub message: String,
+}
+
+pub type Outcome<T = ()> = Result<T, Fault>;
+
+impl Fault {
+    pub fn new(code: &'static str, message: impl Into<String>) -> Fault {
+        Fault { code, column: 0, message: message.into() }
+    }
+
+    pub fn parameter(message: impl Into<String>) -> Fault {
+        Fault::new("bad-parameter", message)
+    }
+
+    pub fn limit(message: impl Into<String>) -> Fault {
+        Fault::new("limit", message)
+    }
+
+    pub fn at(self, column: usize) -> Fault {
+        Fault { column, ..self }
+    }
+}
+
+impl From<std::io::Error> for Fault {
+    fn from(error: std::io::Error) -> Fault {
+        Fault::new("storage", format!("the memory card refuses: {error}"))
+    }
+}
+
+/// The start of `text`, in quotes, for a message.
+pub fn quoted(text: &str) -> String {
+    let start: String = text.chars().take(40).collect();
+    format!("\"{start}{}\"", if start.len() < text.len() { "…" } else { "" })
+}

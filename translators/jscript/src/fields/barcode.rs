@@ -1,0 +1,238 @@
+//! `B`: a barcode's parameters, and its place on the label.
+
+use barcode::Symbol;
+use label::{
+    Align, Barcode, Caption, Content, Face, Field, Font, Geometry, Label, Length, Margins, Paint, Point, Resolution,
+    Shape, Symbology,
+};
+
+use super::Sheet;
+use super::barcode_data::{self, Checks, refusal};
+use super::symbologies::{self, Reading, TYPES};
+use super::text::{frame_effect, justified};
+use crate::content::Value;
+use crate::fault::{Fault, Outcome};
+use crate::format::Definition;
+use crate::syntax::{Parameters, Unit, decimal};
+
+/// The magnifications of the standard sizes SC0 to SC9, as GS1 Germany has them.
+const STANDARD_SIZES: [f64; 10] = [0.818, 0.9, 1.0, 1.1, 1.212, 1.364, 1.515, 1.667, 1.85, 2.0];
+const USUAL_MODULE_MM: f64 = 0.33;
+
+#[derive(Clone)]
+pub struct Code {
+    symbology: Symbology,
+    reading: Reading,
+    checks: Checks,
+    captioned: bool,
+    /// With the caption. Zero if none was given.
+    height: Length,
+    module: Length,
+    ratio: Option<f64>,
+    bearers: (bool, bool),
+    knockout: Option<Margins>,
+    /// It asks for QR Model 1, which no current scanner needs.
+    old_model: bool,
+}
+
+fn is_matrix(symbology: Symbology) -> bool {
+    use Symbology::*;
+    matches!(
+        symbology,
+        Qr { .. } | MicroQr { .. } | DataMatrix { .. } | Aztec { .. } | DotCode { .. } | MaxiCode { .. }
+    )
+}
+
+/// How far the guard bars reach into the caption; zero for codes that have none.
+pub fn retail_guard(symbology: Symbology, module: Length) -> Length {
+    use Symbology::*;
+    if matches!(symbology, Ean13 | Ean8 | UpcA | UpcE) { module * 5.0 } else { Length::ZERO }
+}
+
+/// The printer's readable line. Its baseline lies at the edge of the field's height.
+pub fn caption_of(symbology: Symbology, module: Length, grid: Resolution) -> Caption {
+    let guard = retail_guard(symbology, module);
+    let font = match guard > Length::ZERO || symbology == Symbology::AddOn {
+        true => Font::outline(Face::OcrB, module * 9.0),
+        false => Font::outline(Face::Sans, (module * 9.0).clamp(Length::mm(2.0), Length::mm(4.5))),
+    };
+    let baseline = grid.length(grid.dots(raster::font_metrics(&font).cap_height * 1.25));
+    Caption { font, text: None, above: symbology == Symbology::AddOn, baseline, guard }
+}
+
+impl Code {
+    pub fn parse(parameters: &mut Parameters) -> Outcome<Code> {
+        let word = parameters.word();
+        let (written, options) = word.split_once('+').unwrap_or((word, ""));
+        let name = written.replace([' ', '-', '/'], "").to_ascii_uppercase();
+        let known = TYPES.iter().find(|(names, ..)| names.contains(&name.as_str()));
+        let &(_, symbology, reading) = known.ok_or_else(|| parameters.expected("a barcode type", written))?;
+        let mut code = Code {
+            symbology,
+            reading,
+            checks: Checks::default(),
+            captioned: !written.contains(|letter: char| letter.is_ascii_lowercase()),
+            height: Length::ZERO,
+            module: Length::mm(USUAL_MODULE_MM),
+            ratio: None,
+            bearers: (false, false),
+            knockout: None,
+            old_model: false,
+        };
+        code.options(options, parameters)?;
+        let (mut numbers, mut frame) = (0, Margins::default());
+        while let Some(word) = parameters.option() {
+            match word {
+                "" => {}
+                "n" => code.knockout = Some(frame),
+                _ if word.starts_with('+') && decimal(word).is_none() => code.options(word, parameters)?,
+                _ if frame_effect(word, &mut frame, parameters)? => {}
+                _ => numbers = code.dimension(word, numbers, parameters)?,
+            }
+        }
+        code.knockout = code.knockout.map(|_| frame);
+        if numbers == 0 && !matches!(symbology, Symbology::MaxiCode { .. } | Symbology::Postnet) {
+            return Err(parameters.fault("the barcode's size is missing"));
+        }
+        Ok(code)
+    }
+
+    fn options(&mut self, options: &str, parameters: &Parameters) -> Outcome {
+        for option in options.split('+').map(|option| option.replace(' ', "").to_ascii_uppercase()) {
+            let (name, digits) = option.split_at(option.find(|c: char| c.is_ascii_digit()).unwrap_or(option.len()));
+            match (name, digits.parse::<u8>().ok()) {
+                ("MOD", Some(modulus @ (10 | 11 | 16 | 36 | 43))) => self.checks.moduli.push(modulus),
+                ("XHRI", _) => self.checks.show_stars = true,
+                ("BARS", _) => self.bearers = (true, true),
+                ("UPBAR", _) => self.bearers.0 = true,
+                ("DOWNBAR", _) => self.bearers.1 = true,
+                ("MODEL", Some(1)) => self.old_model = true,
+                ("" | "WS" | "WS." | "NOCHECK" | "VERIFY" | "GOODBAD" | "EXTERN" | "IEC", _) => {}
+                (_, number) => symbologies::apply(&mut self.symbology, name, number)
+                    .ok_or_else(|| parameters.expected("an option of this barcode", &option))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the size parameter that follows `count` others, and gives the new count.
+    fn dimension(&mut self, word: &str, count: usize, parameters: &Parameters) -> Outcome<usize> {
+        if let Some(size) = word.to_ascii_uppercase().strip_prefix("SC") {
+            let factor = STANDARD_SIZES[parameters.whole_in(size, "a standard size", 0..=9)? as usize];
+            let height = if self.symbology == Symbology::Ean8 { 21.31 } else { 25.93 };
+            (self.height, self.module) = (Length::mm(height * factor), Length::mm(USUAL_MODULE_MM * factor));
+            return Ok(2);
+        }
+        match count {
+            0 if is_matrix(self.symbology) => self.module = parameters.extent_in(word, "a module size")?,
+            0 => self.height = parameters.extent_in(word, "a height")?,
+            1 if !is_matrix(self.symbology) => self.module = parameters.extent_in(word, "a narrow element")?,
+            _ => {
+                let (wide, narrow) = word.split_once(':').unwrap_or((word, "1"));
+                let ratio = decimal(wide).zip(decimal(narrow)).map(|(wide, narrow)| wide / narrow);
+                let ratio = ratio.filter(|ratio| (0.0..=1000.0).contains(ratio));
+                self.ratio = self.ratio.or(Some(ratio.ok_or_else(|| parameters.expected("a ratio", word))?));
+            }
+        }
+        Ok(count + 1)
+    }
+
+    fn barcode(&self, text: &str, grid: Resolution) -> Outcome<Barcode> {
+        let (data, caption_text) = barcode_data::read(text, self.symbology, self.reading, &self.checks)?;
+        let dots = grid.dots(self.module).max(1);
+        let module = grid.length(dots);
+        let mut barcode = Barcode::new(self.symbology, data, module, self.height);
+        barcode.wide = grid.length((f64::from(dots) * self.ratio.unwrap_or(3.0)).round());
+        let bearer = |wanted: bool| if wanted { module * 3.0 } else { Length::ZERO };
+        (barcode.bearers.top, barcode.bearers.bottom) = (bearer(self.bearers.0), bearer(self.bearers.1));
+        barcode.knockout = self.knockout.map(|Margins { left, top, right, bottom }| {
+            let (ends, edges) =
+                if is_matrix(self.symbology) { (module * 2.0, module * 2.0) } else { (module * 10.0, module) };
+            Margins { left: left + ends, top: top + edges, right: right + ends, bottom: bottom + edges }
+        });
+        let mut linear = false;
+        match &mut barcode.symbology {
+            symbology if is_matrix(*symbology) => {}
+            Symbology::Fim => {}
+            Symbology::Pdf417 { aspect, .. } => {
+                *aspect =
+                    self.ratio.filter(|ratio| *ratio > 0.0).map(|ratio| (300.0 / ratio).clamp(1.0, 9000.0) as u16);
+                barcode.height = self.height.max(module * 3.0);
+            }
+            Symbology::MicroPdf417 { .. } | Symbology::CodablockF { .. } => {
+                barcode.height = self.height.max(module * 2.0)
+            }
+            Symbology::Postnet => {
+                (barcode.module, barcode.wide, barcode.height) = (Length::mm(0.5), Length::mm(1.16), Length::mm(3.175));
+            }
+            _ => linear = true,
+        }
+        if self.reading == Reading::DeutschePost {
+            barcode.height = barcode.height.max(Length::mm(30.0));
+        }
+        if self.captioned && (linear || self.symbology == Symbology::Postnet) {
+            let mut caption = Caption { text: caption_text, ..caption_of(self.symbology, module, grid) };
+            caption.baseline += barcode.bearers.bottom;
+            if linear {
+                barcode.height = (barcode.height - caption.baseline).max(barcode.height / 3.0);
+            }
+            barcode.knockout.iter_mut().for_each(|margins| margins.bottom += caption.baseline);
+            barcode.caption = Some(caption);
+        }
+        Ok(barcode)
+    }
+
+    pub fn lay_out(&self, sheet: &mut Sheet, field: &Definition, origin: Point, value: &Value) -> Outcome {
+        if value.text.is_empty() {
+            return Ok(());
+        }
+        let grid = sheet.label.resolution;
+        let mut barcode = self.barcode(&value.text, grid)?;
+        let mut symbol = barcode::encode(&barcode, grid).map_err(refusal)?;
+        if let Symbology::CodablockF { .. } = self.symbology {
+            barcode.height = (self.height / f64::from(symbol.rows.max(1))).max(barcode.module * 5.0);
+            symbol = barcode::encode(&barcode, grid).map_err(refusal)?;
+        }
+        let along = match justified(value) {
+            (Align::Left, _) => Length::ZERO,
+            (Align::Centre, middle) => middle - grid.length(symbol.width) / 2.0,
+            (Align::Right, end) => end - grid.length(symbol.width),
+        };
+        let mut down = Length::ZERO;
+        if let Some(caption) = barcode.caption.as_mut().filter(|caption| caption.above) {
+            down = std::mem::replace(&mut caption.baseline, barcode.module);
+        }
+        let mut placed = field.field(origin.moved(field.rotation, along, down), Content::Barcode(barcode));
+        if self.old_model {
+            sheet.warn(field, Fault::new("unsupported", "QR Model 1 is printed as Model 2, with the same data"));
+        }
+        if !lies_on(sheet.label, &placed, &symbol, 0) {
+            sheet.warn(
+                field,
+                Fault::new("barcode-fit", "the barcode leaves the label, so a grey area is printed in its place"),
+            );
+            let size = grid.size(symbol.width, symbol.height);
+            let geometry = Geometry::Rectangle { size, border: None, corner_radius: Length::ZERO };
+            placed.content = Content::Shape(Shape { paint: Paint::Tint(50), ..Shape::solid(geometry) });
+        } else if !lies_on(sheet.label, &placed, &symbol, symbol.quiet_zone) {
+            sheet.warn(field, Fault::new("quiet-zone", "the barcode's quiet zone leaves the label"));
+        }
+        sheet.label.fields.push(placed);
+        Ok(())
+    }
+}
+
+/// Whether the symbol lies on the label with `margin` dots before and after it; all round it, if it is a 2D code.
+pub fn lies_on(label: &Label, field: &Field, symbol: &Symbol, margin: i32) -> bool {
+    let (grid, above) = (label.resolution, if symbol.rows > 1 { margin } else { 0 });
+    [(-margin, -above), (symbol.width + margin, symbol.height + above)].into_iter().all(|(along, down)| {
+        let corner = field.origin.moved(field.rotation, grid.length(along), grid.length(down));
+        let within = |at, size| (-1..=grid.dots(size) + 1).contains(&grid.dots(at));
+        within(corner.x, label.size.width) && within(corner.y, label.size.height)
+    })
+}
+
+/// The barcode that a printer makes of a `B` command's type and size, and the field's value.
+pub fn interpret(parameters: &str, value: &str, grid: Resolution) -> Option<Barcode> {
+    Code::parse(&mut Parameters::new(parameters, 0, Unit::Millimetre)).ok()?.barcode(value, grid).ok()
+}

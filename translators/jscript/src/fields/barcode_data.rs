@@ -1,0 +1,159 @@
+//! From a field's value to the data of its symbol: GS1 brackets, check digits and other readings.
+
+use barcode::{check, gs1};
+use label::{Symbology, Token};
+
+use super::symbologies::Reading;
+use crate::content::function_code;
+use crate::fault::{Fault, Outcome};
+
+/// The options that bear on the data.
+#[derive(Clone, Debug, Default)]
+pub struct Checks {
+    /// The numbers of the `+MOD` options.
+    pub moduli: Vec<u8>,
+    pub show_stars: bool,
+}
+
+pub fn refusal(message: impl ToString) -> Fault {
+    Fault::new("barcode-data", message.to_string())
+}
+
+/// Characters up to U+00FF are single bytes, unless the value has others: then it is UTF-8.
+fn tokens(text: &str) -> Vec<Token> {
+    let is_wide = text.chars().any(|character| character > '\u{ff}' && function_code(character).is_none());
+    let each = |character: char| match function_code(character) {
+        Some(code) => vec![code],
+        None if is_wide => Token::bytes(character.encode_utf8(&mut [0; 4])),
+        None => vec![Token::Byte(character as u8)],
+    };
+    text.chars().flat_map(each).collect()
+}
+
+fn bytes(tokens: &[Token]) -> Vec<u8> {
+    tokens.iter().filter_map(|token| if let Token::Byte(byte) = token { Some(*byte) } else { None }).collect()
+}
+
+/// Element strings, each with its identifier in brackets or all without, led by FNC1.
+fn element_strings(tokens: &[Token]) -> Outcome<Vec<Token>> {
+    let tokens = tokens.strip_prefix(&[Token::Fnc1]).unwrap_or(tokens);
+    let text = bytes(tokens);
+    let mut data = match text.trim_ascii_start() {
+        bracketed @ [b'(', ..] => gs1::parse(bracketed).map_err(refusal)?,
+        _ => tokens.to_vec(),
+    };
+    if data.first() != Some(&Token::Fnc1) {
+        data.insert(0, Token::Fnc1);
+    }
+    Ok(data)
+}
+
+/// The symbol's data, and its caption if that is not the symbology's own.
+pub fn read(
+    text: &str,
+    symbology: Symbology,
+    reading: Reading,
+    checks: &Checks,
+) -> Outcome<(Vec<Token>, Option<String>)> {
+    let all = tokens(text);
+    let mut halves = all.splitn(2, |token| *token == Token::Composite);
+    let (linear, composite) = (halves.next().unwrap_or(&[]), halves.next());
+    let (mut data, mut caption) = match reading {
+        Reading::Gs1 => (element_strings(linear)?, None),
+        _ if takes_any_byte(symbology) => (linear.to_vec(), None),
+        _ => restricted(bytes(linear), symbology, reading, checks)
+            .map(|(data, caption)| (Token::bytes(data), caption))?,
+    };
+    if symbology != Symbology::Msi {
+        for modulus in &checks.moduli {
+            let check = check_characters(&bytes(&data), *modulus, symbology)?;
+            let at = data.len() - usize::from(symbology == Symbology::Codabar && !data.is_empty());
+            data.splice(at..at, Token::bytes(check));
+        }
+    }
+    if checks.show_stars && matches!(symbology, Symbology::Code39 { .. } | Symbology::Code93) {
+        caption = Some(format!("*{}*", String::from_utf8_lossy(&bytes(&data))));
+    }
+    if let Some(composite) = composite {
+        data.push(Token::Composite);
+        data.extend(element_strings(composite)?.into_iter().skip(1));
+    }
+    Ok((data, caption))
+}
+
+fn takes_any_byte(symbology: Symbology) -> bool {
+    use Symbology::*;
+    matches!(symbology, Code128 | Qr { .. } | MicroQr { .. } | DataMatrix { .. } | Aztec { .. } | DotCode { .. })
+        || matches!(symbology, Pdf417 { .. } | MicroPdf417 { .. } | CodablockF { .. })
+}
+
+fn check_characters(data: &[u8], modulus: u8, symbology: Symbology) -> Outcome<Vec<u8>> {
+    let one = |check: Option<u8>| check.map(|check| vec![check]);
+    let check = match modulus {
+        10 if symbology == Symbology::Msi => one(check::luhn(data)),
+        // These symbologies bring their own.
+        10 if matches!(symbology, Symbology::Ean13 | Symbology::Ean8 | Symbology::UpcA | Symbology::UpcE) => {
+            Some(Vec::new())
+        }
+        10 => one(check::mod10(data)),
+        11 => check::mod11(data),
+        16 => one(check::mod16(data)),
+        36 => one(check::mod36(data)),
+        _ => one(check::mod43(data)),
+    };
+    check.ok_or_else(|| refusal(format!("the data has no check character modulo {modulus}")))
+}
+
+fn restricted(
+    mut data: Vec<u8>,
+    symbology: Symbology,
+    reading: Reading,
+    checks: &Checks,
+) -> Outcome<(Vec<u8>, Option<String>)> {
+    if !matches!(symbology, Symbology::Code39 { .. } | Symbology::Code93 | Symbology::MaxiCode { .. }) {
+        data = data.trim_ascii().to_vec();
+    }
+    let mut caption = None;
+    match (symbology, reading) {
+        (_, Reading::Digits(count)) if data.len() != count => {
+            return Err(refusal(format!("the add-on has {count} digits")));
+        }
+        (_, Reading::Hibc) => {
+            data.make_ascii_uppercase();
+            data.extend(check_characters(&data, 43, symbology)?);
+            caption = Some(format!("*{}*", String::from_utf8_lossy(&data)));
+        }
+        (_, Reading::DeutschePost) => {
+            data.retain(|byte| !b". ".contains(byte));
+            if matches!(data.len(), 11 | 13) {
+                data.extend(check::deutsche_post(&data));
+            }
+            let pattern = if data.len() == 12 { "##.### ###.### #" } else { "#####.###.###.## #" };
+            if !matches!(data.len(), 12 | 14) {
+                return Err(refusal("a code of Deutsche Post has 11 or 13 digits"));
+            }
+            let mut digits = data.iter().map(|&digit| char::from(digit));
+            caption = Some(pattern.chars().filter_map(|c| if c == '#' { digits.next() } else { Some(c) }).collect());
+        }
+        (_, Reading::ZeroSuppressed) if data.len() > 8 => {
+            let short = check::upc_a_to_e(&data[..data.len().min(11)]);
+            data = short.ok_or_else(|| refusal("this number has too few zeros for UPC-E"))?;
+        }
+        (Symbology::Code39 { full_ascii: false }, _) => data.make_ascii_uppercase(),
+        (Symbology::Ean13 | Symbology::Ean8 | Symbology::UpcA, _) => {
+            // Arithmetic gives two decimals unless it is told otherwise, and real jobs feed it to these codes.
+            data.truncate(data.strip_suffix(b".00").map_or(data.len(), <[u8]>::len));
+        }
+        (Symbology::Msi, _) => {
+            for modulus in checks.moduli.iter().chain(&[10]) {
+                data.extend(check_characters(&data, *modulus, symbology)?);
+            }
+        }
+        (Symbology::DataBar { .. }, _) => data = data.strip_prefix(b"(01)").unwrap_or(&data).to_vec(),
+        (Symbology::MaxiCode { mode: 2 | 3 }, _) => {
+            data.iter_mut().filter(|byte| matches!(**byte, b',')).take(3).for_each(|comma| *comma = 0x1d);
+        }
+        _ => {}
+    }
+    Ok((data, caption))
+}

@@ -1,0 +1,90 @@
+//! The `M` commands: the memory card.
+
+use std::fmt::Write;
+
+use label::{Event, FileName, Input, StoredFile};
+
+use super::capture::{Download, Purpose};
+use super::{Machine, Recalled};
+use crate::fault::{Fault, Outcome};
+use crate::memory::{FOLDERS, FileType};
+use crate::syntax::{Parameters, Scanner};
+
+pub(super) fn missing(file: &FileName) -> Fault {
+    Fault::new("missing-file", format!("{}/{} is not on the memory card", file.folder(), file.name()))
+}
+
+impl Machine {
+    pub(super) fn card(&mut self, parameters: &mut Parameters) -> Outcome {
+        let action = parameters.letter("cdflrsu").ok_or_else(|| parameters.fault("expected c, d, f, l, r, s or u"))?;
+        let storage = self.environment.storage.clone();
+        match action {
+            'c' => return self.list_card(),
+            'f' => return self.all_files()?.iter().try_for_each(|file| Ok(storage.remove(&file.name)?)),
+            'r' => return self.repeat_file(),
+            _ => {}
+        }
+        let kind = FileType::named(parameters.word()).map_err(|fault| parameters.blame(fault))?;
+        let name = parameters.rest().trim();
+        self.file_action(action, kind, name).map_err(|fault| parameters.blame(fault))
+    }
+
+    fn file_action(&mut self, action: char, kind: FileType, name: &str) -> Outcome {
+        let (storage, file) = (self.environment.storage.clone(), kind.file(name)?);
+        match action {
+            'd' => kind.family().iter().try_for_each(|kind| Outcome::Ok(storage.remove(&kind.file(name)?)?))?,
+            's' if kind.is_label() => self.begin(Purpose::Label(file), b""),
+            's' => self.await_data(Download { kind, name: name.to_owned(), save: true, brightness: 0 }),
+            'u' => self.events.push_back(Event::Reply(storage.read(&file)?.ok_or_else(|| missing(&file))?)),
+            _ if kind.is_label() => {
+                // Whatever follows is meant for this label, and must not print on the one before.
+                self.recall(&file).inspect_err(|_| self.format.failed = true)?;
+            }
+            _ if self.memory.load(&kind, name, &self.environment)? => {}
+            _ => return Err(missing(&file)),
+        }
+        Ok(())
+    }
+
+    fn recall(&mut self, file: &FileName) -> Outcome {
+        let again = self.files.iter().any(|open| open.name.eq_ignore_ascii_case(file.name()));
+        if again || self.files.len() >= self.environment.limits.nesting {
+            self.files.clear();
+            return Err(Fault::limit(format!("{} recalls itself, or is nested too deeply", file.name())));
+        }
+        let bytes = self.environment.storage.read(file)?.ok_or_else(|| missing(file))?;
+        // A recall costs as much as reading a line for each of its kilobytes.
+        self.recalled_lines = self.recalled_lines.saturating_add((bytes.len() >> 10) as u32);
+        let (name, input, position) = (file.name().into(), Input::whole(&bytes), self.place.position);
+        self.files.push(Recalled { name, input, scanner: Scanner::default(), position, bytes, repeated: false });
+        Ok(())
+    }
+
+    fn repeat_file(&mut self) -> Outcome {
+        match self.files.last_mut() {
+            Some(file) => {
+                (file.input, file.scanner, file.repeated) = (Input::whole(&file.bytes), Scanner::default(), true)
+            }
+            None => self.warn(Fault::parameter("M r repeats only a file from the memory card; it is ignored")),
+        }
+        Ok(())
+    }
+
+    fn all_files(&self) -> Outcome<Vec<StoredFile>> {
+        let folders: Result<Vec<_>, _> = FOLDERS.iter().map(|folder| self.environment.storage.list(folder)).collect();
+        Ok(folders?.concat())
+    }
+
+    fn list_card(&mut self) -> Outcome {
+        let mut listing = "Directory of 'labelbridge':\r\n".to_owned();
+        let mut free = self.environment.limits.storage_bytes as u64;
+        for StoredFile { name, bytes, modified } in self.all_files()? {
+            let (stem, extension) = name.name().rsplit_once('.').unwrap_or((name.name(), ""));
+            let (extension, time) = (extension.to_ascii_uppercase(), modified.strftime("%d.%m.%y %H:%M"));
+            let _ = write!(listing, "{stem:<8} {extension:<3} {bytes:>9} {time}\r\n");
+            free = free.saturating_sub(bytes);
+        }
+        self.reply(&format!("{listing}{free} bytes free\r\n"));
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! The ESC commands, which act at once.
+
+use label::{CodePage, Control, Event, Length};
+
+use super::{Machine, Setup};
+use crate::fault::{Fault, quoted};
+use crate::format::Format;
+use crate::status::{self, flags};
+use crate::syntax::Escape;
+
+impl Machine {
+    /// Says whether the command discards what has been half read.
+    pub(super) fn escape(&mut self, escape: Escape) -> bool {
+        match escape {
+            Escape::Reset => {
+                self.cancel(Control::CancelAll);
+                (self.setup, self.format) = (Setup::default(), Format::default());
+                self.memory.pictures.remove_where(|_, _| true);
+                self.memory.fonts.remove_where(|_, _| true);
+                return true;
+            }
+            Escape::Letter(b't') => {
+                self.cancel(Control::CancelAll);
+                return true;
+            }
+            Escape::Letter(b'c') => self.cancel(Control::CancelJob),
+            Escape::Pause => self.control(Control::Pause),
+            Escape::Resume => self.resume(),
+            Escape::Letter(b'f') => self.control(Control::Feed),
+            Escape::Letter(b'b' | b'g') => {}
+            Escape::CodePage(name) => match CodePage::named(&name) {
+                Some(page) => self.setup.code_page = Some(page),
+                None => self.refuse(Fault::parameter(format!("{} is not a code page", quoted(&name))), "ESC o"),
+            },
+            Escape::Input(signal) => self.signal(&signal),
+            Escape::Outputs => {
+                let status = self.environment.status.status();
+                let (job, error) = (status::has_job(&status), status.fault.is_some() || self.panel().syntax_error);
+                let feeding = status.labels_left > 0 && !error && !status.paused;
+                let signals = [!error, job, feeding, error, status.ribbon_low, status.label_presented, true, false];
+                self.reply(&(flags(&signals) + "\r\n"));
+            }
+            Escape::Letter(letter) => match self.answer(letter) {
+                Some(answer) => self.reply(&answer),
+                None => {
+                    let message = format!("ESC {} is no JScript command; it is ignored", letter.escape_ascii());
+                    self.warn(Fault::new("unknown-command", message));
+                }
+            },
+        }
+        false
+    }
+
+    fn answer(&self, letter: u8) -> Option<String> {
+        let (status, panel) = (self.environment.status.status(), self.panel());
+        Some(match letter {
+            b's' => status::short(&status, panel.syntax_error),
+            b'z' => status::extended(&status),
+            b'?' => "9".to_owned(),
+            b'a' => {
+                let (state, line) = self.environment.program.as_ref().map_or(('I', 0), |program| program.state());
+                format!("{state}{:05}", line.min(99_999))
+            }
+            b'i' => format!("{}\r", panel.info),
+            b'j' => format!("{}\r", panel.job_id),
+            b'l' => {
+                let height = self.format.size.or(self.environment.media).map(|size| size.height);
+                let pitch = height.map(|height| height + self.format.settings.gap.unwrap_or(Length::ZERO));
+                format!("{}{:04.0}", flags(&[pitch.is_some()]), pitch.map_or(0.0, Length::to_mm).min(9999.0))
+            }
+            b'r' => "-\r".to_owned(),
+            b'y' => format!("{}\r", if self.in_job { 1 } else { 3 * u8::from(status.labels_left > 0) }),
+            _ => return None,
+        })
+    }
+
+    fn signal(&mut self, signal: &str) {
+        match signal {
+            "PAUSE=1" | "STOP" => self.control(Control::Pause),
+            "PAUSE=0" | "RSTERR" => self.resume(),
+            "JOBDEL" => self.cancel(Control::CancelJob),
+            "REPRINT" => self.reprint(),
+            "FSTLBL" | "START" | "LBLREM" | "LBLROT=0" | "LBLROT=1" | "LBLFEED" => {}
+            _ => self.warn(Fault::parameter(format!("{} is not an input signal", quoted(signal)))),
+        }
+    }
+
+    pub(super) fn control(&mut self, control: Control) {
+        self.events.push_back(Event::Control(control));
+    }
+
+    fn resume(&mut self) {
+        self.panel().syntax_error = false;
+        self.control(Control::Resume);
+    }
+
+    fn cancel(&mut self, control: Control) {
+        self.cancel_run();
+        self.format.failed |= std::mem::take(&mut self.in_job);
+        self.capture = None;
+        self.panel().syntax_error = false;
+        self.control(control);
+    }
+}

@@ -1,0 +1,210 @@
+//! The commands that define a label.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use label::{Database, Finish, Length, Method, Point, Rotation, Size, Tracking};
+
+use super::Machine;
+use super::capture::Purpose;
+use super::card::missing;
+use crate::content::Table;
+use crate::fault::{Fault, Outcome, quoted};
+use crate::fields::{self, Kind, Typecase};
+use crate::format::{Definition, Format};
+use crate::memory::FileType;
+use crate::syntax::{Parameters, Template, decimal};
+
+impl Machine {
+    pub(super) fn start_job(&mut self, _comment: &mut Parameters) -> Outcome {
+        self.format = Format::default();
+        self.in_job = true;
+        self.name_job(&mut Parameters::new("", 0, self.setup.unit))
+    }
+
+    pub(super) fn size(&mut self, parameters: &mut Parameters) -> Outcome {
+        self.in_job = true;
+        let first = parameters.clone().word();
+        if decimal(first).is_none() {
+            self.format.settings.tracking = Some(match parameters.word().to_ascii_lowercase().as_str() {
+                "e" => Tracking::Continuous,
+                "l1" | "x0" | "x1" => Tracking::Gap,
+                "l0" | "l2" | "c" | "m" | "y" | "k" => Tracking::Mark,
+                _ => return Err(parameters.expected("a sensor type such as l1 or e", first)),
+            });
+        }
+        // The offsets say where the label lies on its liner, which is the real printer's business.
+        parameters.length("the x offset")?;
+        parameters.length("the y offset")?;
+        let (height, pitch) = (parameters.extent("the label height")?, parameters.extent("the label pitch")?);
+        let size = Size::new(parameters.extent("the label width")?, height);
+        let (mut columns, mut width) = (None, size.width);
+        if let Some(distance) = parameters.option().and_then(|word| parameters.unit.length(word)) {
+            let count = parameters.option().unwrap_or("1");
+            let count = parameters.whole_in(count, "a number of columns", 1..=100)?;
+            columns = (count > 1).then_some((distance.abs(), count as u64));
+            width += distance.abs() * (count - 1) as f64;
+        }
+        let grid = self.environment.resolution;
+        if grid.dots(size.width) < 1 || grid.dots(height) < 1 {
+            return Err(parameters.fault("the label has no width or no height"));
+        }
+        if grid.exact_dots(width) * grid.exact_dots(height) > self.environment.limits.label_dots as f64 {
+            return Err(Fault::limit("the label is too large"));
+        }
+        (self.format.size, self.format.columns) = (Some(size), columns);
+        self.format.settings.gap = (pitch > height).then(|| pitch - height);
+        Ok(())
+    }
+
+    pub(super) fn displace(&mut self, parameters: &mut Parameters) -> Outcome {
+        self.format.displacement = Point::new(parameters.length("an x distance")?, parameters.length("a y distance")?);
+        Ok(())
+    }
+
+    pub(super) fn heat(&mut self, parameters: &mut Parameters) -> Outcome {
+        let settings = &mut self.format.settings;
+        settings.speed = Some(parameters.extent("a speed")?).filter(|speed| *speed > Length::ZERO);
+        while let Some(word) = parameters.option() {
+            // What follows a colon is for a second print head.
+            let word = word.split(':').next().unwrap_or("");
+            match (word, decimal(word)) {
+                (_, Some(heat)) => settings.darkness = Some((heat.clamp(-20.0, 20.0) * 5.0) as i8),
+                ("T" | "TI" | "TO", _) => settings.method = Some(Method::ThermalTransfer),
+                ("D", _) => settings.method = Some(Method::DirectThermal),
+                _ if word.is_empty() || word.starts_with(['R', 'B', 'P', 'S']) => {}
+                _ => return Err(parameters.expected("a heat, T, D, R or B", word)),
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn options(&mut self, parameters: &mut Parameters) -> Outcome {
+        while !parameters.is_done() {
+            let word = parameters.word();
+            match word {
+                "R" => self.format.upside_down = true,
+                "M" => self.format.mirrored = true,
+                "N" => self.format.negative = true,
+                _ if word.starts_with('T') => drop(self.format.settings.finish.get_or_insert(Finish::Tear)),
+                "" | "B" | "D" | "E" | "F" | "J" | "P" | "U" | "X" => {}
+                _ if word.starts_with(['A', 'C', 'H', 'L', 'S', 'W']) => {}
+                _ => return Err(parameters.expected("a print option", word)),
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn cutter(&mut self, parameters: &mut Parameters) -> Outcome {
+        match parameters.word() {
+            "e" => self.format.settings.finish = Some(Finish::CutAtEnd),
+            "s" | "p" | "sp" => {}
+            count => {
+                let every = parameters.whole_in(count, "e, s, p or a number of labels", 0..=9999)? as u32;
+                self.format.settings.finish = (every > 0).then_some(Finish::Cut { every });
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn peel(&mut self, parameters: &mut Parameters) -> Outcome {
+        if !parameters.is_done() {
+            parameters.length("an offset")?;
+        }
+        self.format.settings.finish = Some(Finish::Peel);
+        Ok(())
+    }
+
+    pub(super) fn number_font(&mut self, parameters: &mut Parameters) -> Outcome {
+        let number = parameters.word();
+        let number = parameters.whole_in(number, "a font number", 0..=99_999)?;
+        let name = parameters.rest().trim();
+        if fields::face(name, &self.memory).is_none() {
+            self.memory.load(&FileType::of("ttf"), name, &self.environment).map_err(|fault| parameters.blame(fault))?;
+        }
+        let unknown = || parameters.blame(Fault::new("missing-font", format!("there is no font {}", quoted(name))));
+        self.format.fonts.insert(number, fields::face(name, &self.memory).ok_or_else(unknown)?);
+        Ok(())
+    }
+
+    pub(super) fn extension(&mut self, parameters: &mut Parameters) -> Outcome {
+        let kind = parameters.word();
+        let not_a_kind = parameters.expected("DBF, LOG, RFID, SQL, SQLITE or TMP", kind);
+        let name = parameters.rest().trim();
+        let file = |extension| FileType::of(extension).file(name).map_err(|fault| parameters.blame(fault));
+        let extensions = &mut self.format.extensions;
+        match kind.to_ascii_uppercase().as_str() {
+            "DBF" => {
+                let file = file("dbf")?;
+                let bytes = self.environment.storage.read(&file)?.ok_or_else(|| parameters.blame(missing(&file)))?;
+                let table = Table::parse(bytes, self.setup.code_page).map_err(|fault| parameters.blame(fault))?;
+                extensions.table = Some(Arc::new(table));
+            }
+            "LOG" => extensions.log = Some(file("log")?),
+            "TMP" => extensions.counter = Some(file("tmp")?),
+            "SQLITE" => extensions.database = Some(Database::File(file("sqlite3")?)),
+            "SQL" => extensions.database = Some(Database::Connector(name.to_owned())),
+            "RFID" => {}
+            _ => return Err(not_a_kind),
+        }
+        Ok(())
+    }
+
+    /// The commands `B`, `G`, `I`, `T` and `W`.
+    pub(super) fn define(&mut self, letter: char, line: &str, parameters: &mut Parameters) -> Outcome {
+        self.in_job = true;
+        let holds = |tag| line.to_ascii_uppercase().contains(tag);
+        if letter == 'W' && holds("<HTML>") && !holds("</HTML>") {
+            self.begin(Purpose::Html, format!("{line}\n").as_bytes());
+            return Ok(());
+        }
+        let name = parameters.field_name();
+        let shift = self.format.displacement;
+        let origin = Point::new(parameters.length("x")? + shift.x, parameters.length("y")? + shift.y);
+        let angle = parameters.word();
+        let degrees = if angle.is_empty() { Some(0.0) } else { decimal(angle) };
+        let rotation = Rotation::clockwise(-degrees.ok_or_else(|| parameters.expected("an angle", angle))? % 360.0);
+        if matches!(letter, 'B' | 'I') && rotation.quarters().is_none() {
+            return Err(parameters.expected("0, 90, 180 or 270", angle));
+        }
+        let (grid, slashed_zero) = (self.environment.resolution, self.setup.slashed_zero);
+        let typecase = Typecase { numbered: &self.format.fonts, memory: &self.memory, grid, slashed_zero };
+        let kind = Kind::parse(letter, parameters, &typecase)?;
+        let column = parameters.column();
+        let data = Arc::new(Template::parse(if letter == 'G' { "" } else { parameters.data()? }, column));
+        let (unit, place) = (parameters.unit, self.place.clone());
+        let definition = Definition {
+            name,
+            origin,
+            rotation,
+            kind,
+            data,
+            data_column: column,
+            unit,
+            place,
+            printed: 0,
+            kept: HashMap::new(),
+        };
+        self.format.add(definition, line.len(), &self.environment.limits)
+    }
+
+    pub(super) fn replace(&mut self, parameters: &mut Parameters) -> Outcome {
+        self.in_job = true;
+        parameters.letter(":");
+        let name = parameters.word();
+        let Some(index) = self.format.find(name) else {
+            self.format.stale = true;
+            let message = format!("the label has no field {}", quoted(name));
+            return if self.format.failed {
+                Ok(())
+            } else {
+                Err(parameters.blame(Fault::new("missing-field", message)))
+            };
+        };
+        let (column, field) = (parameters.column(), &mut self.format.fields[index]);
+        field.data = Arc::new(Template::parse(parameters.rest(), column));
+        (field.printed, field.data_column, field.place) = (0, column, self.place.clone());
+        field.kept.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,249 @@
+//! The printer's state, and the commands that change it.
+
+mod capture;
+mod card;
+mod escapes;
+mod immediate;
+mod job;
+mod pages;
+mod run;
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+use label::{CodePage, Diagnostic, Environment, Event, Input, Position, Severity};
+
+use crate::content::Country;
+use crate::fault::{Fault, Outcome, quoted};
+use crate::format::{Format, Place};
+use crate::memory::Memory;
+use crate::syntax::{Item, Parameters, Scanner, Unit};
+use capture::Capture;
+use run::Run;
+
+type Command = fn(&mut Machine, &mut Parameters) -> Outcome;
+
+/// Every command by its letter.
+pub const COMMANDS: [(char, Command); 32] = [
+    ('a', Machine::start_dump),
+    ('c', Machine::cut),
+    ('d', Machine::download),
+    ('e', Machine::erase),
+    ('f', Machine::feed),
+    ('i', Machine::without_effect),
+    ('j', Machine::name_job),
+    ('l', Machine::set_country),
+    ('m', Machine::set_unit),
+    ('p', Machine::pause),
+    ('q', Machine::query),
+    ('r', Machine::reset_settings),
+    ('s', Machine::set_clock),
+    ('t', Machine::test_page),
+    ('v', Machine::version),
+    ('x', Machine::without_effect),
+    ('z', Machine::set_zero),
+    ('A', Machine::amount),
+    ('C', Machine::cutter),
+    ('D', Machine::displace),
+    ('E', Machine::extension),
+    ('F', Machine::number_font),
+    ('H', Machine::heat),
+    ('J', Machine::start_job),
+    ('M', Machine::card),
+    ('O', Machine::options),
+    ('P', Machine::peel),
+    ('R', Machine::replace),
+    ('S', Machine::size),
+    ('X', Machine::without_effect),
+    (';', Machine::without_effect),
+    ('<', Machine::open_block),
+];
+
+/// Recalled files may recall others this many lines long before a label must come of it.
+const MOST_RECALLED_LINES: u32 = 200_000;
+
+/// What immediate commands set.
+#[derive(Clone, Default)]
+pub struct Setup {
+    pub unit: Unit,
+    pub country: Country,
+    pub slashed_zero: bool,
+    /// Without one, a line is UTF-8 if it can be, else Windows-1252.
+    code_page: Option<CodePage>,
+    clock_offset: SignedDuration,
+}
+
+/// What all streams to the printer see alike.
+#[derive(Default)]
+struct Panel {
+    syntax_error: bool,
+    info: String,
+    job_id: String,
+}
+
+/// A file from the card that is being read as commands.
+pub struct Recalled {
+    pub name: Arc<str>,
+    pub input: Input,
+    pub scanner: Scanner,
+    pub position: Position,
+    bytes: Vec<u8>,
+    /// `M r` has started it again.
+    repeated: bool,
+}
+
+pub struct Machine {
+    pub environment: Environment,
+    pub events: VecDeque<Event>,
+    pub files: Vec<Recalled>,
+    setup: Setup,
+    memory: Memory,
+    panel: Arc<Mutex<Panel>>,
+    format: Format,
+    job_id: String,
+    /// A label is being defined or changed, and no `A` has followed yet.
+    in_job: bool,
+    capture: Option<Capture>,
+    run: Option<Run>,
+    place: Place,
+    recalled_lines: u32,
+}
+
+impl Machine {
+    pub fn new(environment: Environment) -> Machine {
+        Machine {
+            environment,
+            events: VecDeque::new(),
+            files: Vec::new(),
+            setup: Setup::default(),
+            memory: Memory::default(),
+            panel: Arc::default(),
+            format: Format::default(),
+            job_id: String::new(),
+            in_job: false,
+            capture: None,
+            run: None,
+            place: Place::default(),
+            recalled_lines: 0,
+        }
+    }
+
+    pub fn fork(&self) -> Machine {
+        Machine {
+            setup: self.setup.clone(),
+            memory: self.memory.clone(),
+            panel: self.panel.clone(),
+            format: self.format.clone(),
+            job_id: self.job_id.clone(),
+            ..Machine::new(self.environment.clone())
+        }
+    }
+
+    pub fn is_between_jobs(&self) -> bool {
+        !self.in_job && self.capture.is_none()
+    }
+
+    pub fn cancel_run(&mut self) {
+        self.run = None;
+        self.files.clear();
+    }
+
+    /// Acts on one item. Says whether it discards what has been half read.
+    pub fn take(&mut self, item: Item, place: Place, unicode: bool) -> bool {
+        self.place = place;
+        self.recalled_lines = if self.files.is_empty() { 0 } else { self.recalled_lines + 1 };
+        let outcome = match item {
+            _ if self.recalled_lines > MOST_RECALLED_LINES => {
+                self.files.clear();
+                Err(Fault::limit("the recalled files go on and on without a label"))
+            }
+            Item::Escape(escape) => return self.escape(escape),
+            Item::Line(bytes) => self.line(&bytes, unicode),
+            Item::Data(bytes) => self.captured_data(bytes),
+            Item::LongLine => {
+                self.capture = None;
+                Err(Fault::limit("the line is too long"))
+            }
+            Item::BadData(code, reason) => {
+                self.abandon_download();
+                Err(Fault::new(code, reason))
+            }
+        };
+        if let Err(fault) = outcome {
+            self.refuse(fault, "");
+        }
+        false
+    }
+
+    fn line(&mut self, bytes: &[u8], unicode: bool) -> Outcome {
+        let page = if unicode { Some(CodePage::UTF_8) } else { self.setup.code_page };
+        let line = match (page, std::str::from_utf8(bytes)) {
+            (None, Ok(text)) => text.to_owned(),
+            _ => page.unwrap_or(CodePage::WINDOWS_1252).decode(bytes),
+        };
+        if !self.captured_line(&line)? {
+            self.command(&line);
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, line: &str) {
+        // Padding, the end mark of DOS files, and the byte order mark of a file that was appended to another.
+        let start = line.trim_start_matches([' ', '\t', '\0', '\x0c', '\x1a', '\u{feff}']);
+        let Some(letter) = start.chars().next() else { return };
+        let column = line.len() - start.len();
+        let mut parameters = Parameters::new(line, column + letter.len_utf8(), self.setup.unit);
+        let outcome = match COMMANDS.iter().find(|(known, _)| *known == letter) {
+            Some((_, command)) => command(self, &mut parameters),
+            None if "BGITW".contains(letter) => self.define(letter, line, &mut parameters),
+            None => Err(Fault::new("unknown-command", format!("{} is no JScript command", quoted(start))).at(column)),
+        };
+        match outcome {
+            Ok(()) => {}
+            // The format itself is sound after these, and may print again.
+            Err(fault) if matches!(letter, 'A' | 'R') => self.report(self.place.diagnose(fault).in_command(letter)),
+            Err(fault) => self.refuse(fault, &letter.to_string()),
+        }
+    }
+
+    /// Reports an error, which spoils the label that is being defined.
+    fn refuse(&mut self, fault: Fault, command: &str) {
+        self.format.failed |= self.in_job;
+        self.report(self.place.diagnose(fault).in_command(command));
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.panel().syntax_error |= diagnostic.severity == Severity::Error;
+        self.events.push_back(Event::Diagnostic(diagnostic));
+    }
+
+    fn warn(&mut self, fault: Fault) {
+        self.report(Diagnostic { severity: Severity::Warning, ..self.place.diagnose(fault) });
+    }
+
+    fn reply(&mut self, text: &str) {
+        let bytes = self.setup.code_page.and_then(|page| page.encode(text));
+        self.events.push_back(Event::Reply(bytes.unwrap_or_else(|| text.as_bytes().to_vec())));
+    }
+
+    fn panel(&self) -> MutexGuard<'_, Panel> {
+        self.panel.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn now(&self) -> DateTime {
+        self.environment.clock.now().saturating_add(self.setup.clock_offset)
+    }
+
+    fn without_effect(&mut self, _: &mut Parameters) -> Outcome {
+        Ok(())
+    }
+
+    pub fn end_input(&mut self) {
+        self.end_capture();
+        if std::mem::take(&mut self.in_job) && self.place.file.is_none() {
+            self.warn(Fault::new("truncated", "the input ends before an A command prints the label"));
+        }
+    }
+}

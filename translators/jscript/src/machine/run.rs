@@ -1,0 +1,268 @@
+//! The `A` command: turns the format into labels, one a step.
+
+use label::{Copies, Diagnostic, Event, Label, Length, Point, Prompt};
+
+use super::Machine;
+use crate::content::{Context, Halt, Question, Values, evaluate};
+use crate::fault::{Fault, Outcome};
+use crate::fields::Sheet;
+use crate::format::{Kept, Place};
+use crate::syntax::{Parameters, Template, decimal};
+
+pub(super) struct Run {
+    amount: Amount,
+    /// Labels still to print; `None` until the amount is known.
+    left: Option<u64>,
+    preview: bool,
+    /// When the labels are out, it starts again.
+    repeat: bool,
+    repeated: bool,
+    /// Its warnings have been given.
+    warned: bool,
+    place: Place,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Amount {
+    Count(u64),
+    Endless,
+    Asked,
+    Field(usize),
+}
+
+/// Why a run stops early. `None` if the operator has simply ended a loop.
+type Stop = Option<Diagnostic>;
+
+impl Machine {
+    pub(super) fn amount(&mut self, parameters: &mut Parameters) -> Outcome {
+        self.in_job = false;
+        let spoiled = std::mem::take(&mut self.format.stale) || self.format.failed;
+        let (brackets, column) = parameters.brackets();
+        let mut run = self.run_of(match parameters.word() {
+            "" => Amount::Endless,
+            count => Amount::Count(parameters.whole_in(count, "an amount", 0..=999_999_999)? as u64),
+        });
+        let options = Template::parse(brackets.trim_end(), column);
+        if options.calls().count() == 0 && !brackets.is_empty() {
+            return Err(Fault::parameter("the closing bracket is missing").at(column));
+        }
+        for call in options.calls() {
+            match (call.name.to_ascii_uppercase().as_str(), self.format.find(&call.name)) {
+                ("NO" | "NOPRINT", None) => return Ok(()),
+                ("PREVIEW", None) => run.preview = true,
+                ("SAVE", None) => {}
+                ("?", _) => (run.amount, run.repeat) = (Amount::Asked, call.arguments.trim().starts_with('R')),
+                ("R" | "REPEAT", None) => run.repeat = true,
+                _ if spoiled => {}
+                ("$DBF", _) => {
+                    let table = self.format.extensions.table.as_ref();
+                    let table = table.ok_or_else(|| Fault::parameter("no E DBF names a database").at(call.column))?;
+                    run.amount = Amount::Count(table.len() as u64);
+                }
+                (_, Some(field)) => run.amount = Amount::Field(field),
+                _ => return Err(Fault::parameter(format!("{} is no amount", call.written)).at(call.column)),
+            }
+        }
+        if spoiled {
+            self.panel().syntax_error = true;
+            return Err(Fault::new("label-failed", "the label is not printed, because of an earlier error"));
+        }
+        if run.preview || (run.repeat && run.amount == Amount::Endless) {
+            run.amount = Amount::Count(1);
+        }
+        self.run = Some(run);
+        Ok(())
+    }
+
+    fn run_of(&self, amount: Amount) -> Run {
+        let (repeated, place) = (self.files.iter().any(|file| file.repeated), self.place.clone());
+        Run { amount, left: None, preview: false, repeat: false, repeated, warned: false, place }
+    }
+
+    /// Prints the format once more, with its counters as they last were.
+    pub(super) fn reprint(&mut self) {
+        if !self.in_job && !self.format.failed && self.format.fields.iter().any(|field| field.printed > 0) {
+            self.format.fields.iter_mut().for_each(|field| field.printed = field.printed.saturating_sub(1));
+            self.run = Some(self.run_of(Amount::Count(1)));
+        }
+    }
+
+    /// Gives the next labels of the run. `false` if there is no run.
+    pub fn continue_run(&mut self) -> bool {
+        let Some(mut run) = self.run.take() else { return false };
+        match self.next_row(&mut run) {
+            Ok(()) if run.left != Some(0) => self.run = Some(run),
+            Ok(()) if run.repeat && run.warned => {
+                self.forget_answers(|flags| flags.contains(&"J") || run.amount != Amount::Asked);
+                self.run = Some(Run { left: None, repeated: true, warned: false, ..run });
+            }
+            Ok(()) => {}
+            Err(stop) => {
+                self.files.retain(|file| !file.repeated);
+                stop.into_iter().for_each(|diagnostic| self.report(diagnostic));
+            }
+        }
+        true
+    }
+
+    /// Labels that stand side by side go out as one.
+    fn next_row(&mut self, run: &mut Run) -> Result<(), Stop> {
+        let left = match run.left {
+            Some(left) => left,
+            None => self.settle_amount(run)?,
+        };
+        let (distance, columns) = self.format.columns.unwrap_or((Length::ZERO, 1));
+        let mut label = self.blank_label(run, distance * (columns - 1) as f64);
+        let (filled, mut rows) = (columns.min(left), (left / columns).max(1));
+        for column in 0..filled {
+            let values = self.fill(run, &mut label, distance * column as f64)?;
+            rows = rows.min(values.same_for.div_ceil(columns));
+            self.advance(u64::from(!run.preview));
+        }
+        run.left = Some(left);
+        if filled == 0 {
+            return Ok(());
+        }
+        let copies = match run.amount {
+            Amount::Endless if rows > u64::from(u32::MAX) => Copies::Endless,
+            Amount::Endless => Copies::OfEndlessRun(rows),
+            _ if run.repeated => Copies::OfEndlessRun(rows),
+            _ => Copies::Count(rows),
+        };
+        run.left = Some(if copies == Copies::Endless { 0 } else { left - rows * filled });
+        self.advance(copies.count().map_or(0, |rows| (rows - 1) * filled));
+        self.recalled_lines = 0;
+        let mut panel = self.panel();
+        (panel.syntax_error, panel.job_id) = (false, self.job_id.clone());
+        drop(panel);
+        self.events.push_back(if run.preview { Event::Preview(label) } else { Event::Print(label, copies) });
+        Ok(())
+    }
+
+    fn advance(&mut self, labels: u64) {
+        self.format.fields.iter_mut().for_each(|field| field.printed = field.printed.saturating_add(labels));
+    }
+
+    fn blank_label(&self, run: &Run, further_columns: Length) -> Label {
+        let (format, environment) = (&self.format, &self.environment);
+        let size =
+            environment.label_size(format.size.map(|s| s.width + further_columns), format.size.map(|s| s.height));
+        Label {
+            upside_down: format.upside_down,
+            mirrored: format.mirrored,
+            negative: format.negative,
+            settings: format.settings,
+            position: run.place.position,
+            ..Label::new(size, environment.resolution)
+        }
+    }
+
+    fn settle_amount(&mut self, run: &Run) -> Result<u64, Stop> {
+        let text = match run.amount {
+            Amount::Count(count) => return Ok(count),
+            Amount::Endless => return Ok(u64::MAX),
+            Amount::Field(field) => self.with_values(run, |_, values| Ok(values.fields[field].text.clone()))?,
+            Amount::Asked => {
+                self.with_values(run, |_, _| Ok(()))?;
+                let prompt = Prompt { question: "Amount of labels".to_owned(), ..Prompt::default() };
+                let unanswered = Fault::new("no-answer", "nobody answered the prompt for the amount of labels");
+                self.environment.operator.ask(&prompt).ok_or((!run.repeated).then(|| run.place.diagnose(unanswered)))?
+            }
+        };
+        let amount = decimal(&text.replace(',', ".")).filter(|amount| (0.0..1e9).contains(amount));
+        let fault = || Fault::parameter(format!("{} is no amount of labels", crate::fault::quoted(&text)));
+        Ok(amount.ok_or_else(|| run.place.diagnose(fault()))? as u64)
+    }
+
+    /// Adds the fields of one label. Counters are on the card before the label exists, so none repeats a number.
+    fn fill(&mut self, run: &mut Run, label: &mut Label, shift: Length) -> Result<Values, Stop> {
+        let (mut warnings, preview) = (Vec::new(), run.preview);
+        let values = self.with_values(run, |machine, values| {
+            let Machine { format, memory, environment, .. } = machine;
+            let mut sheet = Sheet { label, memory, environment, warnings: &mut warnings };
+            for (field, value) in format.fields.iter().zip(&values.fields).filter(|(_, value)| value.visible) {
+                let origin = Point::new(field.origin.x + shift, field.origin.y);
+                sheet.add(field, origin, value).map_err(|fault| field.place.diagnose(fault))?;
+            }
+            label.tag.extend(values.tag.iter().cloned());
+            if !preview {
+                values.commit(format, environment)?;
+            }
+            Ok(values)
+        })?;
+        if !std::mem::replace(&mut run.warned, true) {
+            warnings.into_iter().for_each(|warning| self.report(warning));
+        }
+        for (field, column, value) in &values.read {
+            let field = &mut self.format.fields[*field];
+            field.kept.insert(*column, Kept { value: value.clone(), since: Some(field.printed) });
+        }
+        if let Some(info) = values.info.clone().filter(|_| !preview) {
+            self.panel().info = info;
+        }
+        Ok(values)
+    }
+
+    /// Works out all content fields, asking the operator where they need it, and hands them to `work`.
+    fn with_values<T>(
+        &mut self,
+        run: &Run,
+        mut work: impl FnMut(&mut Machine, Values) -> Result<T, Diagnostic>,
+    ) -> Result<T, Stop> {
+        let (storage, counts) = (self.environment.storage.clone(), self.format.uses(&["WTMP", "WUSER"]));
+        loop {
+            let mut outcome = None;
+            let mut attempt = || {
+                let context = Context {
+                    format: &self.format,
+                    environment: &self.environment,
+                    country: self.setup.country,
+                    now: self.now(),
+                    job_id: &self.job_id,
+                    endless: run.amount == Amount::Endless,
+                };
+                outcome = Some(evaluate(context).and_then(|values| work(self, values).map_err(Halt::Fail)));
+            };
+            if counts {
+                storage.exclusively(&mut attempt).map_err(|error| run.place.diagnose(error.into()))?;
+            } else {
+                attempt();
+            }
+            match outcome.ok_or(None)? {
+                Ok(result) => return Ok(result),
+                Err(Halt::Fail(diagnostic)) => return Err(Some(diagnostic)),
+                Err(Halt::Ask(question)) => self.ask(&question, run.repeated)?,
+            }
+        }
+    }
+
+    fn ask(&mut self, question: &Question, in_loop: bool) -> Result<(), Stop> {
+        let field = &mut self.format.fields[question.field];
+        let mut prompt = question.prompt.clone();
+        let value = loop {
+            let answer = self.environment.operator.ask(&prompt);
+            let refusal = |message| Some(field.place.diagnose(Fault::new("no-answer", message).at(question.column)));
+            let answer = match (answer, &prompt.complaint, &prompt.default) {
+                (Some(answer), ..) => answer,
+                (None, Some(complaint), _) => return Err(refusal(format!("\"{}\": {complaint}", prompt.question))),
+                (None, ..) if in_loop => return Err(None),
+                (None, _, Some(default)) => break default.clone(),
+                (None, _, None) => return Err(refusal(format!("nobody answered the prompt \"{}\"", prompt.question))),
+            };
+            prompt.complaint = question.complaint(&answer);
+            if prompt.complaint.is_none() {
+                break answer;
+            }
+        };
+        field.kept.insert(question.column, Kept { value, since: Some(field.printed) });
+        Ok(())
+    }
+
+    fn forget_answers(&mut self, chosen: impl Fn(&[&str]) -> bool) {
+        for field in &mut self.format.fields {
+            for call in field.data.calls().filter(|call| chosen(call.list().get(1..).unwrap_or(&[]))) {
+                field.kept.entry(call.column).and_modify(|kept| kept.since = None);
+            }
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! Barcodes as `B` commands.
+
+use barcode::{Symbol, check, gs1};
+use label::{
+    AztecSize, Barcode, Content, DataBarKind, Field, Geometry, Label, Length, Resolution, Shape, Size, Symbology, Token,
+};
+use raster::Choice;
+
+use super::command::{Command, number, whole};
+use super::{shape, text};
+use crate::content::{character_of, escaped};
+use crate::fields::{caption_of, interpret, lies_on, retail_guard};
+
+/// One way to ask the printer for a symbol.
+struct Request {
+    /// The type in capitals, with its options.
+    kind: String,
+    value: String,
+}
+
+pub fn commands(field: &Field, barcode: &Barcode, label: &Label) -> Choice<Vec<Command>> {
+    let grid = label.resolution;
+    let Ok(symbol) = barcode::encode(barcode, grid) else { return Choice::Unable("its data does not fit the symbol") };
+    let own_caption =
+        barcode.caption.as_ref().map(|caption| (caption, caption_of(barcode.symbology, barcode.module, grid)));
+    let own_caption = own_caption.filter(|(theirs, ours)| {
+        let retail = retail_guard(barcode.symbology, barcode.module) > Length::ZERO;
+        !theirs.above
+            && theirs.text.is_none()
+            && barcode.symbology != Symbology::Postnet
+            && (retail || **theirs == *ours)
+    });
+    let size =
+        size_parameters(barcode, &symbol, own_caption.as_ref().map_or(Length::ZERO, |(_, ours)| ours.baseline), grid);
+
+    // Of the requests that give the same data, the first that also gives the same size is the best.
+    let outcomes = requests(barcode).into_iter().filter_map(|request| {
+        let (name, options) = request.kind.split_at(request.kind.find('+').unwrap_or(request.kind.len()));
+        let name = if own_caption.is_some() { name.to_owned() } else { name.to_ascii_lowercase() };
+        let parameters = format!("{name}{options}{size}");
+        let printed =
+            interpret(&parameters, &request.value, grid).filter(|printed| meaning(printed) == meaning(barcode))?;
+        let printed = barcode::encode(&printed, grid).ok()?;
+        let slack = grid.dots(barcode.module).max(2);
+        let resized = (printed.width - symbol.width).abs() > slack || (printed.height - symbol.height).abs() > slack;
+        Some((resized, parameters, request.value))
+    });
+    let Some((resized, parameters, value)) = outcomes.min_by_key(|(resized, ..)| *resized) else {
+        return Choice::Unable("a cab printer has no such barcode, or not with this data");
+    };
+
+    let mut commands =
+        vec![Command::new('B', field.origin, field.rotation, grid, &format!(",{parameters}"), escaped(&value))];
+    let captions = if own_caption.is_some() { Vec::new() } else { raster::caption_fields(field, &symbol, grid) };
+    for part in captions.iter().chain(&bearers(field, barcode, &symbol, grid)) {
+        let choice = match &part.content {
+            Content::Text(caption) => text::commands(part, caption, label),
+            Content::Shape(bar) => shape::commands(part, bar, label),
+            _ => continue,
+        };
+        let (Choice::Exact(more) | Choice::Near(more, _)) = choice else {
+            return Choice::Unable("its bearers leave the label");
+        };
+        commands.extend(more);
+    }
+    let changes = [
+        (resized, "the printer gives the symbol another size"),
+        (
+            !lies_on(label, field, &symbol, symbol.quiet_zone),
+            "a cab printer greys out a code whose quiet zone leaves the label",
+        ),
+        (barcode.knockout.is_some(), "the size of a cab printer's inverted frame is not documented"),
+        (
+            matches!(barcode.symbology, Symbology::Pdf417 { .. } | Symbology::CodablockF { .. }),
+            "the printer chooses the rows",
+        ),
+        (
+            barcode.bytes().iter().any(|byte| !byte.is_ascii()),
+            "how a cab printer encodes bytes above 127 is not documented",
+        ),
+    ];
+    match changes.into_iter().find(|(applies, _)| *applies) {
+        Some((_, change)) => Choice::Near(commands, change),
+        None => Choice::Exact(commands),
+    }
+}
+
+/// What a scanner learns from the symbol.
+fn meaning(barcode: &Barcode) -> (Vec<u8>, Vec<Token>, bool) {
+    let mut tokens = barcode.data.iter().filter(|token| !is_subset(token)).peekable();
+    let is_gs1 = tokens.peek() == Some(&&Token::Fnc1) && !matches!(barcode.symbology, Symbology::DataBar { .. });
+    let functions = tokens.filter(|token| !matches!(token, Token::Byte(_) | Token::Fnc1)).copied().collect();
+    (barcode.bytes(), functions, is_gs1)
+}
+
+fn is_subset(token: &Token) -> bool {
+    matches!(token, Token::CodeA | Token::CodeB | Token::CodeC | Token::Shift)
+}
+
+fn value_of(tokens: &[Token]) -> String {
+    tokens.iter().copied().filter_map(character_of).collect()
+}
+
+/// With brackets around each application identifier. The manual has no way to write a bracket that is data.
+fn bracketed(tokens: &[Token]) -> Option<String> {
+    gs1::format(tokens).filter(|text| !text.contains('\\'))
+}
+
+fn requests(barcode: &Barcode) -> Vec<Request> {
+    let mut halves = barcode.data.splitn(2, |token| *token == Token::Composite);
+    let linear: Vec<Token> = halves.next().unwrap_or(&[]).iter().filter(|token| !is_subset(token)).copied().collect();
+    let composite = halves.next().map(|part| value_of(&[Token::Composite]) + &bracketed(part).unwrap_or_default());
+    let Some(kind) = type_and_options(barcode) else { return Vec::new() };
+    let is_databar = matches!(barcode.symbology, Symbology::DataBar { .. });
+    let (plain, elements) = (value_of(&linear), bracketed(&linear).filter(|_| linear.first() == Some(&Token::Fnc1)));
+    let ways: Vec<(String, String)> = match (barcode.symbology, elements) {
+        _ if composite.is_some() && !is_databar => Vec::new(),
+        (Symbology::Code128, elements) => {
+            let forced = barcode::code128_subsets(&barcode.data).map(|tokens| (kind.clone(), value_of(&tokens)));
+            elements
+                .map(|elements| ("EAN128".to_owned(), elements))
+                .into_iter()
+                .chain([(kind, plain)])
+                .chain(forced)
+                .collect()
+        }
+        (Symbology::DataMatrix { .. } | Symbology::Qr { .. }, Some(elements)) => vec![(format!("GS1{kind}"), elements)],
+        (Symbology::DataBar { kind: DataBarKind::Expanded { .. }, .. }, _) => {
+            bracketed(&linear).map(|elements| (kind, elements)).into_iter().collect()
+        }
+        _ if linear.iter().any(|token| !matches!(token, Token::Byte(_))) => Vec::new(),
+        (Symbology::MaxiCode { mode: 2 | 3 }, _) => {
+            let (header, rest) = plain.split_at(if plain.starts_with("[)>\x1e01\x1d") { 7 } else { 0 });
+            vec![(kind, format!("{header}{}", rest.replacen('\x1d', ",", 3)))]
+        }
+        // The printer adds one check digit, so the data has to end in it.
+        (Symbology::Msi, _) => {
+            let digits = barcode.bytes();
+            let start = digits.split_last().filter(|(last, start)| check::luhn(start) == Some(**last));
+            start.map(|(_, start)| (kind, String::from_utf8_lossy(start).into_owned())).into_iter().collect()
+        }
+        _ => vec![(kind, plain)],
+    };
+    let composite = composite.unwrap_or_default();
+    ways.into_iter().map(|(kind, value)| Request { kind, value: value + &composite }).collect()
+}
+
+fn type_and_options(barcode: &Barcode) -> Option<String> {
+    let option = |name: &str, number: Option<u8>| number.map_or(String::new(), |number| format!("+{name}{number}"));
+    let name = match barcode.symbology {
+        Symbology::Code128 => "CODE128",
+        Symbology::Code39 { full_ascii: false } => "CODE39",
+        Symbology::Code39 { full_ascii: true } => "CODE39FULL",
+        Symbology::Code93 => "CODE93",
+        Symbology::Codabar => "CODABAR",
+        Symbology::Interleaved2of5 => "2OF5INTERLEAVED",
+        Symbology::Ean13 => "EAN13",
+        Symbology::Ean8 => "EAN8",
+        Symbology::UpcA => "UPCA",
+        Symbology::UpcE => "UPCE",
+        Symbology::AddOn if barcode.data.len() == 2 => "ADDON2",
+        Symbology::AddOn => "ADDON5",
+        Symbology::Msi => "MSI",
+        Symbology::Plessey => "PLESSEY",
+        Symbology::Postnet => "POSTNET",
+        Symbology::Fim => "FIM",
+        Symbology::CodablockF { .. } => "CODABLOCKF",
+        Symbology::DotCode { square_dots, .. } => {
+            if square_dots {
+                "DOTCODE+SQUARES"
+            } else {
+                "DOTCODE"
+            }
+        }
+        Symbology::DataMatrix { size: None, rectangular } => {
+            if rectangular {
+                "DATAMATRIX+RECT"
+            } else {
+                "DATAMATRIX"
+            }
+        }
+        Symbology::DataMatrix { size: Some((rows, columns)), .. } => &format!("DATAMATRIX+ROWS{rows}+COLS{columns}"),
+        Symbology::Qr { level, version, .. } => &format!("QRCODE+EL{level:?}+MODEL2{}", option("VERSION", version)),
+        Symbology::MicroQr { level, version } => &format!("MICROQR+EL{level:?}{}", option("VERSION", version)),
+        Symbology::Aztec { size: AztecSize::Percent(percent) } => &format!("AZTEC+EL{}", percent.clamp(5, 95)),
+        Symbology::Aztec { size: AztecSize::Compact { .. } | AztecSize::Full { .. } } => "AZTEC",
+        Symbology::MaxiCode { mode: mode @ (2 | 3 | 4 | 6) } => &format!("MAXICODE+MODE{mode}"),
+        Symbology::Pdf417 { security, .. } => &format!("PDF417+EL{security}"),
+        Symbology::MicroPdf417 { columns, .. } => &format!("MICROPDF{}", option("COLS", columns)),
+        Symbology::DataBar { kind, composite_row, .. } => {
+            let name = match kind {
+                DataBarKind::Omni => "RSS14",
+                DataBarKind::Truncated => "RSS14+TRUNCATED",
+                DataBarKind::Stacked => "RSS14+STACKED",
+                DataBarKind::StackedOmni => "RSS14+STACKEDOMNI",
+                DataBarKind::Limited => "RSSLIMITED",
+                DataBarKind::Expanded { segments } => {
+                    &format!("RSSEXPANDED{}", option("STACKED", Some(segments).filter(|s| *s < 22)))
+                }
+            };
+            &format!("{name}{}", option("CC", composite_row))
+        }
+        _ => return None,
+    };
+    Some(name.to_owned())
+}
+
+/// `caption` is the height of the printer's own readable line.
+fn size_parameters(barcode: &Barcode, symbol: &Symbol, caption: Length, grid: Resolution) -> String {
+    use Symbology::*;
+    let dots = grid.dots(barcode.module).max(1);
+    // A tenth of a dot more gives the same dots whether the printer rounds or cuts.
+    let module = number(grid.length(f64::from(dots) + 0.1).to_mm());
+    let height = whole(grid.length(grid.dots(barcode.height)) + caption, grid);
+    let sizes = match barcode.symbology {
+        MaxiCode { .. } | Postnet => String::new(),
+        Qr { .. } | MicroQr { .. } | DataMatrix { .. } | Aztec { .. } | DotCode { .. } => format!(",{module}"),
+        Pdf417 { .. } => {
+            let ratio = 3.0 * f64::from(symbol.width) / f64::from(symbol.height.max(1));
+            format!(",{height},{module},{}", number(ratio))
+        }
+        CodablockF { .. } => format!(",{},{module},3", whole(grid.length(symbol.height), grid)),
+        Code39 { .. } | Codabar | Interleaved2of5 | Msi | Plessey => {
+            format!(",{height},{module},{}", number(f64::from(grid.dots(barcode.wide).max(dots + 1)) / f64::from(dots)))
+        }
+        _ => format!(",{height},{module}"),
+    };
+    if barcode.knockout.is_some() { sizes + ",n" } else { sizes }
+}
+
+fn bearers(field: &Field, barcode: &Barcode, symbol: &Symbol, grid: Resolution) -> Vec<Field> {
+    let (top, bottom) = (barcode.bearers.top, barcode.bearers.bottom);
+    let bar = |(down, thickness): (Length, Length)| {
+        let size = Size::new(grid.length(symbol.width + 2 * symbol.quiet_zone), thickness);
+        let shape = Shape::solid(Geometry::Rectangle { size, border: None, corner_radius: Length::ZERO });
+        let origin = field.origin.moved(field.rotation, grid.length(-symbol.quiet_zone), down);
+        Field { rotation: field.rotation, ..Field::new(origin, Content::Shape(shape)) }
+    };
+    [(-top, top), (grid.length(symbol.height), bottom)]
+        .into_iter()
+        .filter(|bar| bar.1 > Length::ZERO)
+        .map(bar)
+        .collect()
+}

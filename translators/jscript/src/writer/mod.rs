@@ -1,0 +1,151 @@
+//! Labels to JScript, in the syntax of the manual and within the limits of the smaller printers.
+
+mod barcode;
+mod command;
+mod pictures;
+mod setup;
+mod shape;
+mod text;
+
+use std::sync::Arc;
+
+use label::{Content, Copies, Diagnostic, Field, Label, Target, Writer, Written};
+use raster::{Abilities, Choice, Item};
+
+use command::Command;
+use pictures::{Download, Pictures};
+
+const ABILITIES: Abilities = Abilities { invert: false, upside_down: true, mirror: true, negative: true };
+const MOST_FIELDS: [(char, usize); 3] = [('T', 500), ('B', 100), ('G', 500)];
+/// The longest data that goes into one command.
+const MOST_DATA: usize = 16_000;
+
+/// Writes for a cab printer. Labels that differ only in their data go out as one layout with replacements.
+pub struct JscriptWriter {
+    target: Target,
+    pictures: Pictures,
+    layout: Option<Layout>,
+}
+
+/// The label that the printer holds.
+struct Layout {
+    setup: String,
+    commands: Vec<Command>,
+    /// The fields that have been replaced. Each later label sets them all, so it needs no label but the first.
+    replaced: Vec<bool>,
+    pictures: Vec<Download>,
+    /// The definition again, without printing.
+    recap: Arc<[u8]>,
+}
+
+impl Layout {
+    fn suits(&self, setup: &str, commands: &[Command]) -> bool {
+        self.setup == setup
+            && self.commands.len() == commands.len()
+            && self.commands.iter().zip(commands).all(|(old, new)| (old.letter, &old.head) == (new.letter, &new.head))
+    }
+
+    fn replacements(&mut self, commands: &[Command]) -> String {
+        let mut lines = String::new();
+        for (index, (old, new)) in self.commands.iter().zip(commands).enumerate() {
+            self.replaced[index] |= old.data != new.data;
+            if self.replaced[index] {
+                lines.push_str(&format!("R F{};{}\r\n", index + 1, new.data));
+            }
+        }
+        lines
+    }
+}
+
+impl JscriptWriter {
+    pub fn new(target: Target) -> JscriptWriter {
+        JscriptWriter { target, pictures: Pictures::default(), layout: None }
+    }
+}
+
+/// The commands for one field. `used` counts the label's commands so far, by the letters of [`MOST_FIELDS`].
+fn native(field: &Field, label: &Label, used: &mut [usize; 3]) -> Choice<Vec<Command>> {
+    let choice = match &field.content {
+        Content::Text(text) => text::commands(field, text, label),
+        Content::Barcode(barcode) => barcode::commands(field, barcode, label),
+        Content::Shape(shape) => shape::commands(field, shape, label),
+        Content::Image(_) => Choice::Unable("it is a picture"),
+    };
+    let (Choice::Exact(commands) | Choice::Near(commands, _)) = &choice else { return choice };
+    for ((letter, most), used) in MOST_FIELDS.iter().zip(used) {
+        *used += commands.iter().filter(|command| command.letter == *letter).count();
+        if *used > *most && commands.iter().any(|command| command.letter == *letter) {
+            return Choice::Unable("the label has more fields of this kind than a cab printer takes");
+        }
+    }
+    match commands.iter().any(|command| command.data.len() > MOST_DATA) {
+        true => Choice::Unable("the data is too long for one command"),
+        false => choice,
+    }
+}
+
+impl Writer for JscriptWriter {
+    fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        let mut used = [0; 3];
+        let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, &mut used))?;
+        let size = plan.label.size;
+        if self.target.resolution.dots(size.width.max(size.height)) > i32::from(u16::MAX) {
+            return Err(Diagnostic::error("limit", label.position, "the label is too long for a cab printer"));
+        }
+        let (setup, tag) = (setup::lines(&plan.label), setup::tag_commands(&plan.label)?);
+        let (mut commands, mut sprites) = (Vec::new(), Vec::new());
+        for item in plan.items {
+            match item {
+                Item::Native(native) => commands.extend(native),
+                Item::Bitmap(sprite, _) => sprites.push(sprite),
+            }
+        }
+        commands.extend(tag);
+
+        let (mut bytes, mut recap, mut downloads) = (Vec::new(), Vec::new(), Vec::new());
+        for sprite in pictures::within_limit(sprites) {
+            let origin = self.target.resolution.point(sprite.x, sprite.y);
+            let (download, is_new) = self.pictures.hold(sprite.bitmap);
+            if is_new {
+                bytes.extend_from_slice(&download.bytes);
+            } else {
+                recap.push(download.bytes.clone());
+            }
+            commands.push(Command::new(
+                'I',
+                origin,
+                Default::default(),
+                self.target.resolution,
+                "",
+                download.name.clone(),
+            ));
+            downloads.push(download);
+        }
+
+        let layout = match self.layout.take().filter(|layout| layout.suits(&setup, &commands)) {
+            Some(mut layout) => {
+                recap.extend(layout.pictures.iter().map(|download| download.bytes.clone()));
+                recap.push(layout.recap.clone());
+                bytes.extend(layout.replacements(&commands).bytes());
+                layout
+            }
+            None => {
+                let lines = commands.iter().enumerate().map(|(index, command)| command.line(index + 1));
+                let definition = lines.fold(setup.clone(), |all, line| all + &line);
+                bytes.extend(definition.bytes());
+                let (recap, replaced) = ((definition + "A [NO]\r\n").as_bytes().into(), vec![false; commands.len()]);
+                Layout { setup, commands, replaced, pictures: downloads.clone(), recap }
+            }
+        };
+        bytes.extend(copies.count().map_or("A\r\n".to_owned(), |count| format!("A {count}\r\n")).bytes());
+        downloads.extend(layout.pictures.iter().cloned());
+        bytes.extend(self.pictures.make_room(&downloads));
+        self.layout = Some(layout);
+        Ok(Written { bytes, recap, routes: plan.routes, warnings: plan.warnings })
+    }
+
+    fn finish(&mut self) -> Vec<u8> {
+        self.layout = None;
+        std::mem::take(&mut self.pictures).erase_all()
+    }
+}

@@ -1,0 +1,57 @@
+//! The commands that hold for a whole label.
+
+use label::{Diagnostic, Finish, Label, Length, Method, Point, Rotation, TagBank, TagOperation, Tracking};
+
+use super::command::{Command, mm};
+
+/// `H` cannot set the heat without a speed. Every model has this one.
+const USUAL_SPEED_MM: f64 = 100.0;
+const USUAL_GAP_MM: f64 = 3.0;
+
+/// From the start of the job to the first field.
+pub fn lines(label: &Label) -> String {
+    let settings = label.settings;
+    let mut lines = vec!["m m".to_owned(), "J".to_owned()];
+    if settings.speed.is_some() || settings.darkness.is_some() || settings.method.is_some() {
+        let speed = settings.speed.map_or(USUAL_SPEED_MM, Length::to_mm).round();
+        let heat = (f64::from(settings.darkness.unwrap_or(0)) / 5.0).round() as i8;
+        let method = settings.method.map_or("", |method| if method == Method::DirectThermal { ",D" } else { ",T" });
+        lines.push(format!("H {speed},{heat}{method}"));
+    }
+    let (sensor, usual_gap) = match settings.tracking {
+        None => ("", USUAL_GAP_MM),
+        Some(Tracking::Gap) => ("l1;", USUAL_GAP_MM),
+        Some(Tracking::Mark) => ("l2;", 0.0),
+        Some(Tracking::Continuous) => ("e;", 0.0),
+    };
+    let (size, gap) = (label.size, settings.gap.unwrap_or(Length::mm(usual_gap)));
+    lines.push(format!("S {sensor}0,0,{},{},{}", mm(size.height), mm(size.height + gap), mm(size.width)));
+    let tear = settings.finish == Some(Finish::Tear);
+    let options = [(label.upside_down, "R"), (label.mirrored, "M"), (label.negative, "N"), (tear, "T")];
+    let options: Vec<&str> = options.iter().filter(|(on, _)| *on).map(|(_, letter)| *letter).collect();
+    lines.extend((!options.is_empty()).then(|| format!("O {}", options.join(","))));
+    lines.extend(match settings.finish {
+        Some(Finish::Peel) => Some("P".to_owned()),
+        Some(Finish::Cut { every }) => Some(format!("C {}", every.clamp(1, 9999))),
+        Some(Finish::CutAtEnd) => Some("C e".to_owned()),
+        Some(Finish::Tear | Finish::Rewind) | None => None,
+    });
+    lines.extend((!label.tag.is_empty()).then(|| "E RFID;T:Auto".to_owned()));
+    lines.join("\r\n") + "\r\n"
+}
+
+/// Invisible fields that write and lock the label's tag.
+pub fn tag_commands(label: &Label) -> Result<Vec<Command>, Diagnostic> {
+    let command = |operation: &TagOperation| {
+        let data = match operation {
+            TagOperation::Write { bank: TagBank::User, offset, data } => {
+                let bytes: Vec<String> = data.iter().map(u8::to_string).collect();
+                format!("[BIN:{}][WTAG:{offset},{}][I]", bytes.join(","), data.len())
+            }
+            TagOperation::Lock { bank: TagBank::User, offset, length } => format!("[LTAG:{offset},{length}][I]"),
+            _ => return Err(Diagnostic::error("no-rfid", label.position, "JScript reaches only a tag's user memory")),
+        };
+        Ok(Command::new('T', Point::default(), Rotation::NONE, label.resolution, ",3,1", data))
+    };
+    label.tag.iter().map(command).collect()
+}
