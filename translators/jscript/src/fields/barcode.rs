@@ -17,7 +17,9 @@ use crate::syntax::{Parameters, Unit, decimal};
 
 /// The magnifications of the standard sizes SC0 to SC9, as GS1 Germany has them.
 const STANDARD_SIZES: [f64; 10] = [0.818, 0.9, 1.0, 1.1, 1.212, 1.364, 1.515, 1.667, 1.85, 2.0];
-const USUAL_MODULE_MM: f64 = 0.33;
+const STANDARD_MODULE_MM: f64 = 0.33;
+/// For a command that names no narrow element.
+const USUAL_MODULE_MM: f64 = 0.25;
 
 #[derive(Clone)]
 pub struct Code {
@@ -120,7 +122,7 @@ impl Code {
         if let Some(size) = word.to_ascii_uppercase().strip_prefix("SC") {
             let factor = STANDARD_SIZES[parameters.whole_in(size, "a standard size", 0..=9)? as usize];
             let height = if self.symbology == Symbology::Ean8 { 21.31 } else { 25.93 };
-            (self.height, self.module) = (Length::mm(height * factor), Length::mm(USUAL_MODULE_MM * factor));
+            (self.height, self.module) = (Length::mm(height * factor), Length::mm(STANDARD_MODULE_MM * factor));
             return Ok(2);
         }
         match count {

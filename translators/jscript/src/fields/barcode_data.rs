@@ -150,8 +150,13 @@ fn restricted(
             }
         }
         (Symbology::DataBar { .. }, _) => data = data.strip_prefix(b"(01)").unwrap_or(&data).to_vec(),
-        (Symbology::MaxiCode { mode: 2 | 3 }, _) => {
-            data.iter_mut().filter(|byte| matches!(**byte, b',')).take(3).for_each(|comma| *comma = 0x1d);
+        (Symbology::MaxiCode { mode: mode @ (2 | 3) }, _) => {
+            let start = if data.starts_with(b"[)>\x1e01\x1d") { data.len().min(9) } else { 0 };
+            let separators = data[start..].iter_mut().filter(|byte| matches!(**byte, b',' | 0x1d));
+            separators.take(3).for_each(|separator| *separator = 0x1d);
+            // The standard cuts an international postcode to six characters.
+            let postcode = data[start..].iter().position(|&byte| byte == 0x1d).filter(|_| mode == 3).unwrap_or(0);
+            data.drain(start + postcode.min(6)..start + postcode);
         }
         _ => {}
     }

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use label::Length;
 use nom::branch::alt;
 use nom::character::complete::{char, digit0, digit1, one_of};
-use nom::combinator::{all_consuming, opt, recognize};
+use nom::combinator::{all_consuming, opt};
+use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use crate::fault::{Fault, Outcome, quoted};
@@ -29,9 +30,9 @@ impl Unit {
 
 /// A number such as `12`, `-0.5` or `.3`, with blanks around it.
 pub fn decimal(text: &str) -> Option<f64> {
-    let digits = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
-    let parsed: IResult<&str, &str> = all_consuming(recognize((opt(one_of("+-")), digits))).parse(text.trim());
-    parsed.ok()?.1.parse().ok().filter(|number: &f64| number.is_finite())
+    let digits = alt((terminated(digit1, opt((char('.'), digit0))), preceded(char('.'), digit1)));
+    let parsed: IResult<&str, &str> = all_consuming(preceded(opt(one_of("+-")), digits)).parse(text.trim());
+    parsed.ok().and(text.trim().parse().ok()).filter(|number: &f64| number.is_finite())
 }
 
 #[derive(Clone)]
