@@ -11,7 +11,7 @@ pub(crate) fn rectangle(left: f64, top: f64, right: f64, bottom: f64) -> Contour
     vec![(left, top), (right, top), (right, bottom), (left, bottom)]
 }
 
-pub(crate) struct Polygon(Vec<Contour>);
+pub(crate) struct Polygon(pub Vec<Contour>);
 
 impl Polygon {
     /// Contours that are relative to a field's origin and rotation.

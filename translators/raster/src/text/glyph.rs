@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use label::{Bitmap, Dots, Face, Font, Length, Resolution, Rotation, Style, Text};
+use label::{Bitmap, Dots, Face, Font, Length, Paint, Resolution, Rotation, Style, Text};
 use zeno::{Command, Join, Mask, Point, Vector};
 
 use super::faces::Glyph;
@@ -17,8 +17,8 @@ use crate::drawing::Stroke;
 const CACHE_BYTES: usize = 8 << 20;
 /// Glyphs with a larger em are drawn afresh each time, and only where they are seen.
 const LARGEST_CACHED_EM: f64 = 600.0;
-/// The rasteriser's fixed-point numbers overflow beyond this many dots, so larger glyphs are left out.
-const LARGEST_REACH: f32 = 100_000.0;
+/// The rasteriser's fixed-point numbers overflow on much larger glyphs.
+const LARGEST_REACH: f32 = 4000.0;
 /// A dot is black if the outline covers this much of it, out of 255.
 const COVERAGE: u8 = 132;
 /// Below this em a regular stroke is thinner than a dot, and less coverage must do or it would break up.
@@ -82,6 +82,13 @@ impl Strike {
         }
         let shared = |sprite: Sprite| (Arc::new(sprite.bitmap), sprite.x, sprite.y);
         let (bitmap, x, y) = if self.em > LARGEST_CACHED_EM {
+            let outline = Outline::of(glyph, self.placing())?;
+            let Style { bold, light, hollow, slashed_zero, .. } = self.style;
+            if !(bold || light || hollow || slashed_zero) || !is_in_reach(&outline) {
+                let mut polygon = outline.polygon();
+                polygon.0.iter_mut().flatten().for_each(|at| *at = (at.0 + f64::from(pen.0), at.1 + f64::from(pen.1)));
+                return Some(Stroke::Figure(polygon, Paint::Solid));
+            }
             shared(self.rasterise(glyph, window)?)
         } else {
             let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
@@ -109,10 +116,7 @@ impl Strike {
 
     /// `window` and the result are relative to the pen.
     fn rasterise(&self, glyph: &Glyph, window: Area) -> Option<Sprite> {
-        let outline = Outline::of(glyph, self.placing())?;
-        if !outline.points.iter().all(|point| point.x.abs() < LARGEST_REACH && point.y.abs() < LARGEST_REACH) {
-            return None;
-        }
+        let outline = Outline::of(glyph, self.placing()).filter(is_in_reach)?;
         let weight = (glyph.fit.scale_y * self.unit.1 as f32).min(glyph.fit.scale_x * self.unit.0 as f32) * 0.035;
         let pad = if self.style.bold { weight.ceil() as Dots } else { 0 };
         let dot = |point: &Point| Area::new(point.x.floor() as Dots, point.y.floor() as Dots, 1, 1);
@@ -152,6 +156,10 @@ impl Strike {
         };
         Some([Command::MoveTo(at(0.15)), Command::LineTo(at(0.85))])
     }
+}
+
+fn is_in_reach(outline: &Outline) -> bool {
+    outline.points.iter().all(|point| point.x.abs() < LARGEST_REACH && point.y.abs() < LARGEST_REACH)
 }
 
 /// How much of each dot of `area` the path covers: filled, or as a line of this width.

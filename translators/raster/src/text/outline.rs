@@ -6,6 +6,9 @@ use skrifa::outline::{DrawSettings, OutlinePen};
 use zeno::{Command, Point};
 
 use super::faces::Glyph;
+use crate::polygon::{Contour, Polygon};
+
+const CURVE_STEPS: u8 = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verb {
@@ -60,10 +63,44 @@ impl Outline {
         self.verbs.iter().filter_map(command).collect()
     }
 
+    /// The same figure with its curves as straight pieces.
+    pub fn polygon(&self) -> Polygon {
+        let mut contours: Vec<Contour> = Vec::new();
+        let exact = |point: Point| (f64::from(point.x), f64::from(point.y));
+        for command in self.commands() {
+            let controls = match command {
+                Command::MoveTo(to) => {
+                    contours.push(vec![exact(to)]);
+                    continue;
+                }
+                Command::LineTo(to) => vec![to],
+                Command::QuadTo(control, to) => vec![control, to],
+                Command::CurveTo(first, second, to) => vec![first, second, to],
+                Command::Close => continue,
+            };
+            let Some(contour) = contours.last_mut() else { continue };
+            let curve: Contour = contour.last().copied().into_iter().chain(controls.into_iter().map(exact)).collect();
+            let steps = if curve.len() > 2 { CURVE_STEPS } else { 1 };
+            contour.extend((1..=steps).map(|step| along(curve.clone(), f64::from(step) / f64::from(steps))));
+        }
+        Polygon(contours)
+    }
+
     fn add(&mut self, verb: Verb, points: &[(f32, f32)]) {
         self.verbs.push(verb);
         self.points.extend(points.iter().map(|&(x, y)| Point::new(x, y)));
     }
+}
+
+/// The point of a Bézier curve, by de Casteljau's construction.
+fn along(mut points: Contour, share: f64) -> (f64, f64) {
+    for count in (1..points.len()).rev() {
+        for index in 0..count {
+            let (from, to) = (points[index], points[index + 1]);
+            points[index] = (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share);
+        }
+    }
+    points[0]
 }
 
 /// How a point of a counter-clockwise contour moves when both edges that meet there move out by one.

@@ -1,0 +1,8 @@
+//! The renderer and the writers' shared steps, through the crate's public interface.
+
+mod images;
+mod plan;
+mod refit;
+mod shapes;
+mod sheet;
+mod text;

@@ -1,0 +1,52 @@
+//! From 203 dpi to other heads, where a dot becomes 1.476 dots at 300 dpi.
+
+use label::{Barcode, Content, Field, Label, Length, QrLevel, Resolution, Symbology, Token};
+use labelbridge_raster::{refit, render};
+
+use crate::sheet::*;
+
+const FINE: Resolution = Resolution::DPI_300;
+
+fn refitted(fields: impl IntoIterator<Item = Field>) -> Label {
+    refit(&sheet(fields), FINE).unwrap().into_owned()
+}
+
+#[test]
+fn modules_become_the_nearest_whole_number_of_dots() {
+    assert_eq!([1, 2, 3, 4].map(|module| extent_in(&refitted([at(80, 80, bars(module))]), 0)[2] / 46), [1, 3, 4, 6]);
+    assert_eq!(extent_in(&refitted([at(80, 80, bars(2))]), 0), [118, 118, 138, 59]);
+}
+
+#[test]
+fn a_symbol_grows_away_from_a_neighbour_and_shrinks_between_two() {
+    // 92 dots would be 136, and three dots a module make them 138.
+    let (left, right) = (at(70, 80, block(10, 40)), at(172, 80, block(10, 40)));
+    assert_eq!(extent_in(&refitted([at(80, 80, bars(2)), right.clone()]), 0), [116, 118, 138, 59]);
+    assert_eq!(extent_in(&refitted([at(80, 80, bars(2)), left, right]), 0), [118, 118, 92, 59]);
+}
+
+#[test]
+fn a_symbol_that_no_module_fits_is_an_error() {
+    let narrow = Label { size: GRID.size(46, 60), ..sheet([at(0, 0, bars(1))]) };
+    assert_eq!(refit(&narrow, Resolution::from_dpi(152.0).unwrap()).unwrap_err().code, "barcode-fit");
+}
+
+#[test]
+fn boxes_that_touch_still_touch_and_do_not_overlap() {
+    let label = refitted((0..30).map(|index| at(3 * index, 0, block(3, 8))));
+    assert!(
+        (0..29)
+            .all(|index| extent_in(&label, index)[0] + extent_in(&label, index)[2] == extent_in(&label, index + 1)[0])
+    );
+    assert_eq!(black_dots(&render(&label).unwrap()), 133 * 12);
+}
+
+#[test]
+fn a_shrunken_matrix_code_moves_its_modules_out_from_under_a_line() {
+    let symbology = Symbology::Qr { level: QrLevel::M, version: None, mask: None };
+    let code = at(80, 80, Content::Barcode(Barcode::new(symbology, Token::bytes("7"), GRID.length(5), Length::ZERO)));
+    assert_eq!(extent_in(&refitted([code.clone()]), 0), [118, 118, 147, 147]);
+    // The line covers row 191 alone, the middle of the eleventh row of modules: 118 + 10 × 7 + 3.
+    let line = Field { origin: FINE.point(0, 191), ..at(0, 0, block(400, 1)) };
+    assert_eq!(extent_in(&refitted([code, line]), 0), [118, 119, 147, 147]);
+}
