@@ -57,3 +57,44 @@ pub fn handling(name: Name) -> Option<Handling> {
     });
     BY_NAME.get(name.as_str()).copied()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_each_command_as_it_is_handled() {
+        let row = |&(handling, names): &(Handling, &str)| {
+            let title = match handling {
+                Handling::Format => "Formats",
+                Handling::Field => "Fields",
+                Handling::Barcode => "Barcodes",
+                Handling::Graphic => "Graphics",
+                Handling::Storage => "Storage",
+                Handling::Setup => "Settings",
+                Handling::Clock => "Clock",
+                Handling::Rfid => "RFID",
+                Handling::Query => "Queries",
+                Handling::Control => "Control",
+                Handling::Syntax => "Syntax",
+                Handling::NoEffect => "No effect",
+                Handling::Unsupported => "Ignored with a warning",
+            };
+            format!("| {title} | `{names}` |\n")
+        };
+        let table: String = COMMANDS.iter().map(row).collect();
+        assert!(include_str!("../../../docs/zpl.md").contains(&table), "docs/zpl.md should hold:\n{table}");
+    }
+
+    #[test]
+    fn every_listed_command_reaches_code_that_knows_it() {
+        use label::{Environment, Event, Input, Reader, Resolution};
+        for name in COMMANDS.iter().flat_map(|(_, names)| names.split(' ')) {
+            let mut reader = crate::ZplReader::new(Environment::new(Resolution::DPI_203));
+            let mut input = Input::whole(format!("^XA{name}0^FS^XZ").as_bytes());
+            while let Some(event) = reader.next_event(&mut input) {
+                assert!(!matches!(event, Event::Diagnostic(note) if note.code == "unknown-command"), "{name}");
+            }
+        }
+    }
+}

@@ -62,38 +62,57 @@ pub fn error_status(status: &PrinterStatus) -> String {
     format!("\x02\r\n\r\n  PRINTER STATUS\r\n   ERRORS:         {errors}\r\n   WARNINGS:       {warnings}\r\n\x03\r\n")
 }
 
-/// Questions a real printer with `~HS`, which every model knows.
+/// The error and warning bits of the last whole answer to `~HQES`.
+fn error_bits(frames: &[&str]) -> Option<(u32, u32)> {
+    let frame = frames.iter().rfind(|frame| frame.contains("ERRORS:"))?;
+    let bits = |title| u32::from_str_radix(frame.split_once(title)?.1.split_whitespace().nth(2)?, 16).ok();
+    Some((bits("ERRORS:")?, bits("WARNINGS:").unwrap_or(0)))
+}
+
+/// The last whole answer to `~HS`.
+fn parse_host_status(frames: &[&str]) -> Option<PrinterStatus> {
+    let strings: Vec<Vec<&str>> = frames.iter().map(|frame| frame.split(',').map(str::trim).collect()).collect();
+    let answer = strings.windows(3).rfind(|three| three[0].len() >= 12 && three[1].len() >= 9)?;
+    let (first, second) = (&answer[0], &answer[1]);
+    let faults = [
+        (second[2], Fault::HeadOpen),
+        (first[1], Fault::PaperOut),
+        // A printer in direct thermal mode reports its missing ribbon too.
+        (if second[4] == "1" { second[3] } else { "0" }, Fault::RibbonOut),
+        (first[11], Fault::HeadHot),
+        (first[9], Fault::Other),
+    ];
+    let (formats, labels_left): (u64, u64) = (first[4].parse().ok()?, second[8].parse().ok()?);
+    Some(PrinterStatus {
+        fault: faults.into_iter().find(|(flag, _)| *flag == "1").map(|(_, fault)| fault),
+        paused: first[2] == "1",
+        busy: formats > 0 || labels_left > 0,
+        labels_left,
+        label_presented: second[7] == "1",
+        ..PrinterStatus::default()
+    })
+}
+
+/// Questions a real printer with `~HQES` and `~HS`. Old models lack the first, and some do not answer the second while
+/// they have a fault.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ZplRemote;
 
 impl Remote for ZplRemote {
     fn status_query(&self) -> &'static [u8] {
-        b"~HS"
+        b"~HQES~HS"
     }
 
     fn parse_status(&self, reply: &[u8]) -> Option<PrinterStatus> {
         let text = String::from_utf8_lossy(reply);
-        let frames = text.split('\x02').skip(1).filter_map(|frame| frame.split_once('\x03'));
-        let strings: Vec<Vec<&str>> = frames.map(|(frame, _)| frame.split(',').map(str::trim).collect()).collect();
-        let answer = strings.windows(3).rfind(|three| three[0].len() >= 12 && three[1].len() >= 9)?;
-        let (first, second) = (&answer[0], &answer[1]);
-        let faults = [
-            (second[2], Fault::HeadOpen),
-            (first[1], Fault::PaperOut),
-            // A printer in direct thermal mode reports its missing ribbon too.
-            (if second[4] == "1" { second[3] } else { "0" }, Fault::RibbonOut),
-            (first[11], Fault::HeadHot),
-            (first[9], Fault::Other),
-        ];
-        let (formats, labels_left): (u64, u64) = (first[4].parse().ok()?, second[8].parse().ok()?);
-        Some(PrinterStatus {
-            fault: faults.into_iter().find(|(flag, _)| *flag == "1").map(|(_, fault)| fault),
-            paused: first[2] == "1",
-            busy: formats > 0 || labels_left > 0,
-            labels_left,
-            label_presented: second[7] == "1",
-            ..PrinterStatus::default()
-        })
+        let frames: Vec<&str> =
+            text.split('\x02').skip(1).filter_map(|frame| Some(frame.split_once('\x03')?.0)).collect();
+        let (errors, warnings) = error_bits(&frames).unwrap_or_default();
+        let named = ERROR_BITS.iter().find(|(_, bit)| errors & bit != 0).map(|&(fault, _)| fault);
+        let fault = named.or((errors & !PAUSED_BIT != 0).then_some(Fault::Other));
+        let stopped = fault.map(|_| PrinterStatus { paused: errors & PAUSED_BIT != 0, ..PrinterStatus::default() });
+        let status = parse_host_status(&frames).or(stopped)?;
+        Some(PrinterStatus { fault: fault.or(status.fault), paper_low: warnings & PAPER_LOW_BIT != 0, ..status })
     }
 
     fn control(&self, control: Control, paused: bool) -> &'static [u8] {

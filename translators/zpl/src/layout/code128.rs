@@ -13,7 +13,10 @@ pub fn build(order: &Order) -> Barcode {
         Some('D') => element_strings(order),
         _ => (invoked(order), None),
     };
+    // Only mode D has brackets around application identifiers, and only where the data has them.
     let mut barcode = order.bars(Symbology::Code128, data, 1);
+    let plain = || barcode.bytes().into_iter().map(char::from).filter(|character| !character.is_control()).collect();
+    let text = text.or_else(|| barcode.data.contains(&Token::Fnc1).then(plain));
     barcode.caption = order.caption(2, true, text);
     barcode
 }

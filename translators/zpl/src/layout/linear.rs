@@ -1,10 +1,11 @@
 //! The linear symbologies.
 
 use barcode::check;
-use label::{Barcode, Caption, Diagnostic, Dots, Symbology, Token};
+use label::{Barcode, Caption, Diagnostic, Dots, Length, Symbology, Token};
 
 use super::barcode::Order;
 use super::code128;
+use crate::fonts::{self, Sized};
 
 const CODE_39: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-. $/+%";
 /// What `%A` to `%W` stand for in Code 39 and Code 93.
@@ -95,7 +96,7 @@ fn retail(order: &Order, symbology: Symbology, digits: Vec<u8>) -> Barcode {
     let caption = match order.caption(2, true, None) {
         // The digits stand between the guard bars, closer than other captions.
         Some(caption) if !caption.above => {
-            Some(Caption { baseline: caption.baseline - order.grid.length(2), ..caption })
+            Some(in_ocr_b(order).unwrap_or(Caption { baseline: caption.baseline - order.grid.length(2), ..caption }))
         }
         Some(caption) if symbology == Symbology::UpcE => Some(caption),
         Some(caption) => {
@@ -109,6 +110,18 @@ fn retail(order: &Order, symbology: Symbology, digits: Vec<u8>) -> Barcode {
         caption: caption.map(|caption| Caption { guard, ..caption }),
         ..order.bars(symbology, Token::bytes(digits), 1)
     }
+}
+
+/// From a module of 3/8 mm on, the digits of EAN and UPC are in font E.
+fn in_ocr_b(order: &Order) -> Option<Caption> {
+    let font_e = fonts::matrix('E', order.grid).filter(|_| order.spec.caption_font.is_none())?;
+    let module = order.spec.bars.module;
+    // Each digit has seven modules.
+    let times = 7 * module / Dots::from(font_e.cell.pitch);
+    let is_large = order.grid.length(module).to_mm() > 0.33;
+    let font = Sized::magnified(font_e, (times.max(1), times.max(1)), order.grid);
+    let baseline = order.grid.length(font.ascent + 2);
+    is_large.then(|| Caption { font: font.font, text: None, above: false, baseline, guard: Length::ZERO })
 }
 
 /// `^B9` takes the ten digits of maker and product, and leaves out their zeros. The six that remain are taken too.

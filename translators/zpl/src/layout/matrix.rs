@@ -255,8 +255,8 @@ fn databar(order: &Order) -> Result<Barcode, Diagnostic> {
     let (symbology, mut data, modules_high) = match args.integer(1, 1..=12).unwrap_or(1) {
         1 => (databar(DataBarKind::Omni), digits(13)?, 33),
         2 => (databar(DataBarKind::Truncated), digits(13)?, 13),
-        3 => (databar(DataBarKind::Stacked), digits(13)?, 13),
-        4 => (databar(DataBarKind::StackedOmni), digits(13)?, 69),
+        3 => (databar(DataBarKind::Stacked), digits(13)?, 12 + Dots::from(separator)),
+        4 => (databar(DataBarKind::StackedOmni), digits(13)?, 66 + 3 * Dots::from(separator)),
         5 => (databar(DataBarKind::Limited), digits(13)?, 10),
         6 => (databar(DataBarKind::Expanded { segments: args.count(5, 22).unwrap_or(22) }), elements(linear), 34),
         7 => (Symbology::UpcA, digits(11)?, 74),

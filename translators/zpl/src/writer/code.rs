@@ -4,7 +4,7 @@ use barcode::Symbol;
 use label::{Barcode, Caption, Content, Dots, Field, Label, Mode, Position, Symbology, Token};
 
 use super::symbologies::{self, Spelling};
-use super::{Attempt, Commands, Spot, field_data, pictures, shape, text};
+use super::{Attempt, Commands, MOST_DOTS, Spot, field_data, pictures, shape, text};
 use crate::format::{BarcodeSpec, Bars};
 use crate::layout::read_barcode;
 use crate::syntax::{Command, Name};
@@ -77,6 +77,9 @@ fn bars(spot: Spot, code: &Barcode, symbol: &Symbol) -> Result<Bars, &'static st
     let takes_own_module = matches!(code.symbology, Symbology::DataMatrix { .. } | Symbology::MaxiCode { .. });
     if module > LARGEST_MODULE && !takes_own_module {
         return Err("ZPL has no modules of more than 10 dots");
+    }
+    if symbol.height > MOST_DOTS {
+        return Err("it is taller than a command can say");
     }
     let module = module.min(LARGEST_MODULE);
     // The printer cuts the wide bar down to whole dots.

@@ -39,6 +39,13 @@ pub fn quantity(label: &Label, copies: Copies) -> Result<String, Diagnostic> {
     Ok(format!("^PQ{count},{group},0,Y"))
 }
 
+/// A printer counts the labels between two cuts within one format only.
+pub fn early_cut(label: &Label, copies: Copies) -> Option<Diagnostic> {
+    let Some(Finish::Cut { every }) = label.settings.finish else { return None };
+    let message = format!("the printer cuts after each run of like labels, and not only after every {every}");
+    (copies.count()? < u64::from(every)).then(|| Diagnostic::warning("changed", label.position, message))
+}
+
 pub fn tag(label: &Label) -> Result<String, Diagnostic> {
     let refuse = |message| Diagnostic::error("rfid-data", label.position, message);
     let command = |operation: &TagOperation| match *operation {

@@ -28,12 +28,13 @@ const OFF_THE_LABEL: &str = "it starts outside the label";
 pub struct ZplWriter {
     target: Target,
     opened: bool,
+    warned_of_cuts: bool,
     pictures: Pictures,
 }
 
 impl ZplWriter {
     pub fn new(target: Target) -> ZplWriter {
-        ZplWriter { target, opened: false, pictures: Pictures::default() }
+        ZplWriter { target, opened: false, warned_of_cuts: false, pictures: Pictures::default() }
     }
 }
 
@@ -49,6 +50,10 @@ impl Writer for ZplWriter {
             written.recap.push(Arc::from(OPENING));
         } else {
             written.bytes.extend(OPENING);
+        }
+        if let Some(warning) = mechanism::early_cut(label, copies).filter(|_| !self.warned_of_cuts) {
+            written.warnings.push(warning);
+            self.warned_of_cuts = true;
         }
         let mut format = format!("^XA{DEFAULTS}\n{page}{}\n{tag}", mechanism::settings(&label.settings));
         for item in plan.items {
@@ -66,8 +71,7 @@ impl Writer for ZplWriter {
     }
 
     fn finish(&mut self) -> Vec<u8> {
-        self.opened = false;
-        std::mem::take(&mut self.pictures).deletion().into_bytes()
+        std::mem::replace(self, ZplWriter::new(self.target)).pictures.deletion().into_bytes()
     }
 }
 

@@ -1,0 +1,10 @@
+//! ZPL through the crate's public interface. Expected values are worked out from the language's rules.
+
+mod barcodes;
+mod fields;
+mod printer;
+mod state;
+mod status;
+mod streams;
+mod surprises;
+mod writer;
