@@ -31,7 +31,7 @@ impl Language {
         match self {
             Language::Zpl => Some(Box::new(zpl::ZplReader::new(environment))),
             Language::Jscript => Some(Box::new(jscript::JscriptReader::new(environment))),
-            Language::Dpl => None,
+            Language::Dpl => Some(Box::new(dpl::DplReader::new(environment))),
         }
     }
 
@@ -39,7 +39,7 @@ impl Language {
         match self {
             Language::Zpl => Some(Box::new(zpl::ZplWriter::new(target))),
             Language::Jscript => Some(Box::new(jscript::JscriptWriter::new(target))),
-            Language::Dpl => None,
+            Language::Dpl => Some(Box::new(dpl::DplWriter::new(target))),
         }
     }
 }

@@ -1,0 +1,127 @@
+//! Turns a format into one label.
+
+mod figure;
+mod symbol;
+mod text;
+mod variables;
+
+use std::sync::Arc;
+
+use jiff::civil::DateTime;
+use label::{Content, Diagnostic, Dots, Field, Image, Ink, Label, Limits, Resolution, Rotation};
+
+use crate::format::{Attribute, Format, Record};
+use crate::store::Object;
+
+/// Part of what a record prints. Before the record is turned, its origin lies `along` to the right of the record's
+/// position and `up` above it.
+struct Piece {
+    content: Content,
+    along: Dots,
+    up: Dots,
+    /// `None` leaves it to the record's attribute.
+    ink: Option<Ink>,
+}
+
+impl Piece {
+    fn new(content: Content, along: Dots, up: Dots) -> Piece {
+        Piece { content, along, up, ink: None }
+    }
+}
+
+/// What a record prints, and a box around it: left, bottom, right and top, measured as for a [`Piece`].
+#[derive(Default)]
+struct Drawn(Vec<Piece>, [Dots; 4]);
+
+/// Left, top, right and bottom on the label.
+type Extent = [Dots; 4];
+
+pub fn label(
+    mut label: Label,
+    format: &Format,
+    now: DateTime,
+    limits: Limits,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Label, Diagnostic> {
+    let grid = label.resolution;
+    label.mirrored = !format.records.is_empty() && format.records.iter().all(|record| record.pen.mirrored);
+    let (mut extents, mut mirrored_dots) = (Vec::<Extent>::new(), 0);
+    for (index, (record, value)) in format.records.iter().zip(variables::values(format, now, limits)?).enumerate() {
+        let drawn = draw(record, &value, grid, warnings)?;
+        let (mut fields, mut extent) = place(record, drawn, &label);
+        let [width, height] = [label.size.width, label.size.height].map(|length| grid.dots(length));
+        if !fields.is_empty() && (extent[0] >= width || extent[1] >= height || extent[2] <= 0 || extent[3] <= 0) {
+            warnings.push(record.warning("off-label", "the record lies outside the label; is the media size right?"));
+        }
+        if record.pen.mirrored && !label.mirrored {
+            fields = fields.iter().filter_map(|field| mirror(field, &label).transpose()).collect::<Result<_, _>>()?;
+            extent = [width - extent[2], extent[1], width - extent[0], extent[3]];
+            mirrored_dots += fields.iter().map(picture_dots).sum::<usize>();
+            if mirrored_dots > limits.image_dots {
+                return Err(record.error("limit", "the mirrored records have more dots than the limit allows"));
+            }
+        }
+        // Inverting is the default, and where it meets nothing it is plain black, which every printer can do.
+        let meets =
+            |other: &Extent| (0..2).all(|axis| other[axis] < extent[axis + 2] && extent[axis] < other[axis + 2]);
+        let is_alone = !extents.iter().any(meets);
+        for mut field in fields {
+            field.ink = if field.ink == Ink::Invert && is_alone { Ink::Black } else { field.ink };
+            label.fields.push(Field { name: Some(format!("{:02}", index + 1)), ..field });
+        }
+        extents.push(extent);
+    }
+    Ok(label)
+}
+
+fn draw(record: &Record, value: &[u8], grid: Resolution, warnings: &mut Vec<Diagnostic>) -> Result<Drawn, Diagnostic> {
+    if matches!(record.object, Some(Object::Damaged)) {
+        return Err(record.error("bad-download", "the record's image, font or new data could not be taken"));
+    }
+    let drawn = match record.header.id[0] {
+        _ if value.is_empty() => Ok(Drawn::default()),
+        b'0'..=b':' => text::draw(record, value, grid, warnings),
+        b'X' => figure::shape(record, value, grid),
+        b'Y' => figure::image(record, value, grid),
+        _ => return symbol::draw(record, value, grid),
+    };
+    // A printer leaves such a record out and prints the rest.
+    Ok(drawn.unwrap_or_else(|warning| {
+        warnings.push(warning);
+        Drawn::default()
+    }))
+}
+
+/// Rows count upwards from the bottom edge, and a record turns about its lower left corner.
+fn place(record: &Record, Drawn(pieces, bounds): Drawn, label: &Label) -> (Vec<Field>, Extent) {
+    let (grid, header, pen) = (label.resolution, &record.header, &record.pen);
+    let row = record.unit.dots(header.row, grid) + pen.offset.1;
+    let anchor = grid.point(record.unit.dots(header.column, grid) + pen.offset.0, grid.dots(label.size.height) - row);
+    let rotation = Rotation::from_quarters(header.quarters);
+    let at = |along: Dots, up: Dots| anchor.moved(rotation, grid.length(along), grid.length(-up));
+    let ink = if matches!(pen.attribute, Attribute::Xor | Attribute::Inverse) { Ink::Invert } else { Ink::Black };
+    let field = |piece: Piece| Field {
+        rotation,
+        ink: piece.ink.unwrap_or(ink),
+        position: record.position,
+        ..Field::new(at(piece.along, piece.up), piece.content)
+    };
+    let (one, other) = (at(bounds[0], bounds[1]), at(bounds[2], bounds[3]));
+    let extent = [one.x.min(other.x), one.y.min(other.y), one.x.max(other.x), one.y.max(other.y)];
+    (pieces.into_iter().map(field).collect(), extent.map(|length| grid.dots(length)))
+}
+
+/// One field as a picture, mirrored about the middle of the label.
+fn mirror(field: &Field, label: &Label) -> Result<Option<Field>, Diagnostic> {
+    let grid = label.resolution;
+    Ok(raster::render_field(field, label)?.map(|sprite| {
+        let (width, height) = (sprite.bitmap.width() as Dots, sprite.bitmap.height() as Dots);
+        let image = Image { bitmap: Arc::new(sprite.bitmap.mirrored()), size: grid.size(width, height) };
+        let origin = grid.point(grid.dots(label.size.width) - sprite.x - width, sprite.y);
+        Field { ink: field.ink, position: field.position, ..Field::new(origin, Content::Image(image)) }
+    }))
+}
+
+fn picture_dots(field: &Field) -> usize {
+    if let Content::Image(image) = &field.content { image.bitmap.bytes().len() * 8 } else { 0 }
+}

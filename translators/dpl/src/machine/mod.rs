@@ -1,0 +1,139 @@
+//! The printer's state, and what each command does to it.
+
+mod draft;
+mod printing;
+mod queries;
+mod setup;
+mod storage;
+
+use std::collections::VecDeque;
+
+use label::{Diagnostic, Environment, Event, Limits, Severity};
+
+use crate::commands::{Family, Level, look_up};
+use crate::format::Format;
+use crate::store::Store;
+use crate::syntax::{Command, Item};
+use draft::Draft;
+use printing::Run;
+use setup::Setup;
+
+/// A command that gives a diagnostic has had no effect.
+type Outcome = Result<(), Diagnostic>;
+
+pub struct Machine {
+    environment: Environment,
+    setup: Setup,
+    store: Store,
+    /// The format that is being received.
+    draft: Option<Draft>,
+    /// The format that `STX U` changes and `STX G` prints.
+    last: Option<Format>,
+    /// What `STX E` asked for.
+    reprints: Option<u32>,
+    run: Option<Run>,
+    /// The labels of the last run.
+    batch: u64,
+    unicode_stream: bool,
+    events: VecDeque<Event>,
+}
+
+impl Machine {
+    pub fn new(environment: Environment) -> Machine {
+        Machine {
+            setup: Setup::default(),
+            store: Store::new(&environment),
+            environment,
+            draft: None,
+            last: None,
+            reprints: None,
+            run: None,
+            batch: 0,
+            unicode_stream: false,
+            events: VecDeque::new(),
+        }
+    }
+
+    pub fn fork(&self) -> Machine {
+        let (setup, store, last) = (Setup { pitch: None, ..self.setup }, self.store.clone(), self.last.clone());
+        Machine { setup, store, last, batch: self.batch, ..Machine::new(self.environment.clone()) }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.environment.limits
+    }
+
+    pub fn in_format(&self) -> bool {
+        self.draft.is_some()
+    }
+
+    pub fn cancel_run(&mut self) {
+        self.run = None;
+    }
+
+    pub fn next_event(&mut self) -> Option<Event> {
+        if self.events.is_empty() {
+            self.print_next();
+        }
+        self.events.pop_front()
+    }
+
+    pub fn receive(&mut self, item: Item, unicode_stream: bool) {
+        self.unicode_stream = unicode_stream;
+        match item {
+            Item::Command(command) => self.obey(&command),
+            Item::Download(command, file) => self.download(&command, file).unwrap_or_else(|fault| self.report(fault)),
+            Item::Tag(tag) => self.setup.read_tag(&tag),
+            Item::Bar => {}
+            Item::Fault(fault) => self.report(fault),
+        }
+    }
+
+    fn obey(&mut self, command: &Command) {
+        self.dispatch(command).unwrap_or_else(|fault| self.report(fault));
+    }
+
+    fn dispatch(&mut self, command: &Command) -> Outcome {
+        if command.level == Level::Record {
+            self.keep(command)?;
+            return self.record(command);
+        }
+        let Some((family, _)) = look_up(command.level, command.name.as_bytes()) else {
+            return Err(command.warning("unknown-command", "the command is unknown, and is ignored"));
+        };
+        if command.level == Level::Format && family != Family::Printing {
+            self.keep(command)?;
+        }
+        match family {
+            Family::Query => self.answer(command),
+            Family::Control => {
+                self.control(command);
+                Ok(())
+            }
+            Family::Setup => self.set_up(command),
+            Family::Storage => self.manage_storage(command),
+            Family::Printing => self.print_command(command),
+            Family::Format => self.format_command(command),
+            Family::NoEffect => Ok(()),
+            Family::Unsupported => {
+                Err(command.warning("unsupported-command", "the command is not supported, and is ignored"))
+            }
+        }
+    }
+
+    /// An error inside a format fails its labels.
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if let Some(draft) = self.draft.as_mut().filter(|_| diagnostic.severity == Severity::Error) {
+            let is_repeat = draft.format.failed && diagnostic.code == "limit";
+            draft.format.failed = true;
+            if is_repeat {
+                return;
+            }
+        }
+        self.events.push_back(Event::Diagnostic(diagnostic));
+    }
+
+    fn reply(&mut self, bytes: impl Into<Vec<u8>>) {
+        self.events.push_back(Event::Reply(bytes.into()));
+    }
+}

@@ -1,0 +1,163 @@
+//! Starts, ends, changes and prints formats.
+
+use label::{Copies, Diagnostic, Event, Finish, Label, Position, Settings};
+
+use super::draft::Draft;
+use super::{Machine, Outcome};
+use crate::commands::Level;
+use crate::format::Format;
+use crate::layout;
+use crate::store::{FORMAT, IMAGE, Object};
+use crate::syntax::{Command, number};
+
+/// The labels of the last format that are still to be given out.
+#[derive(Clone, Copy)]
+pub struct Run {
+    left: u64,
+    position: Position,
+}
+
+impl Machine {
+    pub(super) fn print_command(&mut self, command: &Command) -> Outcome {
+        match (command.level, command.name.as_str()) {
+            (Level::System, "L") => {
+                self.abandon_format();
+                self.store.start_format();
+                self.draft = Some(Draft::new(command.position, self.environment.resolution));
+            }
+            (Level::System, "E") => {
+                self.reprints = Some(command.number().ok_or_else(|| command.expected("a quantity"))?)
+            }
+            (Level::System, "G") => {
+                let quantity = self.reprints.take().unwrap_or(1);
+                self.start_run(command, quantity)?;
+            }
+            (Level::System, _) => self.replace(command)?,
+            (_, "r") => self.recall(command)?,
+            _ => self.end_format(command)?,
+        }
+        Ok(())
+    }
+
+    /// Drops a format that has no end.
+    pub fn abandon_format(&mut self) {
+        if let Some(draft) = self.draft.take().filter(|draft| !draft.format.records.is_empty()) {
+            self.report(Diagnostic::error("unfinished", draft.format.position, "the format is not ended by E, X or s"));
+        }
+    }
+
+    fn end_format(&mut self, command: &Command) -> Outcome {
+        let Some(Draft { format, source, .. }) = self.draft.take() else { return Ok(()) };
+        let (quantity, failed) = (format.quantity, format.failed);
+        self.last = Some(format);
+        match (command.name.as_str(), &command.arguments[..]) {
+            ("E", _) if !failed => self.start_run(command, quantity),
+            ("s", [module, name @ ..]) if !name.is_empty() => {
+                let object = if failed { Object::Damaged } else { Object::Format(source.into()) };
+                self.put(command, *module, FORMAT, name, object)
+            }
+            ("s", _) => Err(command.expected("a module and a name")),
+            _ => Ok(()),
+        }
+    }
+
+    fn recall(&mut self, command: &Command) -> Outcome {
+        let Some(Object::Format(commands)) = self.store.get(FORMAT, command.arguments.trim_ascii_start()) else {
+            return Err(command.error("missing-format", "no usable format of this name is stored"));
+        };
+        for stored in commands.iter() {
+            if self.draft.as_ref().is_none_or(|draft| draft.format.failed) {
+                break;
+            }
+            self.obey(&Command { position: command.position, ..stored.clone() });
+        }
+        Ok(())
+    }
+
+    fn replace(&mut self, command: &Command) -> Outcome {
+        let (padded, arguments) =
+            command.arguments.strip_prefix(b"T").map_or((true, &command.arguments[..]), |rest| (false, rest));
+        let (digits, data) = arguments.split_at_checked(2).unwrap_or_default();
+        let format = self.last.as_mut().ok_or_else(|| command.expected("a format before it"))?;
+        let steps = format.steps();
+        let record = number(digits).and_then(|place| format.records.get_mut((place as usize).checked_sub(1)?));
+        let record = record.ok_or_else(|| command.expected("the number of a record of the last format"))?;
+        let is_barcode = !matches!(record.header.id[0], b'0'..=b':' | b'X' | b'Y');
+        if data.len() > record.room && is_barcode {
+            // Cut short it would carry other data, and the old value must not print again either.
+            record.data.clear();
+            record.object = Some(Object::Damaged);
+            return Err(command.error("barcode-data", format!("the record has room for {} characters", record.room)));
+        }
+        record.data = data[..data.len().min(record.room)].to_vec();
+        match record.header.id[..] {
+            [b'Y'] => record.object = self.store.get(IMAGE, data),
+            [id] if padded && b"BCDFGJKLMN".contains(&id.to_ascii_uppercase()) => record.data.resize(record.room, b'0'),
+            _ if padded => record.data.resize(record.room, b' '),
+            _ => {}
+        }
+        record.object.take_if(|_| is_barcode);
+        record.counter.iter_mut().for_each(|counter| counter.start = steps);
+        if data.len() > record.room && record.header.id != b"Y" {
+            return Err(
+                command.warning("truncated", format!("the text is cut to the record's {} characters", record.room))
+            );
+        }
+        Ok(())
+    }
+
+    fn start_run(&mut self, command: &Command, quantity: u32) -> Outcome {
+        match &self.last {
+            None => return Err(command.error("missing-format", "there is no format to print")),
+            Some(format) if format.failed => {
+                return Err(command.error("missing-format", "the last format had an error"));
+            }
+            Some(_) if quantity == 0 => {
+                return Err(command.warning("bad-parameter", "the quantity is 0, so nothing prints"));
+            }
+            Some(_) => {}
+        }
+        (self.run, self.batch) = (Some(Run { left: quantity.into(), position: command.position }), 0);
+        Ok(())
+    }
+
+    /// Gives the events of the next labels that are alike.
+    pub(super) fn print_next(&mut self) {
+        let (Some(run), Some(format)) = (self.run, &self.last) else { return };
+        let counts = format.records.iter().any(|record| record.counter.is_some());
+        let copies = if counts { run.left.min(format.count_by - format.printed % format.count_by) } else { run.left };
+        let mut warnings = Vec::new();
+        let label = self.blank_label(format, run.position).and_then(|blank| {
+            layout::label(blank, format, self.setup.now(&self.environment), self.limits(), &mut warnings)
+        });
+        if self.batch == 0 {
+            self.events.extend(warnings.into_iter().map(Event::Diagnostic));
+        }
+        let printed = label.is_ok();
+        self.events.push_back(label.map_or_else(Event::Diagnostic, |label| Event::Print(label, Copies::Count(copies))));
+        self.last.iter_mut().for_each(|format| format.printed += copies);
+        self.batch += copies;
+        self.run = (run.left > copies).then(|| Run { left: run.left - copies, ..run });
+        if self.setup.feedback && printed {
+            let batch_end = self.run.is_none().then_some(0x1f);
+            self.reply(std::iter::repeat_n(0x1e, copies as usize).chain(batch_end).collect::<Vec<u8>>());
+        }
+    }
+
+    fn blank_label(&self, format: &Format, position: Position) -> Result<Label, Diagnostic> {
+        let (setup, grid) = (&self.setup, self.environment.resolution);
+        // A driver's tag is only a hint, and is not taken where it would lose a record.
+        let pitch =
+            setup.pitch.filter(|&pitch| format.records.iter().all(|each| each.unit.length(each.header.row) < pitch));
+        let size = self.environment.label_size(setup.width, setup.length.or(pitch));
+        if grid.dots(size.width).max(1) as u64 * grid.dots(size.height).max(1) as u64 > self.limits().label_dots as u64
+        {
+            return Err(Diagnostic::error("limit", position, "the label has more dots than the limit allows"));
+        }
+        let finish = match (setup.settings.finish, format.cut_every) {
+            (None | Some(Finish::Cut { .. }), Some(every)) => Some(Finish::Cut { every }),
+            (finish, _) => finish,
+        };
+        Ok(Label { settings: Settings { finish, ..setup.settings }, position, ..Label::new(size, grid) })
+    }
+}

@@ -1,0 +1,87 @@
+//! What a host can ask, and the commands that steer the mechanism.
+
+use label::{Control, Event};
+
+use super::setup::Setup;
+use super::{Machine, Outcome};
+use crate::commands::Level;
+use crate::measures::Unit;
+use crate::status::{flags, letters, more_flags};
+use crate::store::{FONT, FORMAT, IMAGE};
+use crate::syntax::Command;
+
+impl Machine {
+    pub(super) fn answer(&mut self, command: &Command) -> Outcome {
+        let status = self.environment.status.status();
+        let mut line = match (command.level, command.name.as_str()) {
+            (Level::Immediate, "A") => letters(flags(status)).into_bytes(),
+            (Level::Immediate, "a") => format!("{}:{}", letters(flags(status)), letters(more_flags(status))).into(),
+            (Level::Immediate, "F") => {
+                vec![flags(status).iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag))]
+            }
+            (Level::Immediate, "E") => format!("{:04}", status.labels_left.min(99_999)).into(),
+            (Level::Immediate, _) => format!("{:04}", self.batch.saturating_sub(status.labels_left)).into(),
+            (_, "B") => self.setup.now(&self.environment).strftime("%u%m%d%Y%H%M%j").to_string().into(),
+            (_, "v") => concat!("VER: labelbridge - ", env!("CARGO_PKG_VERSION")).into(),
+            (_, "W") => self.directory(command)?,
+            (_, "KQ") => self.memory_report().into(),
+            _ => b"Y".to_vec(),
+        };
+        if command.name != "k" {
+            line.push(b'\r');
+        }
+        self.reply(line);
+        Ok(())
+    }
+
+    fn directory(&self, command: &Command) -> Result<Vec<u8>, label::Diagnostic> {
+        let kinds: &[u8] = match command.arguments[..] {
+            [b'F' | b'f'] => &[FONT],
+            [b'G'] => &[IMAGE],
+            [b'L'] => &[FORMAT],
+            [b'*'] => &[FONT, IMAGE, FORMAT],
+            _ => return Err(command.expected("F, G or L")),
+        };
+        let all = self.store.list();
+        let mut modules: Vec<u8> = all.iter().map(|entry| entry.0).chain([b'D']).collect();
+        modules.sort_unstable();
+        modules.dedup();
+        let mut lines = Vec::new();
+        for module in modules {
+            let held = all.iter().filter(|entry| entry.0 == module);
+            let free = (self.limits().storage_bytes as u64).saturating_sub(held.clone().map(|entry| entry.3).sum());
+            lines.push([b"MODULE: ", &[module][..]].concat());
+            lines.extend(held.filter(|entry| kinds.contains(&entry.1)).map(|entry| entry.2.clone()));
+            lines.push(format!("AVAILABLE BYTES IN MODULE : {:08}", free.min(99_999_999)).into());
+        }
+        Ok(lines.join(&b'\r'))
+    }
+
+    fn memory_report(&self) -> String {
+        let (unit, size) = (self.setup.unit, self.environment.label_size(self.setup.width, self.setup.length));
+        let (width, length) = (size.width / unit.length(1), size.height / unit.length(1));
+        let (kilobytes, unit) = (self.limits().storage_bytes >> 10, if unit == Unit::Inch { "IN" } else { "MM" });
+        format!("INTERNAL MEMORY\rINSTALLED: {kilobytes}KB\rLABEL SIZE: {width:04.0}:{length:04.0}:{unit}")
+    }
+
+    pub(super) fn control(&mut self, command: &Command) {
+        let paused = self.environment.status.status().paused;
+        let (controls, reply): (&[Control], &[u8]) = match command.name.as_str() {
+            "B" if paused => (&[Control::Resume], b"\x11"),
+            "B" => (&[Control::Pause], b""),
+            "C" => (&[Control::CancelJob, Control::Pause], b""),
+            "F" => (&[Control::Feed], b""),
+            "o" => (&[Control::Cut], b""),
+            reset => {
+                self.setup = Setup { clock_offset: self.setup.clock_offset, ..Setup::default() };
+                (self.draft, self.last, self.reprints) = (None, None, None);
+                self.store.clear_memory();
+                (&[Control::CancelAll], if reset == "#" { b"T\x11" } else { b"R" })
+            }
+        };
+        self.events.extend(controls.iter().copied().map(Event::Control));
+        if !reply.is_empty() {
+            self.reply(reply);
+        }
+    }
+}

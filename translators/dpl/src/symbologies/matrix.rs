@@ -1,0 +1,141 @@
+//! The options that stand before the data of two-dimensional codes.
+
+use label::{AztecSize, QrLevel, Symbology, Token};
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take, take_till};
+use nom::character::complete::one_of;
+use nom::combinator::{all_consuming, map_opt, opt};
+use nom::multi::{length_data, separated_list1};
+use nom::sequence::{preceded, terminated};
+use nom::{IResult, Parser};
+
+use super::{Reading, bad_data};
+use crate::syntax::{from_hex, number};
+
+pub const QR_LEVELS: [(char, QrLevel); 4] =
+    [('L', QrLevel::L), ('M', QrLevel::M), ('Q', QrLevel::Q), ('H', QrLevel::H)];
+pub const CARRIER_HEADER: &[u8] = b"[)>\x1e01\x1d";
+
+/// The rows of MicroPDF417 with one to four columns, by size index.
+pub const MICRO_ROWS: [&[u8]; 4] = [
+    &[11, 14, 17, 20, 24, 28],
+    &[8, 11, 14, 17, 20, 23, 26],
+    &[6, 8, 10, 12, 15, 20, 26, 32, 38, 44],
+    &[4, 6, 8, 10, 12, 15, 20, 26, 32, 38, 44],
+];
+const DATA_MATRIX_SIDES: [u8; 24] =
+    [10, 12, 14, 16, 18, 20, 22, 24, 26, 32, 36, 40, 44, 48, 52, 64, 72, 80, 88, 96, 104, 120, 132, 144];
+
+fn digits<'a>(count: usize) -> impl Parser<&'a [u8], Output = u32, Error = nom::error::Error<&'a [u8]>> {
+    map_opt(take(count), number)
+}
+
+pub fn data_matrix(data: &[u8]) -> Reading {
+    let (data, (correction, _, rows, columns)) = (digits(3), digits(1), digits(3), digits(3))
+        .parse(data)
+        .map_err(|_| bad_data("Data Matrix data starts with ten digits, such as 2000000000"))?;
+    if correction != 200 {
+        return Err(("unsupported-command", "only Data Matrix ECC 200 is supported".to_owned()));
+    }
+    let side = DATA_MATRIX_SIDES.into_iter().find(|&side| u32::from(side) >= rows.max(columns));
+    let size = side.filter(|_| rows + columns > 0).map(|side| (side, side));
+    Ok((Symbology::DataMatrix { size, rectangular: false }, Token::bytes(data)))
+}
+
+pub fn pdf417(data: &[u8]) -> Reading {
+    let (data, (form, security, across, down, rows, columns)) =
+        (one_of("FT"), digits(1), digits(1), digits(1), digits(2), digits(2))
+            .parse(data)
+            .map_err(|_| bad_data("PDF417 data starts with F or T and seven digits"))?;
+    let symbology = Symbology::Pdf417 {
+        security: security as u8,
+        columns: (columns > 0).then_some(columns.min(30) as u8),
+        rows: (rows > 0).then_some(rows.clamp(3, 90) as u8),
+        truncated: form == 'T',
+        aspect: (100 * across).checked_div(down).map(|percent| percent as u16),
+    };
+    Ok((symbology, Token::bytes(data)))
+}
+
+pub fn micro_pdf417(data: &[u8]) -> Reading {
+    let (data, (columns, index, _)) = (digits(1), one_of("0123456789A"), digits(3))
+        .parse(data)
+        .map_err(|_| bad_data("MicroPDF417 data starts with the columns, a size and three digits"))?;
+    let sizes = MICRO_ROWS.get((columns as usize).wrapping_sub(1));
+    let rows = sizes.and_then(|sizes| sizes.get(index.to_digit(11)? as usize)).copied();
+    Ok((Symbology::MicroPdf417 { columns: sizes.map(|_| columns as u8), rows }, Token::bytes(data)))
+}
+
+pub fn aztec(data: &[u8]) -> Reading {
+    let malformed = || bad_data("Aztec data starts with a flag and a size of three digits");
+    let (data, (has_eci, size)) = (digits(1), digits(3)).parse(data).map_err(|_| malformed())?;
+    if has_eci != 0 && data.contains(&0x1b) {
+        return Err(("unsupported-command", "ECI sequences in Aztec data are not supported".to_owned()));
+    }
+    let size = match size {
+        0 => AztecSize::Percent(23),
+        1..=99 => AztecSize::Percent(size as u8),
+        101..=104 => AztecSize::Compact { layers: (size - 100) as u8 },
+        201..=232 => AztecSize::Full { layers: (size - 200) as u8 },
+        300 => AztecSize::Rune,
+        _ => return Err(malformed()),
+    };
+    Ok((Symbology::Aztec { size }, Token::bytes(data)))
+}
+
+pub fn maxicode(data: &[u8]) -> Reading {
+    let (mode, data) = match data {
+        [b'#', mode @ b'2'..=b'3', rest @ ..] => (Some(mode - b'0'), rest),
+        _ => (None, data),
+    };
+    let start = if data.starts_with(CARRIER_HEADER) { data.len().min(9) } else { 0 };
+    let mut message = match data.get(..15).filter(|fixed| fixed.iter().all(u8::is_ascii_digit)) {
+        Some(fixed) => {
+            let text = &data[15..];
+            let header = if text.starts_with(CARRIER_HEADER) { text.len().min(9) } else { 0 };
+            [&text[..header], &[&fixed[..9], &fixed[9..12], &fixed[12..], &text[header..]].join(&0x1d)].concat()
+        }
+        None => data.to_vec(),
+    };
+    // The line end may stand for the EOT.
+    if message.ends_with(b"\x1e") {
+        message.push(0x04);
+    }
+    let postcode = data[start..].iter().take(9).take_while(|&&byte| byte != 0x1d);
+    let mode = mode.unwrap_or(if postcode.clone().all(u8::is_ascii_digit) { 2 } else { 3 });
+    Ok((Symbology::MaxiCode { mode }, Token::bytes(message)))
+}
+
+pub fn qr(data: &[u8], has_options: bool) -> Reading {
+    if !has_options {
+        return Ok((Symbology::Qr { level: QrLevel::M, version: None, mask: None }, Token::bytes(data)));
+    }
+    if matches!(data, [b'D', b'0'..=b'9', ..] | [_, b',', b'D', b'0'..=b'9', ..]) {
+        return Err(("unsupported-command", "QR codes in several parts are not supported".to_owned()));
+    }
+    let level = map_opt(one_of("LMQH"), |letter| QR_LEVELS.into_iter().find(|level| level.0 == letter));
+    let (data, (_, (_, level), mask, mode)) =
+        (opt((one_of("12"), opt(tag(",")))), level, opt(digits(1)), terminated(one_of("AaMm"), opt(tag(","))))
+            .parse(data)
+            .map_err(|_| bad_data("QR data starts with a level and a mode, such as 2,MA,"))?;
+    let data = match mode {
+        'A' => Some(data.to_vec()),
+        'a' => from_hex(data),
+        _ => segments(data, mode == 'm').ok().map(|(_, segments)| segments.concat()),
+    };
+    let data = data.ok_or_else(|| bad_data("the QR data does not have the form that its mode asks for"))?;
+    let mask = mask.filter(|&mask| mask < 8).map(|mask| mask as u8);
+    Ok((Symbology::Qr { level, version: None, mask }, Token::bytes(data)))
+}
+
+/// Numeric, alphanumeric, kanji and counted binary segments, with commas between them.
+fn segments(data: &[u8], hex: bool) -> IResult<&[u8], Vec<Vec<u8>>> {
+    let to_comma = || take_till(|byte| byte == b',');
+    let decoded = |bytes: &[u8]| if hex { from_hex(bytes) } else { Some(bytes.to_vec()) };
+    let binary = preceded(tag("B"), length_data(digits(4).map(|count| count << u8::from(hex))));
+    let segment = alt((
+        map_opt(alt((binary, preceded(tag("K"), to_comma()))), decoded),
+        preceded(one_of("NA"), to_comma()).map(<[u8]>::to_vec),
+    ));
+    all_consuming(separated_list1(tag(","), segment)).parse(data)
+}

@@ -1,0 +1,98 @@
+//! The files that follow `STX I` and `STX i`. No length is sent with a picture: its own structure ends it.
+
+use label::{Bitmap, FontFile, Limits};
+
+use super::picture::{Failure, Form, Step};
+use super::{Command, SOH, STX};
+
+pub enum Download {
+    Picture(Bitmap),
+    Font(FontFile),
+}
+
+impl Download {
+    /// The module, the letter of the file's form, whether it comes as hex text, and its name.
+    pub fn describe(command: &Command) -> Option<(u8, u8, bool, &[u8])> {
+        match command.arguments[..] {
+            [module, b'T', ref name @ ..] if command.name == "i" => Some((module, b'T', false, name.get(..2)?)),
+            _ if command.name == "i" => None,
+            [module, b'A', form, ref name @ ..] => Some((module, form, form != b'F', name)),
+            // One Argox library sends the module twice.
+            [module, b'C', form, ref name @ ..] | [module, form, ref name @ ..] => Some((module, form, false, name)),
+            _ => None,
+        }
+    }
+}
+
+pub struct Transfer {
+    limits: Limits,
+    form: Form,
+    upside_down: bool,
+    hex: bool,
+    high_digit: Option<u8>,
+    /// The line end after the name, then the file.
+    received: usize,
+    outcome: Option<Result<(), Failure>>,
+    /// After a failure, what follows is passed over up to the next command.
+    resumed: bool,
+}
+
+impl Transfer {
+    pub fn new(command: &Command, limits: Limits) -> Transfer {
+        let (_, letter, hex, _) = Download::describe(command).unwrap_or_default();
+        let form = Form::named(letter);
+        let outcome = form.is_none().then(|| Err(("bad-download", "the file's format is unknown".to_owned())));
+        let (form, upside_down) = (form.unwrap_or_default(), letter.is_ascii_lowercase());
+        Transfer { limits, form, upside_down, hex, high_digit: None, received: 0, outcome, resumed: false }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.resumed || matches!(self.outcome, Some(Ok(())))
+    }
+
+    /// Gives the number of bytes that belong to the file.
+    pub fn take(&mut self, bytes: &[u8]) -> usize {
+        for (place, &byte) in bytes.iter().enumerate() {
+            let is_text = self.hex || self.form.is_text();
+            if self.outcome.is_none() && (is_text || self.received == 0) && matches!(byte, SOH | STX | b'~') {
+                self.outcome = Some(self.form.interrupt());
+            }
+            self.resumed = matches!(self.outcome, Some(Err(_))) && (byte == STX || (is_text && byte == b'~'));
+            if self.is_over() {
+                return place;
+            }
+            if self.outcome.is_none() {
+                self.outcome = self.push(byte).map(|step| (step == Step::Done).then_some(())).transpose();
+            }
+        }
+        bytes.len()
+    }
+
+    fn push(&mut self, byte: u8) -> Result<Step, Failure> {
+        self.received += 1;
+        if self.received > self.limits.download_bytes {
+            return Err(("limit", format!("the file is larger than {} bytes", self.limits.download_bytes)));
+        }
+        let byte = match char::from(byte).to_digit(16) {
+            _ if self.received == 1 => return Ok(Step::More),
+            _ if !self.hex && !self.form.is_text() => byte,
+            None => return Ok(Step::More),
+            Some(digit) => match self.high_digit.take() {
+                Some(high) => high << 4 | digit as u8,
+                None => {
+                    self.high_digit = Some(digit as u8);
+                    return Ok(Step::More);
+                }
+            },
+        };
+        self.form.push(byte, self.limits)
+    }
+
+    pub fn finish(self) -> Result<Download, Failure> {
+        self.outcome.unwrap_or_else(|| Err(("bad-download", "the stream ends inside the file".to_owned())))?;
+        Ok(match self.form.finish(self.limits)? {
+            Download::Picture(bitmap) if self.upside_down => Download::Picture(bitmap.flipped()),
+            download => download,
+        })
+    }
+}

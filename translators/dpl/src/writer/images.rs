@@ -1,0 +1,139 @@
+//! Bitmaps as PCX downloads, each sent once.
+
+use std::sync::Arc;
+
+use label::{Bitmap, Dots, Ink};
+use raster::Sprite;
+
+use super::record::{Record, Sheet};
+use crate::commands::{Level, look_up};
+use crate::syntax::SOH;
+
+/// How much of the printer's RAM earlier labels' images may keep, in case they come again.
+const SPARE_BYTES: usize = 128 << 10;
+const SPARE_IMAGES: usize = 64;
+
+struct Held {
+    name: String,
+    bitmap: Bitmap,
+    download: Arc<[u8]>,
+    /// The present label prints it.
+    in_use: bool,
+}
+
+/// What the printer holds, the most recently used last.
+#[derive(Default)]
+pub struct Images {
+    held: Vec<Held>,
+    named: u64,
+}
+
+fn deletion(name: &str) -> Vec<u8> {
+    format!("\x02xDG{name}\r").into_bytes()
+}
+
+impl Images {
+    pub fn start_label(&mut self) {
+        self.held.iter_mut().for_each(|image| image.in_use = false);
+    }
+
+    /// The record that prints a sprite. Its download is added to `downloads` if it is new, else to `recap`.
+    pub fn place(
+        &mut self,
+        sprite: &Sprite,
+        ink: Ink,
+        sheet: Sheet,
+        downloads: &mut Vec<u8>,
+        recap: &mut Vec<Arc<[u8]>>,
+    ) -> Record {
+        let (bitmap, place) = aligned(sprite, sheet);
+        let image = match self.held.iter().position(|image| image.bitmap == bitmap) {
+            Some(index) => {
+                let image = self.held.remove(index);
+                recap.extend((!image.in_use).then(|| image.download.clone()));
+                image
+            }
+            None => {
+                self.named += 1;
+                let name = format!("LB{}", self.named);
+                // A job that was cut short may have left an image of this name.
+                let download = [&deletion(&name), format!("\x02IDP{name}\r").as_bytes(), &pcx(&bitmap), b"\r"].concat();
+                downloads.extend(&download);
+                Held { name, bitmap, download: download.into(), in_use: true }
+            }
+        };
+        let record = Record::new(0, "Y11000", place, image.name.as_bytes(), ink);
+        self.held.push(Held { in_use: true, ..image });
+        record
+    }
+
+    /// Deletes the images that have gone unused for longest.
+    pub fn make_room(&mut self) -> Vec<u8> {
+        let spare = self.held.iter().take_while(|image| !image.in_use).count();
+        let sums = self.held[..spare].iter().rev().scan(0, |sum, image| {
+            *sum += image.bitmap.bytes().len();
+            Some(*sum)
+        });
+        let kept = sums.take(SPARE_IMAGES).take_while(|&sum| sum <= SPARE_BYTES).count();
+        self.held.drain(..spare - kept).flat_map(|image| deletion(&image.name)).collect()
+    }
+
+    pub fn delete_all(self) -> Vec<u8> {
+        self.held.iter().flat_map(|image| deletion(&image.name)).collect()
+    }
+}
+
+/// Adds white at the left and the bottom until the corner lies on a dot that a row and a column can name.
+fn aligned(sprite: &Sprite, sheet: Sheet) -> (Bitmap, (u32, u32)) {
+    let reachable = |dots: Dots| (0..=dots).rev().find(|&dots| sheet.unit.reaches(dots, sheet.grid)).unwrap_or(0);
+    let (source, bottom) = (&sprite.bitmap, sheet.height - sprite.y - sprite.bitmap.height() as Dots);
+    let (column, row) = (reachable(sprite.x), reachable(bottom));
+    let (left, below) = ((sprite.x - column).max(0) as usize, (bottom - row).max(0) as usize);
+    let (width, height) = (source.width() + left, source.height() + below);
+    let bitmap = match left {
+        0 => Bitmap::from_rows(width, height, source.bytes().to_vec()),
+        _ => Bitmap::from_fn(width, height, |x, y| source.get(x.wrapping_sub(left), y)),
+    };
+    (bitmap, (sheet.unit.count(row, sheet.grid), sheet.unit.count(column, sheet.grid)))
+}
+
+/// A printer obeys SOH commands even inside a download. `SOH D` would stop that, but also stop status queries, so the
+/// file is written so that no command letter follows a byte of 1.
+fn pcx(bitmap: &Bitmap) -> Vec<u8> {
+    let is_command = |pair: &[u8]| {
+        pair[0] == SOH && (pair[1].is_ascii_alphabetic() || look_up(Level::Immediate, &pair[1..]).is_some())
+    };
+    let header = |margin| pcx_header(bitmap.width() + margin, bitmap.height() + margin);
+    let margin = (0..1024).find(|&margin| !header(margin).windows(2).any(is_command)).unwrap_or(0);
+    let mut file = header(margin).to_vec();
+    let mut row = vec![0; pcx_stride(bitmap.width() + margin)];
+    let mut after_soh = false;
+    for source in std::iter::repeat_n(&[][..], margin).chain(bitmap.rows()) {
+        row[..source.len()].copy_from_slice(source);
+        for run in row.chunk_by(u8::eq).flat_map(|run| run.chunks(63)) {
+            // In the file a set bit is white.
+            let byte = !run[0];
+            if run.len() > 1 || byte >= 0xc0 || after_soh {
+                file.push(0xc0 | run.len() as u8);
+            }
+            file.push(byte);
+            after_soh = byte == SOH;
+        }
+    }
+    file
+}
+
+fn pcx_stride(width: usize) -> usize {
+    width.div_ceil(16) * 2
+}
+
+fn pcx_header(width: usize, height: usize) -> [u8; 128] {
+    let mut header = [0; 128];
+    header[..4].copy_from_slice(&[0x0a, 5, 1, 1]);
+    header[19..22].fill(0xff);
+    header[65] = 1;
+    for (at, value) in [(8, width - 1), (10, height - 1), (12, 203), (14, 203), (66, pcx_stride(width)), (68, 1)] {
+        header[at..at + 2].copy_from_slice(&(value as u16).to_le_bytes());
+    }
+    header
+}

@@ -1,0 +1,154 @@
+//! Labels as DPL formats.
+
+mod images;
+mod record;
+mod setup;
+mod shape;
+mod symbol;
+mod text;
+
+use std::sync::Arc;
+
+use label::{Content, Copies, Diagnostic, Field, Ink, Label, Mode, Route, Target, Writer, Written};
+use raster::{Abilities, Choice, Item, Plan};
+
+use images::Images;
+use record::{Part, Record, Sheet};
+
+const ABILITIES: Abilities = Abilities { invert: true, upside_down: false, mirror: false, negative: false };
+/// What the smallest printers hold in one format.
+const MOST_RECORDS: usize = 400;
+const MOST_CHARACTERS: usize = 20_000;
+/// Newer printers take 9999 to mean without end.
+const MOST_IN_BATCH: u64 = 9998;
+const MOST_COPIES: u64 = 100_000_000;
+
+/// Writes labels for a Datamax printer, or one that emulates it.
+pub struct DplWriter {
+    target: Target,
+    images: Images,
+    /// The system commands that the printer last had in this job.
+    setup: Option<Arc<[u8]>>,
+}
+
+impl DplWriter {
+    pub fn new(target: Target) -> DplWriter {
+        // The RFID commands of DPL are not written, whatever the printer can do.
+        DplWriter { target: Target { rfid: false, ..target }, images: Images::default(), setup: None }
+    }
+
+    fn plan(&self, label: &Label) -> Result<Plan<Vec<Part>>, Diagnostic> {
+        let mode = self.target.mode;
+        let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, mode))?;
+        let (mut records, mut characters) = (0, 0);
+        for item in &plan.items {
+            let parts = if let Item::Native(parts) = item { &parts[..] } else { &[] };
+            records += parts.len().max(1);
+            characters += parts.iter().map(Part::characters).sum::<usize>();
+        }
+        if records <= MOST_RECORDS && characters <= MOST_CHARACTERS {
+            return Ok(plan);
+        }
+        let reason = "the label has more fields than a format holds";
+        if mode == Mode::Native {
+            return Err(Diagnostic::error(
+                "not-native",
+                label.position,
+                format!("{reason}; mode auto would send a bitmap"),
+            ));
+        }
+        let whole = raster::plan(label, Target { mode: Mode::Raster, ..self.target }, ABILITIES, |_, _| {
+            Choice::Unable(reason)
+        })?;
+        Ok(Plan { routes: vec![Route::Bitmap(reason); label.fields.len()], ..whole })
+    }
+
+    /// The records of a format; their images are downloaded or recapped in `written`.
+    fn records(&mut self, items: Vec<Item<Vec<Part>>>, sheet: Sheet, written: &mut Written) -> Vec<Record> {
+        let parts = items.into_iter().flat_map(|item| match item {
+            Item::Native(parts) => parts,
+            Item::Bitmap(sprite, ink) => vec![Part::Picture(sprite, ink)],
+        });
+        self.images.start_label();
+        let mut downloads = Vec::new();
+        let record = |part| match part {
+            Part::Record(record) => record,
+            Part::Picture(sprite, ink) => self.images.place(&sprite, ink, sheet, &mut downloads, &mut written.recap),
+        };
+        let records = parts.map(record).collect();
+        written.bytes.extend(self.images.make_room());
+        written.bytes.extend(downloads);
+        records
+    }
+}
+
+impl Writer for DplWriter {
+    fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        if copies.count().is_some_and(|count| count > MOST_COPIES) {
+            return Err(Diagnostic::error("limit", label.position, format!("the quantity is above {MOST_COPIES}")));
+        }
+        let Plan { label, items, routes, warnings } = self.plan(label)?;
+        let sheet = Sheet::of(&label);
+        if !sheet.holds(&label) {
+            return Err(Diagnostic::error("limit", label.position, "DPL has no positions beyond 99.99 inches"));
+        }
+        let mut written = Written { routes, warnings, ..Written::default() };
+        let setup: Arc<[u8]> = setup::system(&label, sheet).into_bytes().into();
+        match self.setup.replace(setup.clone()) {
+            Some(before) if before == setup => written.recap.push(setup),
+            _ => written.bytes.extend(setup.iter()),
+        }
+        let records = self.records(items, sheet, &mut written);
+        written.bytes.extend(setup::format(&label, sheet, copies).bytes());
+        record::write_all(&records, &mut written.bytes);
+        written.bytes.extend(quantity(copies).bytes());
+        if copies == Copies::Endless {
+            let message = "older printers stop after 9999 labels of an endless job";
+            written.warnings.push(Diagnostic::warning("changed", label.position, message));
+        }
+        Ok(written)
+    }
+
+    fn finish(&mut self) -> Vec<u8> {
+        let mut bytes = std::mem::take(&mut self.images).delete_all();
+        // Other hosts expect inches, and some printers stay metric until they are reset.
+        bytes.extend(self.setup.take().map_or(&b""[..], |_| b"\x02n\r"));
+        bytes
+    }
+}
+
+/// Ends the format. A large quantity is printed in several batches.
+fn quantity(copies: Copies) -> String {
+    let Some(count) = copies.count() else { return "Q9999\rE\r".to_owned() };
+    let batches = (0..count).step_by(MOST_IN_BATCH as usize).map(|done| (count - done).min(MOST_IN_BATCH));
+    let later: String = batches.skip(1).map(|batch| format!("\x02E{batch:04}\r\x02G\r")).collect();
+    format!("Q{:04}\rE\r{later}", count.min(MOST_IN_BATCH))
+}
+
+fn native(field: &Field, label: &Label, mode: Mode) -> Choice<Vec<Part>> {
+    let sheet = Sheet::of(label);
+    let (parts, change) = match &field.content {
+        Content::Text(content) => match text::record(field, content, sheet) {
+            Ok((record, change)) => (vec![Part::Record(record)], change),
+            Err(reason) => return Choice::Unable(reason),
+        },
+        Content::Barcode(content) => match symbol::parts(field, content, label, mode) {
+            Ok(found) => found,
+            Err(reason) => return Choice::Unable(reason),
+        },
+        Content::Shape(content) => match shape::record(field, content, sheet) {
+            Ok(record) => (vec![Part::Record(record)], None),
+            Err(reason) => return Choice::Unable(reason),
+        },
+        Content::Image(_) => return Choice::Unable("it is a picture"),
+    };
+    match change {
+        None => Choice::Exact(parts),
+        Some(change) => Choice::Near(parts, change),
+    }
+}
+
+/// The `A` command for an ink.
+fn attribute(ink: Ink) -> u8 {
+    if ink == Ink::Invert { 1 } else { 2 }
+}
