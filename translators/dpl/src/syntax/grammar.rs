@@ -1,9 +1,10 @@
 //! Where each command and record ends. Every parser asks for more input rather than guess.
 
 use nom::branch::alt;
-use nom::bytes::streaming::{tag, take, take_till, take_until, take_while, take_while_m_n};
+use nom::bytes::streaming::{tag, take, take_till, take_until, take_while};
 use nom::combinator::{peek, recognize, value, verify};
-use nom::multi::many0_count;
+use nom::error::Error;
+use nom::multi::{fold_many_m_n, many0_count};
 use nom::number::streaming::u8 as byte;
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
@@ -83,7 +84,7 @@ impl Codes {
             return self.command(input, Level::Format);
         }
         let (rest, arguments) = alt((recognize(|input| self.record(input)), |input| self.line(input))).parse(input)?;
-        let (rest, _) = take_while_m_n(0, usize::from(self.terminator.is_some()), |_| true).parse(rest)?;
+        let (rest, _) = up_to(usize::from(self.terminator.is_some()), |_| true).parse(rest)?;
         Ok((rest, Token::Command { level: Level::Record, name: b"", arguments }))
     }
 
@@ -97,7 +98,7 @@ impl Codes {
         let length = if stops(first) { 0 } else { 1 + usize::from(level == Level::System && first == b'K') };
         let (rest, name) = take(length).parse(input)?;
         let name = if name == b"@" && level == Level::Format { b"^" } else { name };
-        let digits = |most| verify(take_while_m_n(0, most, |b: u8| b.is_ascii_digit()), |d: &[u8]| !d.is_empty());
+        let digits = |most| verify(up_to(most, |b: u8| b.is_ascii_digit()), |d: &[u8]| !d.is_empty());
         let (rest, arguments) = match look_up(level, name).map(|(_, arguments)| arguments) {
             Some(Arguments::Nothing) => (rest, &rest[..0]),
             None if level == Level::Immediate => (rest, &rest[..0]),
@@ -107,7 +108,7 @@ impl Codes {
                 let short = verify(digits(6), |digits: &[u8]| digits.len() <= 5);
                 alt((short, digits(4), take_till(stops))).parse(rest)?
             }
-            Some(Arguments::Characters(count)) => take_while_m_n(0, count, |byte| !stops(byte)).parse(rest)?,
+            Some(Arguments::Characters(count)) => up_to(count, |byte| !stops(byte)).parse(rest)?,
             Some(Arguments::Line) if name == b"U" => self.line(rest)?,
             Some(Arguments::Line) | None => take_till(stops).parse(rest)?,
         };
@@ -160,9 +161,17 @@ impl Codes {
     }
 }
 
+/// Unlike `take_while_m_n`, it does not wait for a further byte once it has `most`: the host may be waiting too.
+fn up_to<'a>(
+    most: usize,
+    fits: impl Fn(u8) -> bool,
+) -> impl Parser<&'a [u8], Output = &'a [u8], Error = Error<&'a [u8]>> {
+    recognize(fold_many_m_n(0, most, verify(byte, move |&byte| fits(byte)), || (), |(), _| ()))
+}
+
 fn escape(input: &[u8]) -> Parsed<'_, Token<'_>> {
     let class = verify(byte, |class| b"*()".contains(class));
     let (rest, (_, _, _, count, end)) =
-        (tag(&[ESC][..]), class, byte, take_while_m_n(0, 9, |b: u8| b.is_ascii_digit()), byte).parse(input)?;
+        (tag(&[ESC][..]), class, byte, up_to(9, |b: u8| b.is_ascii_digit()), byte).parse(input)?;
     Ok((rest, Token::Escape(number(count).filter(|_| end == b'W').unwrap_or(0))))
 }

@@ -90,7 +90,7 @@ impl Writer for DplWriter {
         let Plan { label, items, routes, warnings } = self.plan(label)?;
         let sheet = Sheet::of(&label);
         if !sheet.holds(&label) {
-            return Err(Diagnostic::error("limit", label.position, "DPL has no positions beyond 99.99 inches"));
+            return Err(Diagnostic::error("limit", label.position, "a DPL label ends at 99.99 inches or 64000 dots"));
         }
         let mut written = Written { routes, warnings, ..Written::default() };
         let setup: Arc<[u8]> = setup::system(&label, sheet).into_bytes().into();

@@ -8,6 +8,9 @@ use crate::measures::Unit;
 /// A field's reason to go as a bitmap, or the way in which its record differs from it.
 pub type Reason = &'static str;
 
+/// A PCX file counts dots in 16 bits, and may get a margin.
+const MOST_DOTS: Dots = 64_000;
+
 pub const OFF_LABEL: Reason = "it starts outside the label";
 pub const ROTATION: Reason = "DPL turns fields by quarters only";
 
@@ -80,7 +83,8 @@ impl Sheet {
     }
 
     pub fn holds(self, label: &Label) -> bool {
-        self.count(self.grid.dots(label.size.width).max(self.height)).is_some()
+        let longest = self.grid.dots(label.size.width).max(self.height);
+        self.count(longest).is_some() && longest <= MOST_DOTS
     }
 
     /// Four digits for so many dots.

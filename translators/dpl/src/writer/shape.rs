@@ -4,8 +4,9 @@ use label::{Dots, Field, Geometry, Length, LineEnd, Paint, Shape, Size};
 
 use super::record::{OFF_LABEL, ROTATION, Reason, Record, Sheet};
 
-/// A bar thinner than this may be part of a barcode that is drawn with boxes, so it must not move by a dot.
+/// A bar thinner and shorter than this may be part of a barcode that is drawn with boxes, so it must not move by a dot.
 const THIN_MM: f64 = 2.0;
+const SHORT_MM: f64 = 50.0;
 
 pub fn record(field: &Field, shape: &Shape, sheet: Sheet) -> Result<Record, Reason> {
     let grid = sheet.grid;
@@ -27,8 +28,11 @@ pub fn record(field: &Field, shape: &Shape, sheet: Sheet) -> Result<Record, Reas
     let [width, height] = upright(size);
     let border = border.map(upright).filter(|&[sides, top]| 2 * sides < width && 2 * top < height);
 
+    let is_rule = grid.length(width.max(height)) >= Length::mm(SHORT_MM);
     let is_exact = |start: Dots, span: Dots| {
-        grid.length(span) >= Length::mm(THIN_MM) || (sheet.unit.reaches(start, grid) && sheet.unit.reaches(span, grid))
+        is_rule
+            || grid.length(span) >= Length::mm(THIN_MM)
+            || (sheet.unit.reaches(start, grid) && sheet.unit.reaches(span, grid))
     };
     let count = |dots: Dots| sheet.count(dots).ok_or(OFF_LABEL);
     let (place, size) = ((count(row)?, count(column)?), format!("{:04}{:04}", count(width)?, count(height)?));

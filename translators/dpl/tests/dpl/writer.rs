@@ -1,0 +1,187 @@
+//! Labels as DPL.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use label::{
+    AztecSize, Face, Field, Finish, Font, Geometry, Image, Length, Method, Mode, QrLevel, Rotation, Route, Settings,
+    Shape, Symbology, TagBank, TagOperation, Target, Text, Token, Tracking, Writer, Written,
+};
+use labelbridge_dpl::DplWriter;
+
+use crate::*;
+
+const ONE: Copies = Copies::Count(1);
+const QR: Symbology = Symbology::Qr { level: QrLevel::M, version: None, mask: None };
+
+fn writer(mode: Mode) -> DplWriter {
+    DplWriter::new(Target { resolution: GRID, mode, rfid: true })
+}
+
+fn holding(content: Content) -> Label {
+    Label { fields: vec![Field::new(GRID.point(80, 160), content)], ..Label::new(GRID.size(800, 400), GRID) }
+}
+
+fn write(label: &Label) -> Written {
+    writer(Mode::Auto).write(label, ONE).unwrap()
+}
+
+fn text(text: &str) -> Content {
+    Content::Text(Text::new(text, Font::outline(Face::CondensedBold, GRID.length(40))))
+}
+
+fn code(symbology: Symbology, data: Vec<Token>) -> Content {
+    let height = if symbology.name().contains("pdf") { 6 } else { 80 };
+    Content::Barcode(Barcode::new(symbology, data, GRID.length(2), GRID.length(height)))
+}
+
+fn noise(rng: &mut Rng, width: usize, height: usize, grid: Resolution) -> Content {
+    let bytes = (0..width.div_ceil(8) * height).map(|_| [0, 0xfe, !b'A', !b'#', rng.u8(..)][rng.usize(..5)]).collect();
+    Content::Image(Image {
+        bitmap: Arc::new(Bitmap::from_rows(width, height, bytes)),
+        size: grid.size(width as u32, height as u32),
+    })
+}
+
+fn count(bytes: &[u8], part: &str) -> usize {
+    bytes.windows(part.len()).filter(|window| *window == part.as_bytes()).count()
+}
+
+#[test]
+fn a_job_is_written_as_the_manual_describes() {
+    let mut label = holding(code(Symbology::Code128, [vec![Token::Fnc1], Token::bytes("1234x")].concat()));
+    let frame =
+        Geometry::Rectangle { size: GRID.size(400, 80), border: Some(GRID.size(4, 8)), corner_radius: Length::ZERO };
+    label.fields.push(Field::new(GRID.point(8, 0), Content::Shape(Shape::solid(frame))));
+    label.settings = Settings {
+        speed: Some(Length::inches(4.0)),
+        darkness: Some(-50),
+        tracking: Some(Tracking::Continuous),
+        method: Some(Method::DirectThermal),
+        finish: Some(Finish::Cut { every: 2 }),
+        gap: None,
+    };
+    let bytes = writer(Mode::Auto).write(&label, Copies::Count(10_000)).unwrap().bytes;
+    assert_eq!(
+        String::from_utf8(bytes).unwrap().replace('\x02', "~").replace('\r', " "),
+        "~n ~KEN ~O0000 ~M0591 ~KcLW0394 ~KcMTD ~V1 ~m ~c0500 ~L m D11 C0000 R0000 z PG H05 :0002 A2 \
+         1e2210002000100C&G1234&Ex 1X1100004000010b0500010000100005 Q9998 E ~E0002 ~G "
+    );
+}
+
+#[test]
+fn native_fields_print_the_same_dots_at_every_rotation() {
+    let pdf417 = Symbology::Pdf417 { security: 1, columns: Some(1), rows: None, truncated: false, aspect: None };
+    let codes = [
+        (Symbology::Code39 { full_ascii: false }, "A1"),
+        (Symbology::Ean13, "400638133393"),
+        (Symbology::UpcE, "0425261"),
+        (Symbology::Msi, "12345674"),
+        (Symbology::Codabar, "A12B"),
+        (Symbology::DataMatrix { size: None, rectangular: false }, "a\rb"),
+        (Symbology::Aztec { size: AztecSize::Percent(23) }, "ab"),
+        (Symbology::MicroPdf417 { columns: Some(2), rows: None }, "ab"),
+        (Symbology::MaxiCode { mode: 2 }, "[)>\x1e01\x1d96123456789\x1d840\x1d001\x1d1Z\x1e\x04"),
+        (pdf417, "ab"),
+        (QR, "a\rb"),
+    ];
+    for content in
+        codes.map(|(symbology, data)| code(symbology, Token::bytes(data))).into_iter().chain([text("Größe ő")])
+    {
+        for quarters in 0..4 {
+            let field = Field {
+                rotation: Rotation::from_quarters(quarters),
+                ..Field::new(GRID.point(400, 200), content.clone())
+            };
+            let source = Label { fields: vec![field], ..holding(text("")) };
+            let written = write(&source);
+            assert_eq!(written.routes, [Route::Native], "{content:?}");
+            assert_eq!(picture(&label(written.bytes)), picture(&source), "{content:?}");
+        }
+    }
+}
+
+#[test]
+fn any_bytes_in_a_field_stay_data() {
+    let parts = [
+        "\r", "\n", "\x01#", "\x02Q", "\x02T", "\x1b", "E", "&", "&G", "^01", "%02", "~L", "|", "\0", "é", "12", " ",
+        ",", "\x1d",
+    ];
+    let matrix = Symbology::DataMatrix { size: None, rectangular: false };
+    let (mut rng, mut native) = (Rng::with_seed(3), 0);
+    for _ in 0..1500 {
+        let data: String = (0..rng.usize(1..5)).map(|_| parts[rng.usize(..parts.len())]).collect();
+        let symbology =
+            rng.choice([Some(Symbology::Code128), Some(Symbology::Code93), Some(QR), Some(matrix), None]).unwrap();
+        let source = holding(symbology.map_or(text(&data), |symbology| code(symbology, Token::bytes(&data))));
+        let Ok(expected) = raster::render(&source) else { continue };
+        let written = write(&source);
+        let again = label(&written.bytes);
+        assert!(picture(&again) == expected && again.fields.len() <= 1, "{symbology:?} {data:?}");
+        if written.routes == [Route::Native] {
+            assert_eq!(symbology.map_or_else(|| texts(&again).concat(), |_| barcode(&again).text()), data);
+            assert!(!written.bytes.contains(&1) && !written.bytes.contains(&0x1b));
+            native += 1;
+        }
+    }
+    assert!(native > 500, "{native}");
+}
+
+#[test]
+fn a_bitmap_lands_on_its_dot_and_holds_no_immediate_command() {
+    let (mut rng, grid) = (Rng::with_seed(4), Resolution::DPI_300);
+    for width in (1..600).step_by(7) {
+        let height = rng.usize(1..130);
+        let field = Field::new(grid.point(rng.u8(..), rng.u8(..)), noise(&mut rng, width, height, grid));
+        let source = Label { fields: vec![field], ..Label::new(grid.size(900, 400), grid) };
+        let bytes = DplWriter::new(Target { resolution: grid, mode: Mode::Auto, rfid: false })
+            .write(&source, ONE)
+            .unwrap()
+            .bytes;
+        assert!(!bytes.windows(2).any(|pair| pair[0] == 1 && b"#*AaBCDEeF".contains(&pair[1])), "{width} by {height}");
+        let again = printed(&events_on(Environment { media: Some(source.size), ..Environment::new(grid) }, bytes));
+        assert_eq!(picture(&again[0].0), picture(&source));
+    }
+}
+
+#[test]
+fn an_image_is_sent_once_recapped_and_deleted() {
+    let (mut rng, mut writer) = (Rng::with_seed(5), writer(Mode::Auto));
+    let logo = holding(noise(&mut rng, 64, 64, GRID));
+    let (first, second) = (writer.write(&logo, ONE).unwrap(), writer.write(&logo, ONE).unwrap());
+    assert_eq!((count(&first.bytes, "\x02IDP"), count(&second.bytes, "\x02IDP"), first.recap.len()), (1, 0, 0));
+    assert_eq!(picture(&label([second.recap.concat(), second.bytes].concat())), picture(&logo));
+
+    let mut job = first.bytes;
+    (0..100).for_each(|_| job.extend(writer.write(&holding(noise(&mut rng, 16, 16, GRID)), ONE).unwrap().bytes));
+    let held = |job: &[u8]| match events([job, b"\x02WG"].concat()).iter().rev().nth(1) {
+        Some(Event::Reply(names)) => count(names, "\rLB"),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!((held(&job), held(&[job, writer.finish()].concat())), (65, 0));
+}
+
+#[test]
+fn each_mode_deals_with_what_dpl_lacks_in_its_own_way() {
+    let dots = holding(code(Symbology::DotCode { square_dots: true, columns: None }, Token::bytes("1")));
+    let mut slanted = holding(text("35"));
+    slanted.fields[0].rotation = Rotation::clockwise(35.0);
+    assert!([&dots, &slanted].iter().all(|label| matches!(write(label).routes[..], [Route::Bitmap(_)])));
+    assert_eq!(writer(Mode::Native).write(&dots, ONE).unwrap_err().code, "not-native");
+    let changed = writer(Mode::Native).write(&slanted, ONE).unwrap();
+    assert_eq!((changed.warnings.len(), texts(&label(changed.bytes))), (1, vec!["35".to_owned()]));
+    assert!(texts(&label(writer(Mode::Raster).write(&holding(text("a")), ONE).unwrap().bytes)).is_empty());
+}
+
+#[test]
+fn a_label_with_too_many_fields_goes_as_one_bitmap() {
+    let mut source = holding(text("a"));
+    source.fields = vec![source.fields[0].clone(); 401];
+    assert_eq!(label(write(&source).bytes).fields.len(), 1);
+}
+
+#[test]
+fn rfid_is_refused() {
+    let tag = vec![TagOperation::Write { bank: TagBank::Epc, offset: 0, data: vec![1, 2] }];
+    assert_eq!(writer(Mode::Auto).write(&Label { tag, ..holding(text("a")) }, ONE).unwrap_err().code, "no-rfid");
+}
