@@ -121,7 +121,7 @@ fn in_ocr_b(order: &Order) -> Option<Caption> {
     let is_large = order.grid.length(module).to_mm() > 0.33;
     let font = Sized::magnified(font_e, (times.max(1), times.max(1)), order.grid);
     let baseline = order.grid.length(font.ascent + 2);
-    is_large.then(|| Caption { font: font.font, text: None, above: false, baseline, guard: Length::ZERO })
+    is_large.then_some(Caption { font: font.font, text: None, above: false, baseline, guard: Length::ZERO })
 }
 
 /// `^B9` takes the ten digits of maker and product, and leaves out their zeros. The six that remain are taken too.
