@@ -60,8 +60,13 @@ impl Drawing {
 
     /// The part of the clip that the field may ink.
     pub fn area(&self) -> Option<Area> {
+        self.strokes_within().reduce(Area::joined)
+    }
+
+    /// The part of the clip that each stroke may ink.
+    pub fn strokes_within(&self) -> impl Iterator<Item = Area> {
         let areas = self.ground.iter().chain(&self.strokes).map(|stroke| stroke.area().within(self.clip));
-        areas.filter(|area| !area.is_empty()).reduce(Area::joined)
+        areas.filter(|area| !area.is_empty())
     }
 
     pub fn sprite(&self) -> Option<Sprite> {

@@ -2,6 +2,7 @@
 
 use label::{Content, Diagnostic, Field, Ink, Label, Margins, Mode};
 
+use crate::budget::Budget;
 use crate::canvas::Canvas;
 use crate::{Sprite, label_area, render_field};
 
@@ -23,8 +24,9 @@ pub(crate) enum Fate {
 pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Option<Sprite>), Diagnostic> {
     let mut fates = vec![Fate::Kept; label.fields.len()];
     let Some(last) = label.fields.iter().rposition(|field| field.ink != Ink::Black) else { return Ok((fates, None)) };
+    let mut budget = Budget::of(label)?;
     let mut sprites =
-        label.fields[..=last].iter().map(|field| render_field(field, label)).collect::<Result<Vec<_>, _>>()?;
+        label.fields[..=last].iter().map(|field| budget.sprite(field, label)).collect::<Result<Vec<_>, _>>()?;
     let mut inks: Vec<Ink> = label.fields.iter().map(|field| field.ink).collect();
     let mut so_far = Canvas::new(label_area(label)?);
 

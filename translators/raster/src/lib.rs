@@ -3,6 +3,7 @@
 //! Fonts are embedded, so a picture is the same on every machine unless its text needs a font of the system.
 //! This crate never asks which language a label came from.
 
+mod budget;
 mod canvas;
 mod drawing;
 mod flatten;
@@ -23,15 +24,15 @@ pub use refit::refit;
 pub use symbol::caption_fields;
 pub use text::{FontMetrics, add_font_folder, font_metrics, font_name, text_width};
 
+use budget::Budget;
 use canvas::{Area, Canvas};
-use drawing::Drawing;
 
 /// No label is drawn with more dots than this, whatever limits its reader had.
 const MOST_DOTS: u64 = 1 << 31;
 
 /// The label on its own dot grid; see [`refit`] for another. Fails if a barcode cannot hold its data.
 pub fn render(label: &Label) -> Result<Bitmap, Diagnostic> {
-    let mut bitmap = render_fields(label, label.fields.iter())?.bitmap;
+    let mut bitmap = render_fields(label)?.bitmap;
     if label.mirrored != label.upside_down {
         bitmap = bitmap.mirrored();
     }
@@ -46,7 +47,7 @@ pub fn render(label: &Label) -> Result<Bitmap, Diagnostic> {
 
 /// One field's own dots, cut to the label and to its ink. `None` if it leaves no ink.
 pub fn render_field(field: &Field, label: &Label) -> Result<Option<Sprite>, Diagnostic> {
-    Ok(Drawing::of(field, label.resolution, label_area(label)?)?.sprite().and_then(Sprite::trimmed))
+    Budget::of(label)?.sprite(field, label)
 }
 
 /// A warning for each text field that holds a character which no font has.
@@ -60,11 +61,10 @@ pub fn missing_glyphs(label: &Label) -> Vec<Diagnostic> {
     label.fields.iter().filter_map(warning).collect()
 }
 
-fn render_fields<'a>(label: &Label, fields: impl Iterator<Item = &'a Field>) -> Result<Sprite, Diagnostic> {
-    let area = label_area(label)?;
-    let mut canvas = Canvas::new(area);
-    for field in fields {
-        Drawing::of(field, label.resolution, area)?.draw(&mut canvas, field.ink);
+fn render_fields(label: &Label) -> Result<Sprite, Diagnostic> {
+    let (mut canvas, mut budget) = (Canvas::new(label_area(label)?), Budget::of(label)?);
+    for field in &label.fields {
+        budget.drawing(field, label)?.draw(&mut canvas, field.ink);
     }
     Ok(canvas.into_sprite())
 }

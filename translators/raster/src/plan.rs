@@ -2,8 +2,9 @@
 
 use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Rotation, Route, Target};
 
+use crate::budget::Budget;
 use crate::flatten::{Fate, flatten};
-use crate::{Sprite, refit, render, render_field};
+use crate::{Sprite, refit, render};
 
 /// What a printer can do with whole labels and inks. The plan works around the rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,6 +78,7 @@ pub fn plan<C>(
 
     let mut items: Vec<Item<C>> = merged.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let (mut routes, mut warnings) = (Vec::with_capacity(fates.len()), Vec::new());
+    let mut budget = Budget::of(&label)?;
     for (field, fate) in label.fields.iter().zip(fates) {
         let is_picture = matches!(field.content, Content::Image(_));
         let must_be_native =
@@ -107,7 +109,7 @@ pub fn plan<C>(
         }
         match command {
             Some(command) => items.push(Item::Native(command)),
-            None => items.extend(render_field(field, &label)?.map(|sprite| Item::Bitmap(sprite, field.ink))),
+            None => items.extend(budget.sprite(field, &label)?.map(|sprite| Item::Bitmap(sprite, field.ink))),
         }
         routes.push(route);
     }

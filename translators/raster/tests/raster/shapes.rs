@@ -74,6 +74,12 @@ fn a_label_is_turned_mirrored_and_negated_as_a_whole() {
 }
 
 #[test]
+fn a_pile_of_large_fields_is_refused() {
+    assert!(render(&sheet(vec![at(0, 0, block(400, 400)); 3000])).is_ok());
+    assert_eq!(render(&sheet(vec![at(0, 0, block(400, 400)); 4000])).unwrap_err().code, "limit");
+}
+
+#[test]
 fn what_lies_outside_is_cut_off_and_a_vast_label_is_refused() {
     assert_eq!(extent(at(-5, 390, block(50_000_000, 50_000_000))), [0, 390, 400, 10]);
     assert_eq!(render(&Label::new(GRID.size(99_999, 99_999), GRID)).unwrap_err().code, "limit");

@@ -7,12 +7,16 @@ use super::{Page, tag};
 use crate::format::{FieldSpec, Kind};
 use crate::syntax::Arguments;
 
+/// The data of all fields of a label may be as long as this many of the longest field.
+const LONGEST_FIELDS: usize = 4;
+
 pub struct Sheet<'a> {
     pub label: Label,
     pub grid: Resolution,
     pub limits: Limits,
     pub notes: &'a mut Vec<Diagnostic>,
     offset: (Dots, Dots),
+    data_bytes: usize,
     /// Where the last text ended.
     pub cursor: (Dots, Dots),
 }
@@ -37,10 +41,27 @@ impl Frame {
 
 impl<'a> Sheet<'a> {
     pub fn new(page: &Page, limits: Limits, notes: &'a mut Vec<Diagnostic>) -> Sheet<'a> {
-        Sheet { label: page.blank.clone(), grid: page.grid, limits, notes, offset: page.offset, cursor: (0, 0) }
+        Sheet {
+            label: page.blank.clone(),
+            grid: page.grid,
+            limits,
+            notes,
+            offset: page.offset,
+            cursor: (0, 0),
+            data_bytes: 0,
+        }
     }
 
     pub fn add(&mut self, spec: &FieldSpec, value: Value) -> Result<(), Diagnostic> {
+        let most = self.limits.line_bytes.saturating_mul(LONGEST_FIELDS);
+        self.data_bytes += if matches!(spec.kind, Kind::Value) { 0 } else { value.bytes.len() };
+        if self.data_bytes > most {
+            return Err(Diagnostic::error(
+                "limit",
+                spec.position,
+                format!("the label has more than {most} bytes of data"),
+            ));
+        }
         match &spec.kind {
             Kind::Text(text) => self.text(spec, text, &value.charset.decode(&value.bytes))?,
             Kind::Symbols(size) => self.symbols(spec, *size, &value.bytes),

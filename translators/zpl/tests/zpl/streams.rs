@@ -113,6 +113,7 @@ fn each_limit_fails_one_label_and_spares_the_next() {
         format!("^XA{}^XZ", "^FDx^FS".repeat(11)),
         format!("^XA^GFA,1,1,1,{}^FS^XZ", "0".repeat(9001)),
         "^XA^GFA,1,2000000000,9,!^FS^XZ".to_owned(),
+        format!("^XA{}^FN1^FD{}^FS^XZ", "^FO0,0^FN1^FS".repeat(5), "x".repeat(90)),
         "~DGBIG,3000,10,!".to_owned(),
         "^XA^PW32000^LL32000^FDx^FS^XZ^XA^PW99^XZ".to_owned(),
         "^XA^DFLOOP^XFLOOP^XFLOOP^XZ^XA^XFLOOP^XZ".to_owned(),
