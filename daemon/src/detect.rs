@@ -30,6 +30,10 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
     loop {
         rest = &rest[rest.iter().position(|byte| !b" \t\r\n\0\x0c\x10".contains(byte)).unwrap_or(rest.len())..];
         if rest.starts_with(b"<xpml>") {
+            // The tags that close a DPL job are not the next job's.
+            if current == Some(Language::Dpl) {
+                return Guess::Is(Language::Dpl);
+            }
             let Some(end) = rest.windows(7).position(|window| window == b"</xpml>") else { return undecided };
             rest = &rest[end + 7..];
             continue;
@@ -72,6 +76,9 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
         // ZPL takes STX for ^XA.
         [0x02, b'^', ..] => Guess::Is(Zpl),
         [0x01 | 0x02, b'!'..=b'z' | 0x1b, ..] => Guess::Is(Dpl),
+        // Newer Datamax printers take these for SOH and STX.
+        [b'%'] | [b'%', b'0'] => Guess::Wait,
+        [b'%', b'0', b'1' | b'2', ..] => Guess::Is(Dpl),
         [b'^', b'X' | b'x', ..] => Guess::Is(Zpl),
         [b'^', b'A' | b'a' | b'E' | b'e' | b'#' | b'*' | b'0', ..] if current != Some(Zpl) => Guess::Is(Dpl),
         // A host that has sent one of these may be waiting for the answer.
@@ -144,6 +151,7 @@ mod tests {
         (b"~n\r~M0500\r~L\r", Dpl),
         (b"~SD\r~L\r", Dpl),
         (b"~LD11|", Dpl),
+        (b"%02L\r", Dpl),
         (b"<xpml><page quantity='0'></xpml>\x02L\r", Dpl),
         (b"; prints ^XA\r\nm m\r\nJ\r\n", Jscript),
         (b"e img;*\r", Jscript),
@@ -172,6 +180,11 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_tags_after_a_dpl_job_belong_to_it() {
+        assert_eq!(detect(b"\r\n<xpml><end/></xpml>\r\nm m\r\n", false, Some(Dpl)), Guess::Is(Dpl));
     }
 
     #[test]

@@ -13,7 +13,7 @@ use label::{Content, Copies, Diagnostic, Field, Ink, Label, Mode, Route, Target,
 use raster::{Abilities, Choice, Item, Plan};
 
 use images::Images;
-use record::{Part, Record, Sheet};
+use record::{OFF_LABEL, Part, Record, Sheet};
 
 const ABILITIES: Abilities = Abilities { invert: true, upside_down: false, mirror: false, negative: false };
 /// What the smallest printers hold in one format.
@@ -127,24 +127,19 @@ fn quantity(copies: Copies) -> String {
 
 fn native(field: &Field, label: &Label, mode: Mode) -> Choice<Vec<Part>> {
     let sheet = Sheet::of(label);
-    let (parts, change) = match &field.content {
-        Content::Text(content) => match text::record(field, content, sheet) {
-            Ok((record, change)) => (vec![Part::Record(record)], change),
-            Err(reason) => return Choice::Unable(reason),
-        },
-        Content::Barcode(content) => match symbol::parts(field, content, label, mode) {
-            Ok(found) => found,
-            Err(reason) => return Choice::Unable(reason),
-        },
-        Content::Shape(content) => match shape::record(field, content, sheet) {
-            Ok(record) => (vec![Part::Record(record)], None),
-            Err(reason) => return Choice::Unable(reason),
-        },
-        Content::Image(_) => return Choice::Unable("it is a picture"),
+    let alone = |(record, change)| (vec![Part::Record(record)], change);
+    let found = match &field.content {
+        Content::Text(content) => text::record(field, content, sheet).map(alone),
+        Content::Barcode(content) => symbol::parts(field, content, label, mode),
+        Content::Shape(content) => shape::record(field, content, sheet).map(|record| alone((record, None))),
+        Content::Image(_) => Err("it is a picture"),
     };
-    match change {
-        None => Choice::Exact(parts),
-        Some(change) => Choice::Near(parts, change),
+    match found {
+        Ok((parts, None)) => Choice::Exact(parts),
+        Ok((parts, Some(change))) => Choice::Near(parts, change),
+        // A field that lies wholly outside the label prints nothing on any printer.
+        Err(OFF_LABEL) if matches!(raster::render_field(field, label), Ok(None)) => Choice::Exact(Vec::new()),
+        Err(reason) => Choice::Unable(reason),
     }
 }
 

@@ -181,6 +181,13 @@ fn a_label_with_too_many_fields_goes_as_one_bitmap() {
 }
 
 #[test]
+fn a_field_below_the_label_does_not_fail_it() {
+    let mut source = holding(text("a"));
+    source.fields.push(Field::new(GRID.point(80, 900), text("b")));
+    assert_eq!(texts(&label(writer(Mode::Native).write(&source, ONE).unwrap().bytes)), ["a"]);
+}
+
+#[test]
 fn rfid_is_refused() {
     let tag = vec![TagOperation::Write { bank: TagBank::Epc, offset: 0, data: vec![1, 2] }];
     assert_eq!(writer(Mode::Auto).write(&Label { tag, ..holding(text("a")) }, ONE).unwrap_err().code, "no-rfid");
