@@ -56,7 +56,7 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
         if starts_jscript(line, end.is_none_or(|end| b"\r\n\x1b".contains(&rest[end])), current.is_none()) {
             return Guess::Is(Language::Jscript);
         }
-        if current.is_some() && !is_comment && line != b"CT" {
+        if current.is_some() && !is_comment {
             return Guess::Unknown;
         }
         rest = &rest[line.len()..];
@@ -76,6 +76,9 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
         // ZPL takes STX for ^XA.
         [0x02, b'^', ..] => Guess::Is(Zpl),
         [0x01 | 0x02, b'!'..=b'z' | 0x1b, ..] => Guess::Is(Dpl),
+        // Zebra's drivers start by resetting the command prefixes.
+        [b'C', b'T', b'~'] => Guess::Wait,
+        [b'C', b'T', b'~', b'~', ..] => Guess::Is(Zpl),
         // Newer Datamax printers take these for SOH and STX.
         [b'%'] | [b'%', b'0'] => Guess::Wait,
         [b'%', b'0', b'1' | b'2', ..] => Guess::Is(Dpl),
