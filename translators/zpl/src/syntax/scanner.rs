@@ -38,8 +38,6 @@ pub struct Scanner {
     state: State,
     /// The format began with STX, so SI stands for `^FS` and ETX for `^XZ`.
     terse: bool,
-    /// Commands that binary data had swallowed when the stream ended.
-    swallowed: Option<(Input, Position)>,
 }
 
 enum State {
@@ -68,6 +66,8 @@ enum End {
     Header(usize),
     /// So many more bytes, and no prefix does.
     Binary(usize),
+    /// The same, for a picture in a field, whose count is yet to be checked.
+    Counted(usize),
 }
 
 impl Body {
@@ -111,6 +111,7 @@ impl Body {
         let header = Arguments::new(&self.command);
         let (form, count) = if header.name() == "^GF" { (0, 1) } else { (1, 3) };
         match (header.choice(form, "BC"), header.integer(count, 0..=i32::MAX)) {
+            (Some(_), Some(bytes)) if form == 0 && bytes as usize <= self.most => End::Counted(bytes as usize),
             (Some(_), Some(bytes)) => End::Binary(bytes as usize),
             _ => End::Prefix,
         }
@@ -123,35 +124,11 @@ fn is_line_end(byte: u8) -> bool {
 
 impl Scanner {
     pub fn new(marks: Marks, limits: Limits) -> Scanner {
-        Scanner { marks, limits, state: State::Between, terse: false, swallowed: None }
+        Scanner { marks, limits, state: State::Between, terse: false }
     }
 
     /// `None` once the input has run dry.
     pub fn next(&mut self, input: &mut Input) -> Option<Item> {
-        let Some((mut swallowed, position)) = self.swallowed.take() else { return self.scan(input, true) };
-        let mut item = self.scan(&mut swallowed, false)?;
-        match &mut item {
-            Item::Command(Command { position: own, .. })
-            | Item::SetGetDo(_, own)
-            | Item::Fault(Diagnostic { position: own, .. }) => *own = position,
-        }
-        self.swallowed = Some((swallowed, position));
-        Some(item)
-    }
-
-    /// A text editor or a mail program drops bytes from binary data. If the stream then ends inside a picture, the
-    /// picture ends at its `^FS`.
-    fn recover(&mut self, body: &mut Body) {
-        let command = &mut body.command;
-        if command.name.as_str() == "^GF"
-            && matches!(body.end, End::Binary(1..))
-            && let Some(end) = command.data.windows(3).position(|three| three == [self.marks.format, b'F', b'S'])
-        {
-            self.swallowed = Some((Input::whole(&command.data.split_off(end)), command.position));
-        }
-    }
-
-    fn scan(&mut self, input: &mut Input, may_recover: bool) -> Option<Item> {
         loop {
             match std::mem::replace(&mut self.state, State::Between) {
                 State::Between => self.state = self.begin(input)?,
@@ -176,9 +153,6 @@ impl Scanner {
                     if !self.read_body(&mut body, input) {
                         self.state = State::Body(body);
                         return None;
-                    }
-                    if may_recover {
-                        self.recover(&mut body);
                     }
                     return Some(self.finish(body));
                 }
@@ -249,9 +223,26 @@ impl Scanner {
         true
     }
 
+    /// Editors and mail programs drop bytes from binary data, and its count then swallows the commands after it.
+    /// So if no `^FS` follows the counted bytes and one stands among them, the data ends there. `None` until it is known.
+    fn true_length(&self, count: usize, input: &Input) -> Option<usize> {
+        let (data, after) = input.rest().split_at(count.min(input.rest().len()));
+        let after = &after[after.iter().take(4).take_while(|&&byte| is_line_end(byte)).count()..];
+        let separator = [self.marks.format, b'F', b'S'];
+        if self.terse || after.starts_with(&separator) {
+            return Some(count);
+        }
+        let is_known = after.len() >= separator.len() || input.is_ended();
+        is_known.then(|| data.windows(3).position(|three| three == separator).unwrap_or(count))
+    }
+
     /// Whether the command is complete.
     fn read_body(&self, body: &mut Body, input: &mut Input) -> bool {
         loop {
+            if let End::Counted(count) = body.end {
+                let Some(length) = self.true_length(count, input) else { return false };
+                body.end = End::Binary(length);
+            }
             if let End::Binary(left) = body.end {
                 let bytes = input.consume(left);
                 body.end = End::Binary(left - bytes.len());

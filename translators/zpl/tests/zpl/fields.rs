@@ -119,10 +119,12 @@ fn run_lengths_fill_and_repeat_rows() {
 #[test]
 fn binary_data_may_hold_prefixes() {
     assert_eq!(picture(&label("^PW8^LL4^GFB,4,4,1,^XZ~^FS")).bytes(), b"^XZ~");
+    assert_eq!(picture(&label("^PW8^LL4^GFB,4,4,1,^FS~\r\n^FS")).bytes(), b"^FS~");
 }
 
 #[test]
 fn a_label_survives_binary_data_that_has_lost_bytes() {
+    assert_eq!(send("^XA^GFB,20,20,2,ab^FS^FDone^FS^XZ^XA^FDtwo^FS^XZ").texts(), ["one", "two"]);
     let output = send("^XA^GFB,900,900,9,ab^FS^FDstill here^FS^XZ");
     assert_eq!(
         (output.texts(), output.codes(Severity::Warning)),
