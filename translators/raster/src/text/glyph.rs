@@ -141,7 +141,11 @@ impl Strike {
             mix(&slash, (weight * 2.0).max(1.0), u8::max);
         }
         let width = area.width() as usize;
-        let bitmap = Bitmap::from_fn(width, area.height() as usize, |x, y| dots[y * width + x] >= self.coverage);
+        let byte = |eight: &[u8]| {
+            eight.iter().fold(0u8, |byte, &dot| byte << 1 | u8::from(dot >= self.coverage)) << (8 - eight.len())
+        };
+        let rows = dots.chunks(width).flat_map(|row| row.chunks(8).map(byte)).collect();
+        let bitmap = Bitmap::from_rows(width, area.height() as usize, rows);
         Some(Sprite { x: area.left, y: area.top, bitmap })
     }
 

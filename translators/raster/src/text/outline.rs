@@ -107,8 +107,8 @@ fn along(mut points: Contour, share: f64) -> (f64, f64) {
 fn outwards(contour: &[Point], index: usize) -> Point {
     let (here, count) = (contour[index], contour.len());
     let towards = |step: usize| {
-        let others = (1..count).map(|times| contour[(index + step * times) % count] - here);
-        others.into_iter().find(|&way| way != Point::ZERO).map_or(Point::ZERO, |way| way * way.length().recip())
+        let mut ways = (1..count).map(|times| contour[(index + step * times) % count] - here);
+        ways.find(|&way| way != Point::ZERO).map_or(Point::ZERO, |way| way * way.dot(way).sqrt().recip())
     };
     let (coming, going) = (towards(count - 1) * -1.0, towards(1));
     // The limit keeps sharp corners from growing spikes.

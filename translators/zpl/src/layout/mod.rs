@@ -43,7 +43,8 @@ pub struct Page {
 pub struct Run {
     environment: Environment,
     clock: ClockSetup,
-    started: DateTime,
+    /// `None` if no field reads the clock, whose first use loads the time zones.
+    started: Option<DateTime>,
     page: Page,
     fields: Arc<[FieldSpec]>,
     quantity: Quantity,
@@ -67,7 +68,7 @@ impl Run {
             *every = quantity.group.max(1);
         }
         Run {
-            started: environment.clock.now(),
+            started: fields.iter().any(|field| field.data.clock_marks[0].is_some()).then(|| environment.clock.now()),
             environment,
             clock,
             page,
@@ -88,7 +89,8 @@ impl Run {
     }
 
     fn values(&self) -> Values<'_> {
-        let now = if self.clock.live { self.environment.clock.now() } else { self.started };
+        let read = |started| if self.clock.live { self.environment.clock.now() } else { started };
+        let now = self.started.map(read).unwrap_or_default();
         Values::new(&self.fields, self.step, now, &self.clock, self.environment.limits.line_bytes)
     }
 
