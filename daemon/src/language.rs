@@ -1,6 +1,6 @@
 //! The printer languages, and the crate behind each.
 
-use label::{Environment, Reader, Resolution, Target, Writer};
+use label::{Environment, Reader, Remote, Resolution, Target, Writer};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize, Serialize)]
@@ -27,19 +27,27 @@ impl Language {
         if self == Language::Jscript { Resolution::DPI_300 } else { Resolution::DPI_203 }
     }
 
-    pub fn reader(self, environment: Environment) -> Option<Box<dyn Reader>> {
+    pub fn reader(self, environment: Environment) -> Box<dyn Reader> {
         match self {
-            Language::Zpl => Some(Box::new(zpl::ZplReader::new(environment))),
-            Language::Jscript => Some(Box::new(jscript::JscriptReader::new(environment))),
-            Language::Dpl => Some(Box::new(dpl::DplReader::new(environment))),
+            Language::Zpl => Box::new(zpl::ZplReader::new(environment)),
+            Language::Jscript => Box::new(jscript::JscriptReader::new(environment)),
+            Language::Dpl => Box::new(dpl::DplReader::new(environment)),
         }
     }
 
-    pub fn writer(self, target: Target) -> Option<Box<dyn Writer>> {
+    pub fn remote(self) -> &'static dyn Remote {
         match self {
-            Language::Zpl => Some(Box::new(zpl::ZplWriter::new(target))),
-            Language::Jscript => Some(Box::new(jscript::JscriptWriter::new(target))),
-            Language::Dpl => Some(Box::new(dpl::DplWriter::new(target))),
+            Language::Zpl => &zpl::ZplRemote,
+            Language::Jscript => &jscript::JscriptRemote,
+            Language::Dpl => &dpl::DplRemote,
+        }
+    }
+
+    pub fn writer(self, target: Target) -> Box<dyn Writer> {
+        match self {
+            Language::Zpl => Box::new(zpl::ZplWriter::new(target)),
+            Language::Jscript => Box::new(jscript::JscriptWriter::new(target)),
+            Language::Dpl => Box::new(dpl::DplWriter::new(target)),
         }
     }
 }

@@ -1,12 +1,24 @@
 //! labelbridge stands between label software and label printers, and translates what passes.
 
+mod bridge;
 mod card;
 mod cli;
 mod clock;
+mod config;
+mod databases;
 mod describe;
+#[expect(dead_code, reason = "the console reads the desk")]
+mod desk;
 mod detect;
+mod intake;
 mod language;
+mod link;
 mod measures;
+mod moving;
+mod ports;
+mod printer;
+mod serve;
+mod spool;
 mod stream;
 
 fn main() -> std::process::ExitCode {

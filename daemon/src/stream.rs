@@ -6,7 +6,7 @@ use crate::detect::{Guess, detect};
 use crate::language::Language;
 
 /// Gives the reader for a language when a stream first needs it.
-pub type Readers = Box<dyn FnMut(Language) -> Option<Box<dyn Reader>> + Send>;
+pub type Readers = Box<dyn FnMut(Language) -> Box<dyn Reader> + Send>;
 
 pub struct Stream {
     input: Input,
@@ -21,6 +21,8 @@ pub struct Stream {
     /// The input from `record_start` on, read or not.
     record: Vec<u8>,
     record_start: Position,
+    /// Where the last job or lone command ended.
+    boundary: Position,
 }
 
 impl Stream {
@@ -35,6 +37,7 @@ impl Stream {
             lost: false,
             record: Vec::new(),
             record_start: Position::START,
+            boundary: Position::START,
         }
     }
 
@@ -62,10 +65,55 @@ impl Stream {
         (&self.record, self.record_start)
     }
 
-    /// Gives up the part of the record that has been read.
+    /// Gives up the record as far as the last boundary.
     pub fn take_record(&mut self) -> (Vec<u8>, Position) {
-        let read = self.record.len() - self.input.rest().len();
-        (self.record.drain(..read).collect(), std::mem::replace(&mut self.record_start, self.input.position()))
+        let length = (self.boundary.offset - self.record_start.offset) as usize;
+        let rest = self.record.split_off(length);
+        (std::mem::replace(&mut self.record, rest), std::mem::replace(&mut self.record_start, self.boundary))
+    }
+
+    /// All that has arrived from this offset on, which must still be in the record.
+    pub fn since(&self, offset: u64) -> &[u8] {
+        &self.record[(offset - self.record_start.offset) as usize..]
+    }
+
+    pub fn unread(&self) -> &[u8] {
+        self.input.rest()
+    }
+
+    pub fn position(&self) -> Position {
+        self.input.position()
+    }
+
+    pub fn is_ended(&self) -> bool {
+        self.input.is_ended()
+    }
+
+    pub fn is_unicode(&self) -> bool {
+        self.input.is_unicode()
+    }
+
+    /// Moves the boundary past the line ends that follow it.
+    pub fn skip_blanks(&mut self) {
+        self.skip(self.unread().iter().take_while(|byte| b"\r\n".contains(byte)).count());
+    }
+
+    /// Moves the boundary past all that has arrived.
+    pub fn skip_rest(&mut self) {
+        self.skip(self.unread().len());
+    }
+
+    fn skip(&mut self, count: usize) {
+        self.input.consume(count);
+        self.boundary = self.input.position();
+    }
+
+    /// The readers that the stream has used.
+    pub fn readers(&self) -> impl Iterator<Item = (Language, &dyn Reader)> {
+        Language::ALL
+            .into_iter()
+            .zip(&self.readers)
+            .filter_map(|(language, reader)| Some((language, reader.as_deref()?)))
     }
 
     pub fn cancel_run(&mut self) {
@@ -96,11 +144,11 @@ impl Stream {
             }
         }
         let language = self.current?;
-        let reader = &mut self.readers[language as usize];
-        if reader.is_none() {
-            *reader = (self.make_reader)(language);
+        let reader = self.readers[language as usize].get_or_insert_with(|| (self.make_reader)(language));
+        let event = reader.next_event(&mut self.input)?;
+        if event == Event::Boundary {
+            self.boundary = self.input.position();
         }
-        let event = reader.as_mut()?.next_event(&mut self.input)?;
         self.between_jobs = matches!(event, Event::Boundary);
         Some(event)
     }

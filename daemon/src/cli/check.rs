@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use label::{Content, Field, Route};
 
 use super::convert::{Printer, Translation};
 use super::source::{self, Source};
+use crate::config::Config;
 use crate::language::Language;
 
 #[derive(clap::Args)]
@@ -20,9 +22,23 @@ pub struct Options {
     to: Option<Language>,
     #[command(flatten)]
     printer: Printer,
+    /// Check this configuration instead of a job
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["input", "to"])]
+    config: Option<PathBuf>,
 }
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
+    if let Some(path) = &options.config {
+        let config = Config::load(Some(path))?;
+        writeln!(
+            io::stdout(),
+            "{}: {} printers, {} ports, no errors",
+            path.display(),
+            config.printers.len(),
+            config.ports.len()
+        )?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let (mut source, mut out) = (Source::open(&options.source)?, io::stdout().lock());
     let mut translation = options.to.map(|language| Translation::new(language, options.printer));
     let (mut labels, mut lost, mut fields) = (0u64, 0u64, BTreeMap::<&str, u64>::new());

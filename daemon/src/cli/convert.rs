@@ -61,10 +61,8 @@ impl Translation {
         }
         let Printer { mode, target_dpi, no_rfid } = self.printer;
         let target = Target { resolution: target_dpi.unwrap_or(run.label.resolution), mode, rfid: !no_rfid };
-        if self.writer.is_none() {
-            self.writer = self.language.writer(target);
-        }
-        let written = source.reported(self.writer.as_mut()?.write(&run.label, run.copies))?;
+        let writer = self.writer.get_or_insert_with(|| self.language.writer(target));
+        let written = source.reported(writer.write(&run.label, run.copies))?;
         written.warnings.iter().for_each(|warning| source.report(warning));
         Some(written)
     }

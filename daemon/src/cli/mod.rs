@@ -3,25 +3,30 @@
 mod check;
 mod convert;
 mod inspect;
+mod queue;
 mod render;
 mod report;
 mod source;
 
 use std::io::ErrorKind;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use tracing::level_filters::LevelFilter;
 
 /// Translates between the label printer languages ZPL, DPL and JScript.
 #[derive(Parser)]
 #[command(name = "labelbridge", version)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the daemon (the default)
+    Serve(Serve),
     /// Translate a job into another printer language
     Convert(convert::Options),
     /// Draw a job's labels as PNG or PDF
@@ -30,11 +35,31 @@ enum Command {
     Inspect(source::Options),
     /// Report what is wrong with a job
     Check(check::Options),
+    /// List, cancel, retry and move the daemon's jobs
+    Jobs(queue::Options),
+    /// Show the daemon's printers
+    Status(queue::Daemon),
+}
+
+#[derive(clap::Args, Default)]
+struct Serve {
+    /// The configuration [default: port 9100 and the console on loopback, in front of a virtual cab printer]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Log only warnings and errors
+    #[arg(long)]
+    quiet: bool,
 }
 
 /// Exits with 0 when done, 1 for errors in the input, and 2 for wrong usage.
 pub fn run() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let outcome = match Arguments::parse().command.unwrap_or(Command::Serve(Serve::default())) {
+        Command::Serve(Serve { config, quiet }) => {
+            let level = if quiet { LevelFilter::WARN } else { LevelFilter::INFO };
+            crate::serve::serve(config.as_deref(), level).map(|()| ExitCode::SUCCESS)
+        }
+        Command::Jobs(options) => queue::jobs(&options),
+        Command::Status(daemon) => queue::status(&daemon),
         Command::Convert(options) => convert::run(&options),
         Command::Render(options) => render::run(&options),
         Command::Inspect(options) => inspect::run(&options),

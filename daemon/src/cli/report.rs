@@ -28,7 +28,7 @@ pub fn show(diagnostic: &Diagnostic, file: &str, record: &[u8], start: Position)
 }
 
 /// Control codes become their pictures, so that a job cannot steer the terminal.
-fn visible(bytes: &[u8]) -> String {
+pub fn visible(bytes: &[u8]) -> String {
     let picture = |character: char| match character {
         '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
         _ if character.is_control() => '\u{fffd}',

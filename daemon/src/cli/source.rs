@@ -14,6 +14,7 @@ use label::{Copies, Diagnostic, Environment, Event, Label, Recorded, Resolution,
 use super::report;
 use crate::card::Card;
 use crate::clock::SystemClock;
+use crate::databases::{Backend, SqlDatabases};
 use crate::language::{Language, Spoken};
 use crate::measures::{Media, parse_dpi};
 use crate::stream::Stream;
@@ -50,6 +51,14 @@ pub struct Options {
     /// A folder of fonts for scripts that the built-in fonts lack
     #[arg(long, value_name = "DIR")]
     fonts: Option<PathBuf>,
+    /// What stands behind a job's `E SQL;host:port`, as host:port=sqlite:FILE or host:port=postgresql://…
+    #[arg(long, value_name = "ADDRESS=URI", value_parser = parse_database)]
+    database: Vec<(String, Backend)>,
+}
+
+fn parse_database(text: &str) -> Result<(String, Backend), String> {
+    let (address, uri) = text.split_once('=').ok_or("expected an address, = and a URI")?;
+    Ok((address.to_owned(), uri.to_owned().try_into()?))
 }
 
 impl Options {
@@ -57,9 +66,14 @@ impl Options {
         let mut environment = Environment::new(Resolution::DPI_203);
         environment.clock = self.clock.map_or(Arc::new(SystemClock), |time| Arc::new(time));
         environment.operator = Arc::new(Recorded::new(self.answer.iter().cloned()));
-        if let Some(folder) = &self.card {
-            environment.storage = Arc::new(Card::open(folder, environment.limits.storage_bytes)?);
+        let bytes = environment.limits.storage_bytes;
+        let card = self.card.as_ref().map(|folder| Card::open(folder, bytes)).transpose()?.map(Arc::new);
+        if let Some(card) = &card {
+            environment.storage = card.clone();
         }
+        let databases = SqlDatabases::new(card, bytes);
+        databases.map(self.database.iter().cloned());
+        environment.databases = Some(Arc::new(databases));
         Ok(environment)
     }
 }

@@ -17,6 +17,8 @@ use crate::syntax::{Parameters, Unit, decimal};
 
 /// The magnifications of the standard sizes SC0 to SC9, as GS1 Germany has them.
 const STANDARD_SIZES: [f64; 10] = [0.818, 0.9, 1.0, 1.1, 1.212, 1.364, 1.515, 1.667, 1.85, 2.0];
+/// No standard allows more, and the manual's example with 4 fits its label only with this.
+const WIDEST_RATIO: f64 = 3.0;
 const STANDARD_MODULE_MM: f64 = 0.33;
 /// For a command that names no narrow element.
 const USUAL_MODULE_MM: f64 = 0.25;
@@ -144,7 +146,7 @@ impl Code {
         let dots = grid.dots(self.module).max(1);
         let module = grid.length(dots);
         let mut barcode = Barcode::new(self.symbology, data, module, self.height);
-        barcode.wide = grid.length((f64::from(dots) * self.ratio.unwrap_or(3.0)).round());
+        barcode.wide = grid.length((f64::from(dots) * self.ratio.unwrap_or(WIDEST_RATIO).min(WIDEST_RATIO)).round());
         let bearer = |wanted: bool| if wanted { module * 3.0 } else { Length::ZERO };
         (barcode.bearers.top, barcode.bearers.bottom) = (bearer(self.bearers.0), bearer(self.bearers.1));
         barcode.knockout = self.knockout.map(|Margins { left, top, right, bottom }| {
@@ -157,8 +159,10 @@ impl Code {
             symbology if is_matrix(*symbology) => {}
             Symbology::Fim => {}
             Symbology::Pdf417 { aspect, .. } => {
-                *aspect =
-                    self.ratio.filter(|ratio| *ratio > 0.0).map(|ratio| (300.0 / ratio).clamp(1.0, 9000.0) as u16);
+                *aspect = self
+                    .ratio
+                    .filter(|ratio| *ratio > 0.0)
+                    .map(|ratio| (100.0 / 3.0 / ratio).clamp(1.0, 9000.0) as u16);
                 barcode.height = self.height.max(module * 3.0);
             }
             Symbology::MicroPdf417 { .. } | Symbology::CodablockF { .. } => {

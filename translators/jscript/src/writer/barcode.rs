@@ -216,7 +216,7 @@ fn size_parameters(barcode: &Barcode, symbol: &Symbol, caption: Length, grid: Re
         MaxiCode { .. } | Postnet => String::new(),
         Qr { .. } | MicroQr { .. } | DataMatrix { .. } | Aztec { .. } | DotCode { .. } => format!(",{module}"),
         Pdf417 { .. } => {
-            let ratio = 3.0 * f64::from(symbol.width) / f64::from(symbol.height.max(1));
+            let ratio = f64::from(symbol.width) / f64::from(symbol.height.max(1)) / 3.0;
             format!(",{height},{module},{}", number(ratio))
         }
         CodablockF { .. } => format!(",{},{module},3", whole(grid.length(symbol.height), grid)),

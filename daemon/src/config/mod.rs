@@ -1,0 +1,246 @@
+//! The configuration file.
+
+mod limits;
+mod uri;
+
+use std::collections::HashSet;
+use std::net::{IpAddr, SocketAddr};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use ipnet::IpNet;
+use label::{Mode, Resolution};
+use serde::{Deserialize, Deserializer, de};
+
+use crate::databases::Backend;
+use crate::language::{Language, Spoken};
+use crate::measures::{Lengths, Media, parse_dpi, parse_mode};
+pub use limits::Limits;
+pub use uri::{Listen, SerialLine, Uri};
+
+/// What `serve` runs without a file.
+const BUILT_IN: &str = r#"
+[web]
+listen = "127.0.0.1:8631"
+
+[[printer]]
+name = "virtual"
+uri = "virtual:labels"
+language = "jscript"
+
+[[port]]
+listen = "127.0.0.1:9100"
+printer = "virtual"
+"#;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Config {
+    #[serde(default = "default_state_dir")]
+    pub state_dir: PathBuf,
+    pub fonts: Option<PathBuf>,
+    pub web: Option<Web>,
+    #[serde(default)]
+    pub limits: Limits,
+    #[serde(default, rename = "printer")]
+    pub printers: Vec<PrinterConfig>,
+    #[serde(default, rename = "port")]
+    pub ports: Vec<PortConfig>,
+    #[serde(default, rename = "database")]
+    pub databases: Vec<DatabaseConfig>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Web {
+    #[serde(deserialize_with = "uri::socket_address")]
+    pub listen: SocketAddr,
+    pub token: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PrinterConfig {
+    pub name: String,
+    pub uri: Uri,
+    pub language: Language,
+    #[serde(default, deserialize_with = "dpi")]
+    dpi: Option<Resolution>,
+    pub size: Option<Media>,
+    #[serde(default, deserialize_with = "mode")]
+    pub mode: Mode,
+    /// Degrees clockwise.
+    #[serde(default)]
+    pub rotate: u16,
+    #[serde(default, deserialize_with = "offset")]
+    pub offset: Option<Lengths>,
+    #[serde(default)]
+    pub status: Polling,
+    #[serde(default)]
+    pub in_doubt: InDoubt,
+    /// Whether a label counts as delivered only when the printer has answered or closed the connection in good order.
+    #[serde(default = "yes")]
+    pub confirm: bool,
+    #[serde(default = "yes")]
+    pub rfid: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Polling {
+    #[default]
+    Auto,
+    Off,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum InDoubt {
+    #[default]
+    Resend,
+    Hold,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PortConfig {
+    pub listen: Listen,
+    pub printer: String,
+    #[serde(default)]
+    pub protocol: Protocol,
+    #[serde(default)]
+    pub language: Spoken,
+    #[serde(default, deserialize_with = "dpi")]
+    pub dpi: Option<Resolution>,
+    pub size: Option<Media>,
+    #[serde(default)]
+    pub passthrough: bool,
+    #[serde(default, deserialize_with = "networks")]
+    allow: Option<Vec<IpNet>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Protocol {
+    #[default]
+    Raw,
+    Lpd,
+    Serial,
+}
+
+/// What stands behind the address in a job's `E SQL;host:port`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DatabaseConfig {
+    pub address: String,
+    pub uri: Backend,
+}
+
+fn yes() -> bool {
+    true
+}
+
+/// systemd's choice, else the user's state folder.
+fn default_state_dir() -> PathBuf {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let home = variable("XDG_STATE_HOME").or(variable("HOME").map(|home| home.join(".local/state")));
+    variable("STATE_DIRECTORY").unwrap_or(home.unwrap_or("/var/lib".into()).join("labelbridge"))
+}
+
+fn dpi<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Resolution>, D::Error> {
+    parse_dpi(&f64::deserialize(source)?.to_string()).map(Some).map_err(de::Error::custom)
+}
+
+fn mode<'de, D: Deserializer<'de>>(source: D) -> Result<Mode, D::Error> {
+    parse_mode(&String::deserialize(source)?).map_err(de::Error::custom)
+}
+
+fn offset<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Lengths>, D::Error> {
+    String::deserialize(source)?.parse().map(Some).map_err(de::Error::custom)
+}
+
+fn networks<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Vec<IpNet>>, D::Error> {
+    let network = |text: String| {
+        let parsed = text.parse().or(text.parse::<IpAddr>().map(IpNet::from));
+        parsed.map_err(|_| de::Error::custom(format!("{text:?} is no address and no network such as 192.0.2.0/24")))
+    };
+    Vec::deserialize(source)?.into_iter().map(network).collect::<Result<_, _>>().map(Some)
+}
+
+impl PrinterConfig {
+    pub fn resolution(&self) -> Resolution {
+        self.dpi.unwrap_or(self.language.usual_resolution())
+    }
+}
+
+impl PortConfig {
+    pub fn allows(&self, host: IpAddr) -> bool {
+        self.allow.as_ref().is_none_or(|networks| networks.iter().any(|net| net.contains(&host.to_canonical())))
+    }
+}
+
+impl Config {
+    /// Reads and checks the file, or gives the built-in configuration.
+    pub fn load(path: Option<&Path>) -> anyhow::Result<Config> {
+        let Some(path) = path else { return Config::parse(BUILT_IN, &default_state_dir()) };
+        let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
+        Config::parse(text.trim_start_matches('\u{feff}'), &folder).with_context(|| path.display().to_string())
+    }
+
+    fn parse(text: &str, folder: &Path) -> anyhow::Result<Config> {
+        let mut config: Config = toml::from_str(text)?;
+        let printers = config.printers.iter_mut().filter_map(|printer| printer.uri.path_mut());
+        let databases = config.databases.iter_mut().filter_map(|database| database.uri.path_mut());
+        for path in printers.chain(databases).chain(&mut config.fonts).chain([&mut config.state_dir]) {
+            *path = folder.join(&path);
+        }
+        config.check()?;
+        Ok(config)
+    }
+
+    fn check(&self) -> anyhow::Result<()> {
+        let mut names = HashSet::new();
+        for PrinterConfig { name, rotate, .. } in &self.printers {
+            let is_plain = |c: char| c.is_alphanumeric() || "-_. ".contains(c);
+            ensure!(
+                name.starts_with(char::is_alphanumeric) && name.chars().all(is_plain),
+                "the printer name {name:?} must start with a letter or digit, and hold only those and - _ ."
+            );
+            ensure!(names.insert(name), "two printers are named {name:?}");
+            ensure!([0, 90, 180, 270].contains(rotate), "printer {name:?}: rotate is 0, 90, 180 or 270");
+        }
+        for (index, port) in self.ports.iter().enumerate() {
+            let picked_by_system = matches!(port.listen, Listen::Tcp(address) if address.port() == 0);
+            let twice = !picked_by_system && self.ports[..index].iter().any(|other| other.listen == port.listen);
+            ensure!(!twice, "two ports listen on {}", port.listen);
+            self.check_port(port).with_context(|| format!("port {}", port.listen))?;
+        }
+        if let Some(Web { listen, token }) = &self.web {
+            let has_token = token.as_ref().is_some_and(|token| !token.is_empty());
+            ensure!(listen.ip().is_loopback() || has_token, "[web] needs a token, because {listen} is not loopback");
+        }
+        Ok(())
+    }
+
+    fn check_port(&self, port: &PortConfig) -> anyhow::Result<()> {
+        let Some(printer) = self.printer(&port.printer) else { bail!("no printer is named {:?}", port.printer) };
+        match (&port.listen, port.protocol) {
+            (Listen::Serial(_), Protocol::Raw | Protocol::Serial) => {}
+            (Listen::Serial(_), _) => bail!("a serial line takes the protocol serial"),
+            (_, Protocol::Serial) => bail!("the protocol serial needs listen = \"serial:/dev/…\""),
+            _ => {}
+        }
+        if port.passthrough {
+            let is_tcp = port.protocol == Protocol::Raw && matches!(port.listen, Listen::Tcp(_));
+            ensure!(is_tcp, "passthrough needs the protocol raw");
+            let is_live = matches!(printer.uri, Uri::Socket(_) | Uri::Serial(_) | Uri::File(_));
+            ensure!(is_live, "passthrough needs a socket, serial or file printer");
+        }
+        Ok(())
+    }
+
+    pub fn printer(&self, name: &str) -> Option<&PrinterConfig> {
+        self.printers.iter().find(|printer| printer.name == name)
+    }
+}

@@ -1,0 +1,63 @@
+//! Where jobs wait for an operator's answer.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::time::Duration;
+
+use label::{Operator, Prompt};
+use parking_lot::Mutex;
+
+#[derive(Clone)]
+pub struct Question {
+    pub id: u64,
+    pub printer: String,
+    pub prompt: Prompt,
+}
+
+type Waiting = (Question, SyncSender<Option<String>>);
+
+#[derive(Default)]
+pub struct Desk {
+    waiting: Mutex<BTreeMap<u64, Waiting>>,
+    asked: AtomicU64,
+    /// How long a prompt waits. Zero if there is no console to show it.
+    patience: Mutex<Duration>,
+}
+
+impl Desk {
+    pub fn set_patience(&self, patience: Duration) {
+        *self.patience.lock() = patience;
+    }
+
+    pub fn questions(&self) -> Vec<Question> {
+        self.waiting.lock().values().map(|(question, _)| question.clone()).collect()
+    }
+
+    /// `None` declines to answer. `false` if the question no longer waits.
+    pub fn answer(&self, id: u64, answer: Option<String>) -> bool {
+        self.waiting.lock().remove(&id).is_some_and(|(_, sender)| sender.send(answer).is_ok())
+    }
+
+    pub fn operator(self: &Arc<Desk>, printer: &str) -> Arc<dyn Operator> {
+        Arc::new(Panel { desk: self.clone(), printer: printer.to_owned() })
+    }
+}
+
+struct Panel {
+    desk: Arc<Desk>,
+    printer: String,
+}
+
+impl Operator for Panel {
+    fn ask(&self, prompt: &Prompt) -> Option<String> {
+        let (id, patience) = (self.desk.asked.fetch_add(1, Ordering::Relaxed) + 1, *self.desk.patience.lock());
+        let (sender, receiver) = sync_channel(1);
+        let question = Question { id, printer: self.printer.clone(), prompt: prompt.clone() };
+        self.desk.waiting.lock().insert(id, (question, sender));
+        let answer = receiver.recv_timeout(patience).ok().flatten();
+        self.desk.waiting.lock().remove(&id);
+        answer
+    }
+}

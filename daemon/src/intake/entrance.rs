@@ -1,0 +1,83 @@
+//! A way into the bridge, and the printer that hosts believe to stand behind it.
+
+use std::sync::Arc;
+
+use label::{Environment, Reader, Resolution, Size};
+
+use crate::bridge::Bridge;
+use crate::clock::SystemClock;
+use crate::config::{Limits, PrinterConfig, Uri};
+use crate::language::Language;
+use crate::measures::Media;
+use crate::printer::Printer;
+
+pub struct Entrance {
+    pub bridge: Arc<Bridge>,
+    pub printer: Arc<Printer>,
+    /// The printer's configuration when the connection began.
+    pub settings: Arc<PrinterConfig>,
+    pub limits: Limits,
+    /// What jobs give as their port.
+    pub name: String,
+    pub language: Option<Language>,
+    pub dpi: Option<Resolution>,
+    pub size: Option<Media>,
+}
+
+impl Entrance {
+    pub fn new(bridge: &Arc<Bridge>, printer: Arc<Printer>, name: String) -> Entrance {
+        let (settings, limits) = (printer.config(), bridge.config().limits);
+        Entrance { bridge: bridge.clone(), printer, settings, limits, name, language: None, dpi: None, size: None }
+    }
+
+    /// Unless the port says otherwise, hosts that speak the printer's language write for its resolution.
+    pub fn resolution(&self, language: Language) -> Resolution {
+        let own = (language == self.settings.language).then(|| self.settings.resolution());
+        self.dpi.or(own).unwrap_or(language.usual_resolution())
+    }
+
+    fn media(&self, language: Language) -> Option<Size> {
+        self.size.map(|media| media.0.on(self.resolution(language))).or(self.settings.media_for_hosts())
+    }
+
+    /// Whether jobs in this language go to the printer byte for byte.
+    pub fn forwards(&self, language: Language) -> bool {
+        let printer = &self.settings;
+        let is_real = !matches!(printer.uri, Uri::Virtual(_));
+        (language, self.resolution(language)) == (printer.language, printer.resolution())
+            && printer.takes_labels_as_they_are()
+            && is_real
+    }
+
+    /// Entrances with the same key share what hosts leave in the printer's memory.
+    fn key(&self, language: Language) -> String {
+        let environment = (self.resolution(language), self.media(language), self.limits.for_readers());
+        format!("{language:?} {} {environment:?}", self.forwards(language))
+    }
+
+    pub fn reader(&self, language: Language) -> Box<dyn Reader> {
+        self.printer.reader(&self.key(language), language, || {
+            let harmless = Environment {
+                media: self.media(language),
+                limits: self.limits.for_readers(),
+                clock: Arc::new(SystemClock),
+                status: self.printer.status_source(language),
+                ..Environment::new(self.resolution(language))
+            };
+            // The real printer runs such a job; here it is read only to be counted and shown.
+            if self.forwards(language) {
+                return harmless;
+            }
+            Environment {
+                storage: self.printer.card.clone(),
+                operator: self.bridge.desk.operator(&self.printer.name),
+                databases: Some(self.printer.databases.clone()),
+                ..harmless
+            }
+        })
+    }
+
+    pub fn remember(&self, language: Language, reader: &dyn Reader) {
+        self.printer.remember(self.key(language), reader);
+    }
+}

@@ -1,0 +1,38 @@
+//! The other end of a conversation, whatever carries it.
+
+use std::time::Duration;
+
+use bytes::Bytes;
+
+pub enum Received {
+    Bytes(Bytes),
+    Silence,
+    /// The host has sent all, and may still listen.
+    End,
+    /// What was sent last may be cut short.
+    Broken,
+}
+
+pub trait Host {
+    fn receive(&mut self, wait: Duration) -> Received;
+
+    /// A host that does not listen loses its replies, and nothing else.
+    fn reply(&mut self, bytes: &[u8]);
+
+    /// Whether the daemon is stopping.
+    fn is_dismissed(&self) -> bool {
+        false
+    }
+}
+
+/// A job that is all there, from a host that takes no replies.
+pub struct WholeFile<'a>(pub &'a [u8]);
+
+impl Host for WholeFile<'_> {
+    fn receive(&mut self, _: Duration) -> Received {
+        let chunk = self.0.split_off(..self.0.len().min(64 << 10)).unwrap_or_default();
+        if chunk.is_empty() { Received::End } else { Received::Bytes(Bytes::copy_from_slice(chunk)) }
+    }
+
+    fn reply(&mut self, _: &[u8]) {}
+}

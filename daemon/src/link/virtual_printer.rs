@@ -1,0 +1,61 @@
+//! A printer in software: it reads what it is sent, and saves each run of labels as a PNG file.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use label::{Environment, Event, Input, Label, Reader};
+
+use super::Link;
+use crate::config::PrinterConfig;
+
+pub struct VirtualPrinter {
+    folder: PathBuf,
+    reader: Box<dyn Reader>,
+    input: Input,
+    last_number: u64,
+}
+
+impl VirtualPrinter {
+    pub fn open(folder: &Path, printer: &PrinterConfig) -> io::Result<VirtualPrinter> {
+        fs::create_dir_all(folder)?;
+        let numbers = fs::read_dir(folder)?
+            .flatten()
+            .filter_map(|file| file.file_name().to_str()?.strip_suffix(".png")?.parse().ok());
+        let grid = printer.resolution();
+        let environment = Environment { media: printer.size.map(|media| media.0.on(grid)), ..Environment::new(grid) };
+        let (reader, last_number) = (printer.language.reader(environment), numbers.max().unwrap_or(0));
+        Ok(VirtualPrinter { folder: folder.to_owned(), reader, input: Input::default(), last_number })
+    }
+
+    /// The file appears whole, so that whoever watches the folder never sees half a picture.
+    fn save(&mut self, label: &Label) -> io::Result<()> {
+        let bitmap = raster::render(label).map_err(io::Error::other)?;
+        let draft = self.folder.join(".draft");
+        fs::write(&draft, raster::encode_png(&bitmap, label.resolution)?)?;
+        self.last_number += 1;
+        let path = self.folder.join(format!("{:06}.png", self.last_number));
+        fs::rename(draft, &path).inspect(|()| tracing::info!("saved {}", path.display()))
+    }
+}
+
+impl Link for VirtualPrinter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.input.push(bytes);
+        while let Some(event) = self.reader.next_event(&mut self.input) {
+            match event {
+                Event::Print(label, _) => self.save(&label)?,
+                Event::Diagnostic(diagnostic) => tracing::warn!("the virtual printer reports {diagnostic}"),
+                _ => {}
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<bool> {
+        Ok(true)
+    }
+
+    fn lasts(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,101 @@
+//! A live relay between one host and the printer.
+
+use std::io::{self, ErrorKind};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::{sleep, timeout};
+use tokio_serial::SerialPortBuilderExt;
+use tokio_util::sync::CancellationToken;
+
+use crate::config::Uri;
+use crate::intake::Entrance;
+use crate::link::{CONNECT_TIMEOUT, open_file};
+
+const BUFFER: usize = 256 << 10;
+/// After the host has ended, replies are relayed until the printer closes or is silent for this long.
+const LAST_REPLY_WITHIN: Duration = Duration::from_secs(3);
+
+pub async fn relay(host: &mut TcpStream, entrance: &Entrance, stopping: CancellationToken) -> io::Result<()> {
+    let idle = entrance.limits.idle();
+    let conversation = async {
+        let _line = entrance.printer.line.lock().await;
+        match &entrance.settings.uri {
+            Uri::Socket(address) => {
+                let mut printer = timeout(CONNECT_TIMEOUT, TcpStream::connect(address)).await??;
+                printer.set_nodelay(true)?;
+                both_ways(host, printer.split(), idle, true).await
+            }
+            Uri::Serial(line) => {
+                let printer = line.settings.clone().open_native_async()?;
+                both_ways(host, tokio::io::split(printer), idle, false).await
+            }
+            Uri::File(path) => {
+                both_ways(host, (tokio::io::empty(), tokio::fs::File::from_std(open_file(path)?)), idle, false).await
+            }
+            _ => Err(ErrorKind::Unsupported.into()),
+        }
+    };
+    let dismissal = async {
+        stopping.cancelled().await;
+        sleep(Duration::from_secs(1)).await;
+    };
+    tokio::select! {
+        outcome = conversation => outcome,
+        () = dismissal => Err(ErrorKind::Interrupted.into()),
+    }
+}
+
+/// `closes` says that the end of the printer's replies is a close, which the host gets to see.
+async fn both_ways(
+    host: &mut TcpStream,
+    printer: (impl AsyncRead + Unpin, impl AsyncWrite + Unpin),
+    idle: Duration,
+    closes: bool,
+) -> io::Result<()> {
+    let ((from_host, mut to_host), (from_printer, mut to_printer)) = (host.split(), printer);
+    let (moved, replied) = (AtomicU64::new(0), CancellationToken::new());
+    let replies = async {
+        copy(from_printer, &mut to_host, &moved).await?;
+        replied.cancel();
+        if closes {
+            to_host.shutdown().await?;
+        }
+        std::future::pending().await
+    };
+    let requests = async {
+        copy(from_host, &mut to_printer, &moved).await?;
+        to_printer.shutdown().await?;
+        replied.run_until_cancelled(silence(&moved, LAST_REPLY_WITHIN)).await;
+        Ok(())
+    };
+    tokio::select! {
+        outcome = requests => outcome,
+        outcome = replies => outcome,
+        () = silence(&moved, idle) => Err(ErrorKind::TimedOut.into()),
+    }
+}
+
+async fn copy(
+    mut from: impl AsyncRead + Unpin,
+    to: &mut (impl AsyncWrite + Unpin),
+    moved: &AtomicU64,
+) -> io::Result<()> {
+    let mut buffer = Vec::with_capacity(BUFFER);
+    while from.read_buf(&mut buffer).await? > 0 {
+        to.write_all(&buffer).await?;
+        buffer.clear();
+        moved.fetch_add(1, Ordering::Relaxed);
+    }
+    Ok(())
+}
+
+/// Ends when nothing has moved for `length`.
+async fn silence(moved: &AtomicU64, length: Duration) {
+    let mut seen = None;
+    while seen.replace(moved.load(Ordering::Relaxed)) != seen {
+        sleep(length).await;
+    }
+}

@@ -1,0 +1,51 @@
+//! A host on a serial line.
+
+use std::time::Duration;
+
+use tokio::sync::watch;
+use tokio_serial::SerialPortBuilderExt;
+use tracing::warn;
+
+use super::Site;
+use super::line::Line;
+use crate::config::{Listen, PortConfig};
+use crate::intake::{self, Refusal};
+
+const REOPEN_AFTER: Duration = Duration::from_secs(1);
+
+/// Keeps the line open until its port is taken out of the configuration.
+pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
+    let (mut stream, mut complaint) = (None, String::new());
+    while !site.stopping.is_cancelled() && config.has_changed().is_ok() {
+        let port = config.borrow_and_update().clone();
+        let (Listen::Serial(line), Some(entrance)) = (&port.listen, site.bridge.entrance(&port)) else { return };
+        let open = || line.settings.clone().open_native_async();
+        let mut open = match stream.take().map_or_else(open, Ok) {
+            Ok(open) => open,
+            Err(error) => {
+                if std::mem::replace(&mut complaint, error.to_string()) != complaint {
+                    warn!("cannot open {}: {error}", port.listen);
+                }
+                site.stopping.run_until_cancelled(tokio::time::sleep(REOPEN_AFTER)).await;
+                continue;
+            }
+        };
+        let (dismissal, device) = (site.stopping.child_token(), line.device.clone());
+        let stopping = dismissal.clone();
+        let mut conversation = tokio::task::spawn_blocking(move || {
+            let outcome = intake::converse(&entrance, &device, None, &mut Line::new(&mut open, stopping));
+            if let Some(refusal) = outcome.err().filter(|refusal| !matches!(refusal, Refusal::Broken)) {
+                warn!(host = device, "refused: {refusal}");
+            }
+            open
+        });
+        // A line has no connections, so a new configuration takes over at the host's next pause.
+        tokio::select! {
+            _ = &mut conversation => tokio::time::sleep(REOPEN_AFTER / 10).await,
+            _ = config.changed() => {
+                dismissal.cancel();
+                stream = conversation.await.ok();
+            }
+        }
+    }
+}

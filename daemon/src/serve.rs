@@ -1,0 +1,146 @@
+//! The daemon's life: start, reload, stop, and what systemd is told of each.
+
+use std::io::IsTerminal;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use listenfd::ListenFd;
+use sd_notify::NotifyState;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::task::spawn_blocking;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tracing::level_filters::LevelFilter;
+use tracing::{error, info, warn};
+use tracing_subscriber::prelude::*;
+
+use crate::bridge::Bridge;
+use crate::config::{Config, Uri};
+use crate::ports::{Ports, Site};
+
+/// How long hosts, and then printers, get to finish when the daemon stops.
+const PATIENCE: Duration = Duration::from_secs(4);
+const PRUNE_EVERY: u32 = 60;
+
+pub fn serve(path: Option<&Path>, level: LevelFilter) -> anyhow::Result<()> {
+    let config = Config::load(path)?;
+    let mut sockets = ListenFd::from_env();
+    let inherited = (0..sockets.len()).filter_map(|index| sockets.take_tcp_listener(index).transpose());
+    let inherited = inherited.collect::<Result<Vec<_>, _>>()?;
+    start_log(level);
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .max_blocking_threads(16_384)
+        .enable_all()
+        .build()?;
+    let bridge = Arc::new(Bridge::open(&config)?);
+    let outcome = runtime.block_on(run(&bridge, config, path, inherited));
+    bridge.stop(PATIENCE);
+    runtime.shutdown_background();
+    outcome
+}
+
+/// To the journal, with fields, if that is where standard error goes.
+fn start_log(level: LevelFilter) {
+    let journal = std::env::var_os("JOURNAL_STREAM").filter(|_| !std::io::stderr().is_terminal());
+    let journal = journal.and_then(|_| tracing_journald::layer().ok()).map(|layer| layer.with_field_prefix(None));
+    let plain =
+        journal.is_none().then(|| tracing_subscriber::fmt::layer().with_target(false).with_writer(std::io::stderr));
+    tracing_subscriber::registry().with(level).with(journal).with(plain).init();
+}
+
+fn notify(states: &[NotifyState]) {
+    if let Err(error) = sd_notify::notify(false, states) {
+        warn!("cannot notify systemd: {error}");
+    }
+}
+
+async fn run(
+    bridge: &Arc<Bridge>,
+    config: Config,
+    path: Option<&Path>,
+    inherited: Vec<std::net::TcpListener>,
+) -> anyhow::Result<()> {
+    let (mut hangup, mut terminate) = (signal(SignalKind::hangup())?, signal(SignalKind::terminate())?);
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let site = Site { bridge: bridge.clone(), stopping: CancellationToken::new(), connections: TaskTracker::new() };
+    let mut ports = Ports::new(site.clone(), inherited);
+    apply(bridge, &mut ports, config)?;
+    tokio::spawn(keep_house(bridge.clone()));
+    notify(&[NotifyState::Ready]);
+    info!("ready for hosts");
+    if path.is_none() {
+        welcome(&bridge.config());
+    }
+    loop {
+        tokio::select! {
+            _ = hangup.recv() => {}
+            _ = terminate.recv() => break,
+            _ = interrupt.recv() => break,
+        }
+        notify(&[NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect::<Vec<_>>());
+        match Config::load(path).and_then(|config| apply(bridge, &mut ports, config)) {
+            Ok(()) => info!("the configuration is reloaded"),
+            Err(error) => error!("the old configuration stays: {error:#}"),
+        }
+        notify(&[NotifyState::Ready]);
+    }
+    notify(&[NotifyState::Stopping]);
+    info!("stopping");
+    drop(ports);
+    site.stopping.cancel();
+    site.connections.close();
+    let _ = tokio::time::timeout(PATIENCE, site.connections.wait()).await;
+    Ok(())
+}
+
+/// All that can fail is tried before anything changes.
+fn apply(bridge: &Bridge, ports: &mut Ports, config: Config) -> anyhow::Result<()> {
+    let bound = ports.bind(&config.ports)?;
+    // Closing a database's connections blocks, which is not allowed on the runtime's own threads.
+    std::thread::scope(|scope| scope.spawn(|| bridge.apply(config)).join())
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    ports.apply(bound);
+    Ok(())
+}
+
+/// The watchdog is fed only while the spool answers.
+async fn keep_house(bridge: Arc<Bridge>) {
+    let mut watchdog = 0;
+    let is_watched = sd_notify::watchdog_enabled(false, &mut watchdog);
+    let second = Duration::from_secs(1);
+    let mut ticks =
+        tokio::time::interval(if is_watched { Duration::from_micros(watchdog / 3 + 1).min(second) } else { second });
+    for round in 0u32.. {
+        ticks.tick().await;
+        let bridge = bridge.clone();
+        let chores = spawn_blocking(move || {
+            let limits = bridge.config().limits;
+            if round % PRUNE_EVERY == 0 {
+                bridge.spool.prune(limits.history_days, limits.history_jobs)?;
+            }
+            bridge.resubmit()
+        });
+        if let Ok(Err(error)) = chores.await {
+            error!("{error}");
+        }
+        if is_watched {
+            notify(&[NotifyState::Watchdog]);
+        }
+    }
+}
+
+fn welcome(config: &Config) {
+    eprintln!("\nlabelbridge is running in front of a virtual cab printer. Send it a Zebra label:\n");
+    eprintln!(
+        "    bash -c \"echo '^XA^FO50,50^A0N,60^FDHello^FS^FO50,130^BCN,100^FD12345^FS^XZ' > /dev/tcp/127.0.0.1/9100\"\n"
+    );
+    for printer in &config.printers {
+        if let Uri::Virtual(folder) = &printer.uri {
+            eprintln!("Its picture appears in {}", folder.display());
+        }
+    }
+    config.web.iter().for_each(|web| eprintln!("and in the console, at http://{}/", web.listen));
+    eprintln!("For a real printer, write a configuration and run: labelbridge serve --config FILE\n");
+}

@@ -1,0 +1,11 @@
+//! End to end: the real binary, over loopback sockets and pseudo-terminals.
+
+mod commands;
+mod faults;
+mod lifecycle;
+mod promises;
+mod protocols;
+mod rig;
+mod stand_in;
+mod status;
+mod translation;
