@@ -154,7 +154,15 @@ impl Canvas {
     }
 
     pub fn fill(&mut self, area: Area, ink: Ink) {
-        self.combine(area, ink, |_, _| |_| 0xff);
+        // Most blocks are bars, whose rows lie within one byte.
+        let area = area.within(self.area);
+        let (from, width) = (area.left.saturating_sub(self.area.left) as usize, area.width() as usize);
+        if ink == Ink::Black && width > 0 && from % 8 + width <= 8 {
+            let dots = (0xff00u16 >> width) as u8 >> (from % 8);
+            (area.top..area.bottom).for_each(|y| self.bitmap.row_mut((y - self.area.top) as usize)[from / 8] |= dots);
+        } else {
+            self.combine(area, ink, |_, _| |_| 0xff);
+        }
     }
 
     pub fn blit(&mut self, bitmap: &Bitmap, x: Dots, y: Dots, ink: Ink) {

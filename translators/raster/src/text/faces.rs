@@ -1,6 +1,7 @@
 //! The embedded typefaces, and how their glyphs are fitted to the printers' fonts.
 
-use std::sync::OnceLock;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use label::{CellDesign, Face, Font};
 use skrifa::charmap::Charmap;
@@ -8,6 +9,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 
+use super::outline::Design;
 use super::{cell, condensed, system};
 
 /// A parsed font file.
@@ -17,7 +19,9 @@ pub(super) struct Typeface<'a> {
     bytes: &'a [u8],
     shaper: OnceLock<Option<harfrust::Font>>,
     capital: OnceLock<(f32, f32, f32)>,
-    pub font: FontRef<'a>,
+    /// A label uses the same letters at many sizes.
+    designs: Mutex<BTreeMap<GlyphId, Option<Arc<Design>>>>,
+    font: FontRef<'a>,
     pub units_per_em: f32,
     charmap: Charmap<'a>,
     metrics: GlyphMetrics<'a>,
@@ -28,8 +32,8 @@ impl<'a> Typeface<'a> {
         let font = FontRef::from_index(bytes, 0).ok()?;
         let units_per_em = f32::from(font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.max(1));
         let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
-        let (shaper, capital) = (OnceLock::new(), OnceLock::new());
-        Some(Typeface { id, bytes, shaper, capital, units_per_em, charmap: font.charmap(), metrics, font })
+        let (shaper, capital, designs) = Default::default();
+        Some(Typeface { id, bytes, shaper, capital, designs, units_per_em, charmap: font.charmap(), metrics, font })
     }
 
     pub fn glyph(&self, character: char) -> Option<GlyphId> {
@@ -38,6 +42,11 @@ impl<'a> Typeface<'a> {
 
     pub fn shaper(&self) -> Option<&harfrust::Font> {
         self.shaper.get_or_init(|| harfrust::Font::new(self.bytes.to_vec(), 0)).as_ref()
+    }
+
+    pub fn design(&self, glyph: GlyphId) -> Option<Arc<Design>> {
+        let mut designs = self.designs.lock().unwrap_or_else(PoisonError::into_inner);
+        designs.entry(glyph).or_insert_with(|| Design::read(&self.font, glyph).map(Arc::new)).clone()
     }
 
     /// In ems.

@@ -1,11 +1,12 @@
 //! Turns outlines into dots, and keeps the results.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use label::{Bitmap, Dots, Face, Font, Length, Paint, Resolution, Rotation, Style, Text};
-use zeno::{Command, Join, Mask, Point, Vector};
+use zeno::{Command, Join, Mask, Point, Scratch, Vector};
 
 use super::faces::Glyph;
 use super::line;
@@ -27,6 +28,10 @@ const SMALL_COVERAGE: u8 = 96;
 
 static STRIKES: LazyLock<Mutex<HashMap<Key, Arc<Strike>>>> = LazyLock::new(Mutex::default);
 static CACHED: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
 
 type Key = (Font, Style, Rotation, u64);
 type Cached = Option<(Arc<Bitmap>, Dots, Dots)>;
@@ -169,12 +174,14 @@ fn is_in_reach(outline: &Outline) -> bool {
 /// How much of each dot of `area` the path covers: filled, or as a line of this width.
 fn coverage(commands: &[Command], stroke: Option<f32>, area: Area) -> Vec<u8> {
     let mut dots = vec![0; area.width() as usize * area.height() as usize];
-    let mut mask = Mask::new(commands);
-    if let Some(width) = stroke {
-        mask.style(*zeno::Stroke::new(width).join(Join::Round));
-    }
-    mask.offset(Vector::new(-area.left as f32, -area.top as f32))
-        .size(area.width() as u32, area.height() as u32)
-        .render_into(&mut dots, None);
+    SCRATCH.with_borrow_mut(|scratch| {
+        let mut mask = Mask::with_scratch(commands, scratch);
+        if let Some(width) = stroke {
+            mask.style(*zeno::Stroke::new(width).join(Join::Round));
+        }
+        mask.offset(Vector::new(-area.left as f32, -area.top as f32))
+            .size(area.width() as u32, area.height() as u32)
+            .render_into(&mut dots, None);
+    });
     dots
 }

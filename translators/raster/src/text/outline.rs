@@ -1,8 +1,10 @@
 //! A glyph's outline as a path on the dot grid.
 
-use skrifa::MetadataProvider;
+use std::sync::Arc;
+
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::{DrawSettings, OutlinePen};
+use skrifa::{FontRef, GlyphId, MetadataProvider};
 use zeno::{Command, Point};
 
 use super::faces::Glyph;
@@ -19,34 +21,54 @@ enum Verb {
     Close,
 }
 
+/// A glyph as its font file has it.
 #[derive(Default)]
-pub(super) struct Outline {
+pub(super) struct Design {
     verbs: Vec<Verb>,
     /// Control points included.
-    pub points: Vec<Point>,
+    points: Vec<Point>,
     /// The first point of each contour.
     starts: Vec<usize>,
+    /// For each point, how it moves when strokes are thickened.
+    outwards: Vec<Point>,
+}
+
+impl Design {
+    pub fn read(font: &FontRef, id: GlyphId) -> Option<Design> {
+        let mut design = Design::default();
+        let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
+        font.outline_glyphs().get(id)?.draw(settings, &mut design).ok()?;
+        let ends = design.starts.iter().skip(1).copied().chain([design.points.len()]);
+        design.outwards.reserve_exact(design.points.len());
+        for (&start, end) in design.starts.iter().zip(ends) {
+            let contour = &design.points[start..end];
+            design.outwards.extend((0..contour.len()).map(|index| outwards(contour, index)));
+        }
+        Some(design)
+    }
+
+    fn add(&mut self, verb: Verb, points: &[(f32, f32)]) {
+        self.verbs.push(verb);
+        self.points.extend(points.iter().map(|&(x, y)| Point::new(x, y)));
+    }
+}
+
+pub(super) struct Outline {
+    design: Arc<Design>,
+    pub points: Vec<Point>,
 }
 
 impl Outline {
     /// `place` takes a point of the fitted glyph, with y upwards, to the grid.
     pub fn of(glyph: &Glyph, place: impl Fn(Point) -> Point) -> Option<Outline> {
-        let (mut outline, fit, em) = (Outline::default(), glyph.fit, glyph.typeface.units_per_em);
-        let source = glyph.typeface.font.outline_glyphs().get(glyph.id)?;
-        source.draw(DrawSettings::unhinted(Size::unscaled(), LocationRef::default()), &mut outline).ok()?;
-        let ends = outline.starts.iter().skip(1).copied().chain([outline.points.len()]);
-        let mut placed = Vec::with_capacity(outline.points.len());
-        for (&start, end) in outline.starts.iter().zip(ends) {
-            let contour = &outline.points[start..end];
-            placed.extend(contour.iter().enumerate().map(|(index, point)| {
-                let out = if fit.spread == (0.0, 0.0) { Point::ZERO } else { outwards(contour, index) };
-                place(Point::new(
-                    point.x / em * fit.scale_x + fit.shift_x + out.x * fit.spread.0,
-                    point.y / em * fit.scale_y + fit.shift_y + out.y * fit.spread.1,
-                ))
-            }));
-        }
-        (placed.len() == outline.points.len()).then_some(Outline { points: placed, ..outline })
+        let (design, fit, em) = (glyph.typeface.design(glyph.id)?, glyph.fit, glyph.typeface.units_per_em);
+        let fitted = |(point, out): (&Point, &Point)| {
+            place(Point::new(
+                point.x / em * fit.scale_x + fit.shift_x + out.x * fit.spread.0,
+                point.y / em * fit.scale_y + fit.shift_y + out.y * fit.spread.1,
+            ))
+        };
+        Some(Outline { points: design.points.iter().zip(&design.outwards).map(fitted).collect(), design })
     }
 
     pub fn commands(&self) -> Vec<Command> {
@@ -60,7 +82,9 @@ impl Outline {
                 Verb::Close => Command::Close,
             })
         };
-        self.verbs.iter().filter_map(command).collect()
+        let mut commands = Vec::with_capacity(self.design.verbs.len());
+        commands.extend(self.design.verbs.iter().filter_map(command));
+        commands
     }
 
     /// The same figure with its curves as straight pieces.
@@ -84,11 +108,6 @@ impl Outline {
             contour.extend((1..=steps).map(|step| along(curve.clone(), f64::from(step) / f64::from(steps))));
         }
         Polygon(contours)
-    }
-
-    fn add(&mut self, verb: Verb, points: &[(f32, f32)]) {
-        self.verbs.push(verb);
-        self.points.extend(points.iter().map(|&(x, y)| Point::new(x, y)));
     }
 }
 
@@ -116,7 +135,7 @@ fn outwards(contour: &[Point], index: usize) -> Point {
     Point::new(mitre.y, -mitre.x)
 }
 
-impl OutlinePen for Outline {
+impl OutlinePen for Design {
     fn move_to(&mut self, x: f32, y: f32) {
         self.starts.push(self.points.len());
         self.add(Verb::Move, &[(x, y)]);
