@@ -115,7 +115,7 @@ fn passthrough_relays_both_ways_for_one_host_at_a_time() {
 
 fn cups_backend(backend: &str, options: &str, copies: &str, expected: &[&str]) {
     let printer = StandIn::on();
-    let daemon = Daemon::with(&printer.keys("jscript"), if backend == "lpd" { "protocol = 'lpd'" } else { "" });
+    let daemon = Daemon::with(&printer.keys("zpl"), if backend == "lpd" { "protocol = 'lpd'" } else { "" });
     std::fs::write(daemon.path("job.zpl"), zpl("cups")).unwrap();
     let mut command = Command::new(format!("/usr/lib/cups/backend-available/{backend}"));
     command

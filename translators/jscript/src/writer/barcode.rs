@@ -45,7 +45,9 @@ pub fn commands(field: &Field, barcode: &Barcode, label: &Label) -> Choice<Vec<C
         let resized = (printed.width - symbol.width).abs() > slack || (printed.height - symbol.height).abs() > slack;
         Some((resized, parameters, request.value))
     });
-    let Some((resized, parameters, value)) = outcomes.min_by_key(|(resized, ..)| *resized) else {
+    let mut outcomes = outcomes.peekable();
+    let first = outcomes.peek().cloned();
+    let Some((resized, parameters, value)) = outcomes.find(|(resized, ..)| !resized).or(first) else {
         return Choice::Unable("a cab printer has no such barcode, or not with this data");
     };
 
@@ -70,10 +72,7 @@ pub fn commands(field: &Field, barcode: &Barcode, label: &Label) -> Choice<Vec<C
             "a cab printer greys out a code whose quiet zone leaves the label",
         ),
         (barcode.knockout.is_some(), "the size of a cab printer's inverted frame is not documented"),
-        (
-            matches!(barcode.symbology, Symbology::Pdf417 { .. } | Symbology::CodablockF { .. }),
-            "the printer chooses the rows",
-        ),
+        (matches!(barcode.symbology, Symbology::CodablockF { .. }), "the printer chooses the rows"),
         (
             barcode.bytes().iter().any(|byte| !byte.is_ascii()),
             "how a cab printer encodes bytes above 127 is not documented",
@@ -132,6 +131,11 @@ fn requests(barcode: &Barcode) -> Vec<Request> {
         (Symbology::MaxiCode { mode: 2 | 3 }, _) => {
             let (header, rest) = plain.split_at(if plain.starts_with("[)>\x1e01\x1d") { 7 } else { 0 });
             vec![(kind, format!("{header}{}", rest.replacen('\x1d', ",", 3)))]
+        }
+        // The printer takes no number of layers, only a share of error correction that may lead to it.
+        (Symbology::Aztec { .. }, _) => {
+            let shares = (1..=19).rev().map(|step| format!("AZTEC+EL{}", 5 * step));
+            std::iter::once(kind).chain(shares).map(|kind| (kind, plain.clone())).collect()
         }
         // The printer adds one check digit, so the data has to end in it.
         (Symbology::Msi, _) => {
