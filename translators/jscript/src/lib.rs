@@ -11,6 +11,8 @@ mod machine;
 mod memory;
 mod reader;
 mod status;
+#[cfg(test)]
+mod support;
 mod syntax;
 mod writer;
 

@@ -1,9 +1,12 @@
 //! Decides, field by field, between a printer's own command and a bitmap.
 
-use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Rotation, Route, Target};
+use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Resolution, Rotation, Route, Symbology, Target};
 
 use crate::budget::Budget;
+use crate::canvas::Area;
+use crate::drawing::Drawing;
 use crate::flatten::{Fate, flatten};
+use crate::label_area;
 use crate::{Sprite, refit, render};
 
 /// What a printer can do with whole labels and inks. The plan works around the rest.
@@ -79,6 +82,7 @@ pub fn plan<C>(
     let mut items: Vec<Item<C>> = merged.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let (mut routes, mut warnings) = (Vec::with_capacity(fates.len()), Vec::new());
     let mut budget = Budget::of(&label)?;
+    let codes = if target.mode == Mode::Auto { matrix_codes(&label)? } else { Vec::new() };
     for (field, fate) in label.fields.iter().zip(fates) {
         let is_picture = matches!(field.content, Content::Image(_));
         let must_be_native =
@@ -94,6 +98,7 @@ pub fn plan<C>(
                 continue;
             }
             _ if is_picture => (None, Route::Native),
+            _ if is_text_over(field, &codes, label.resolution) => (None, Route::Bitmap("it is printed over a barcode")),
             _ => match native(field, &label) {
                 Choice::Exact(command) | Choice::Near(command, _) if fate == Fate::Altered => {
                     (Some(command), Route::Changed("the printer cannot reverse one field by another"))
@@ -115,6 +120,21 @@ pub fn plan<C>(
     }
     label.fields.clear();
     Ok(Plan { label, items, routes, warnings })
+}
+
+/// Where the label's first matrix codes lie.
+fn matrix_codes(label: &Label) -> Result<Vec<Area>, Diagnostic> {
+    use Symbology::{Aztec, DataMatrix, Qr};
+    let whole = label_area(label)?;
+    let is_matrix = |field: &&Field| matches!(&field.content, Content::Barcode(code) if matches!(code.symbology, Qr { .. } | DataMatrix { .. } | Aztec { .. }));
+    let area = |field| Drawing::of(field, label.resolution, whole).ok()?.area();
+    Ok(label.fields.iter().filter(is_matrix).take(8).filter_map(area).collect())
+}
+
+/// Such a code scans only thanks to its error correction, which other letter shapes might overtax.
+fn is_text_over(field: &Field, codes: &[Area], grid: Resolution) -> bool {
+    let touches = |code: &Area| Drawing::of(field, grid, *code).is_ok_and(|drawing| drawing.area().is_some());
+    matches!(field.content, Content::Text(_)) && codes.iter().any(touches)
 }
 
 fn unable(label: &Label, field: Option<&Field>, reason: &str) -> Diagnostic {

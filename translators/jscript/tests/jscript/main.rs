@@ -1,0 +1,9 @@
+//! The reader against values worked out from cab's manual, and the writer against the reader and the same manual.
+
+mod card;
+mod content;
+mod fields;
+mod printer;
+mod properties;
+mod queries;
+mod writing;

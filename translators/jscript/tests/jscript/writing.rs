@@ -1,0 +1,70 @@
+use label::{Copies, Label, Mode, Route, Target, Writer, Written};
+use labelbridge_jscript::JscriptWriter;
+
+use crate::printer::{environment, label, read};
+
+pub fn writer(mode: Mode) -> JscriptWriter {
+    JscriptWriter::new(Target { resolution: environment().resolution, mode, rfid: true })
+}
+
+fn write(label: &Label, mode: Mode) -> Written {
+    writer(mode).write(label, Copies::Count(1)).unwrap()
+}
+
+#[test]
+fn a_label_is_written_in_the_manuals_syntax() {
+    let source = label(
+        "H 100,4,T\nO R\nC e\nT 10,20,90,5,4,u,q80;Größe\nB 30,5,0,EAN13,20,.3;401234512345\nG 1,2,0;R:30,15,.5,1",
+    );
+    let expected = "m m\r\nJ\r\nH 100,4,T\r\nS l1;0,0,60,63,100\r\nO R\r\nC e\r\nT:F1;10,20,90,5,4,q80,u;Gr[U:$F6][U:$DF]e\r\n\
+                    B:F2;30,5,0,EAN13,20,0.31;401234512345\r\nG 1,2,0;R:30,15,0.5,1\r\nA 1\r\n";
+    assert_eq!(String::from_utf8(write(&source, Mode::Auto).bytes).unwrap(), expected);
+}
+
+#[test]
+fn every_mode_prints_the_same_dots() {
+    let source = label(
+        "T 50,8,0,3,4;centre[J:c40]\nT 2,8,0,-2,x1,y2;dots\nG 20,40,0;C:9,6,1[F:grid]\nG 5,55,10;L:30,1,r,a\n\
+         B 10,12,0,ean128,9,.2;(10)AB(17)101231\nB 60,15,0,gs1datamatrix,.5;(01)04012345123456\nB 0,22,0,code39,5,.2,2.5;EDGE\n\
+         B 75,15,0,aztec+EL55,.5;aztec\nB 40,35,0,rss14,8,.2;0441234567890[U:2D](11)990102\nB 70,32,0,maxicode+mode4;text",
+    );
+    for mode in [Mode::Auto, Mode::Raster] {
+        assert_eq!(raster::render(read(write(&source, mode).bytes).labels()[0].0), raster::render(&source), "{mode:?}");
+    }
+    let drawn: Vec<usize> = write(&source, Mode::Auto)
+        .routes
+        .iter()
+        .enumerate()
+        .filter(|(_, route)| **route != Route::Native)
+        .map(|(at, _)| at)
+        .collect();
+    assert_eq!(drawn, [6], "only the code without a quiet zone goes as a bitmap");
+}
+
+#[test]
+fn labels_with_one_layout_are_replacements_and_each_prints_after_its_recap_alone() {
+    let labels = [("1", "a", "中"), ("2", "b", "文"), ("3", "b", "中")].map(|(number, letter, sign)| {
+        label(&format!("T 5,9,0,3,3;{number}\nT 5,19,0,3,3;{letter}\nT 5,29,0,3,3;fixed\nT 5,39,0,3,5,n;{sign}"))
+    });
+    let mut writer = writer(Mode::Auto);
+    let written = labels.each_ref().map(|label| writer.write(label, Copies::Count(2)).unwrap());
+    assert!(written[2].bytes.starts_with(b"R F1;3\r\nR F2;b\r\n") && written[2].bytes.ends_with(b"A 2\r\n"));
+    for (source, written) in labels.iter().zip(&written) {
+        let alone = read([written.recap.concat(), written.bytes.clone()].concat());
+        assert_eq!((alone.labels().len(), raster::render(alone.labels()[0].0)), (1, raster::render(source)));
+    }
+    assert!(writer.finish().starts_with(b"e IMG;LB000001\r\n"));
+}
+
+#[test]
+fn a_label_keeps_within_the_smaller_printers_limits() {
+    let fields: String = (0..800).map(|n| format!("T {},{},0,3,2;x\n", n % 40 * 2, 3 + n / 40 * 2)).collect();
+    let (source, count) =
+        (label(&fields), |label: &Label, kind| label.fields.iter().filter(|f| f.content.kind() == kind).count());
+    let output = read(write(&source, Mode::Auto).bytes);
+    let printed = output.labels()[0].0;
+    assert_eq!(
+        (count(printed, "text"), count(printed, "image"), raster::render(printed)),
+        (500, 1, raster::render(&source))
+    );
+}
