@@ -16,7 +16,7 @@ use crate::config::{Config, PortConfig};
 use crate::desk::Desk;
 use crate::intake::{self, Entrance};
 use crate::printer::Printer;
-use crate::spool::Spool;
+use crate::spool::{Job, Spool};
 
 pub struct Bridge {
     pub spool: Arc<Spool>,
@@ -108,14 +108,18 @@ impl Bridge {
         }))
     }
 
+    /// The way that a job came in by, as it is configured now.
+    pub fn entrance_of(self: &Arc<Bridge>, job: &Job) -> Option<Arc<Entrance>> {
+        let config = self.config();
+        let port = config.ports.iter().find(|port| port.listen.to_string() == job.port && port.printer == job.printer);
+        let plain = || Some(Arc::new(Entrance::new(self, self.printer(&job.printer)?, job.port.clone())));
+        port.and_then(|port| self.entrance(port)).or_else(plain)
+    }
+
     /// Reads failed jobs again where a person has asked for that.
     pub fn resubmit(self: &Arc<Bridge>) -> crate::spool::Result<()> {
         for job in self.spool.take_resubmitted()? {
-            let config = self.config();
-            let port =
-                config.ports.iter().find(|port| port.listen.to_string() == job.port && port.printer == job.printer);
-            let plain = || Some(Arc::new(Entrance::new(self, self.printer(&job.printer)?, job.port.clone())));
-            let Some(entrance) = port.and_then(|port| self.entrance(port)).or_else(plain) else { continue };
+            let Some(entrance) = self.entrance_of(&job) else { continue };
             let input = self.spool.record(job.id)?.0;
             // It may wait at a prompt.
             std::thread::spawn(move || {

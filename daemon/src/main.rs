@@ -7,7 +7,6 @@ mod clock;
 mod config;
 mod databases;
 mod describe;
-#[expect(dead_code, reason = "the console reads the desk")]
 mod desk;
 mod detect;
 mod intake;
@@ -20,6 +19,7 @@ mod printer;
 mod serve;
 mod spool;
 mod stream;
+mod web;
 
 fn main() -> std::process::ExitCode {
     cli::run()

@@ -18,6 +18,7 @@ use tracing_subscriber::prelude::*;
 use crate::bridge::Bridge;
 use crate::config::{Config, Uri};
 use crate::ports::{Ports, Site};
+use crate::web::Server;
 
 /// How long hosts, and then printers, get to finish when the daemon stops.
 const PATIENCE: Duration = Duration::from_secs(4);
@@ -66,7 +67,8 @@ async fn run(
     let mut interrupt = signal(SignalKind::interrupt())?;
     let site = Site { bridge: bridge.clone(), stopping: CancellationToken::new(), connections: TaskTracker::new() };
     let mut ports = Ports::new(site.clone(), inherited);
-    apply(bridge, &mut ports, config)?;
+    let mut web = Server::new(site.clone());
+    apply(bridge, &mut ports, &mut web, config)?;
     tokio::spawn(keep_house(bridge.clone()));
     notify(&[NotifyState::Ready]);
     info!("ready for hosts");
@@ -80,7 +82,7 @@ async fn run(
             _ = interrupt.recv() => break,
         }
         notify(&[NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect::<Vec<_>>());
-        match Config::load(path).and_then(|config| apply(bridge, &mut ports, config)) {
+        match Config::load(path).and_then(|config| apply(bridge, &mut ports, &mut web, config)) {
             Ok(()) => info!("the configuration is reloaded"),
             Err(error) => error!("the old configuration stays: {error:#}"),
         }
@@ -88,7 +90,7 @@ async fn run(
     }
     notify(&[NotifyState::Stopping]);
     info!("stopping");
-    drop(ports);
+    drop((ports, web));
     site.stopping.cancel();
     site.connections.close();
     let _ = tokio::time::timeout(PATIENCE, site.connections.wait()).await;
@@ -96,12 +98,14 @@ async fn run(
 }
 
 /// All that can fail is tried before anything changes.
-fn apply(bridge: &Bridge, ports: &mut Ports, config: Config) -> anyhow::Result<()> {
+fn apply(bridge: &Bridge, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
     let bound = ports.bind(&config.ports)?;
+    let console = web.bind(config.web.as_ref(), ports)?;
     // Closing a database's connections blocks, which is not allowed on the runtime's own threads.
     std::thread::scope(|scope| scope.spawn(|| bridge.apply(config)).join())
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     ports.apply(bound);
+    web.apply(console);
     Ok(())
 }
 

@@ -9,3 +9,4 @@ mod rig;
 mod stand_in;
 mod status;
 mod translation;
+mod web;

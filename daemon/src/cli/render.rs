@@ -85,7 +85,7 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     Ok(source.exit_code())
 }
 
-fn draw(label: &Label, grid: Resolution) -> Result<Bitmap, Diagnostic> {
+pub fn draw(label: &Label, grid: Resolution) -> Result<Bitmap, Diagnostic> {
     raster::render(raster::refit(label, grid)?.as_ref())
 }
 

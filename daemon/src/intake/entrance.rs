@@ -25,6 +25,9 @@ pub struct Entrance {
 }
 
 impl Entrance {
+    /// The name of the console's entrance. Its jobs neither use nor change what is stored in the printer.
+    pub const CONSOLE: &str = "console";
+
     pub fn new(bridge: &Arc<Bridge>, printer: Arc<Printer>, name: String) -> Entrance {
         let (settings, limits) = (printer.config(), bridge.config().limits);
         Entrance { bridge: bridge.clone(), printer, settings, limits, name, language: None, dpi: None, size: None }
@@ -36,7 +39,7 @@ impl Entrance {
         self.dpi.or(own).unwrap_or(language.usual_resolution())
     }
 
-    fn media(&self, language: Language) -> Option<Size> {
+    pub fn media(&self, language: Language) -> Option<Size> {
         self.size.map(|media| media.0.on(self.resolution(language))).or(self.settings.media_for_hosts())
     }
 
@@ -47,6 +50,7 @@ impl Entrance {
         (language, self.resolution(language)) == (printer.language, printer.resolution())
             && printer.takes_labels_as_they_are()
             && is_real
+            && self.name != Entrance::CONSOLE
     }
 
     /// Entrances with the same key share what hosts leave in the printer's memory.
@@ -56,7 +60,7 @@ impl Entrance {
     }
 
     pub fn reader(&self, language: Language) -> Box<dyn Reader> {
-        self.printer.reader(&self.key(language), language, || {
+        let environment = || {
             let harmless = Environment {
                 media: self.media(language),
                 limits: self.limits.for_readers(),
@@ -68,16 +72,25 @@ impl Entrance {
             if self.forwards(language) {
                 return harmless;
             }
+            let attended = Environment { operator: self.bridge.desk.operator(&self.printer.name), ..harmless };
+            if self.name == Entrance::CONSOLE {
+                return attended;
+            }
             Environment {
                 storage: self.printer.card.clone(),
-                operator: self.bridge.desk.operator(&self.printer.name),
                 databases: Some(self.printer.databases.clone()),
-                ..harmless
+                ..attended
             }
-        })
+        };
+        if self.name == Entrance::CONSOLE {
+            return language.reader(environment());
+        }
+        self.printer.reader(&self.key(language), language, environment)
     }
 
     pub fn remember(&self, language: Language, reader: &dyn Reader) {
-        self.printer.remember(self.key(language), reader);
+        if self.name != Entrance::CONSOLE {
+            self.printer.remember(self.key(language), reader);
+        }
     }
 }

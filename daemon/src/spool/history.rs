@@ -97,6 +97,9 @@ pub(super) fn prune_oldest(connection: &Connection, count: i64) -> Result<usize>
 /// Translated labels that take the place of a job's output: the commands of each, its recap and its copies.
 pub type Translation = Vec<(Vec<u8>, Vec<Arc<[u8]>>, u64)>;
 
+/// A printer, a state, and a number of jobs.
+type Tally = (String, String, i64);
+
 impl Spool {
     /// Newest first.
     pub fn jobs(&self, filter: &Filter, most: u32) -> Result<Vec<Job>> {
@@ -146,6 +149,14 @@ impl Spool {
     pub fn waiting(&self, printer: &str) -> Result<(i64, i64)> {
         let sql = "SELECT count(*), coalesce(sum(labels - labels_sent), 0) FROM jobs WHERE printer = ? AND state IN ('queued', 'held')";
         Ok(self.reading.lock().prepare_cached(sql)?.query_row([printer], |row| row.try_into())?)
+    }
+
+    /// How many jobs are kept, by printer and state; and how many there have ever been.
+    pub fn tally(&self) -> Result<(Vec<Tally>, i64)> {
+        let connection = self.reading.lock();
+        let mut statement = connection.prepare_cached("SELECT printer, state, count(*) FROM jobs GROUP BY 1, 2")?;
+        let kept = statement.query_map([], |row| row.try_into())?.collect::<rusqlite::Result<_>>()?;
+        Ok((kept, self.last_id.load(std::sync::atomic::Ordering::Relaxed)))
     }
 
     /// Runs one statement, and says whether it changed anything.
@@ -251,7 +262,6 @@ impl Spool {
         Ok(connection.prepare_cached(sql)?.query_row([name], |row| row.try_into()).optional()?.unwrap_or_default())
     }
 
-    #[expect(dead_code, reason = "the console pauses queues")]
     pub fn hold(&self, printer: &str, held: bool) -> Result<()> {
         let sql = "INSERT INTO printers (name, held) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET held = ?2";
         self.change(sql, (printer.to_owned(), held)).map(drop)

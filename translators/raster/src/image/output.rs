@@ -51,6 +51,10 @@ impl<W: Write> Pdf<W> {
         self.object(page + 2, "", Some(format!("{width:.3} 0 0 {height:.3} 0 0 cm /Label Do").as_bytes()))
     }
 
+    pub fn bytes_written(&self) -> usize {
+        self.written
+    }
+
     pub fn finish(mut self) -> io::Result<W> {
         let pages: Vec<String> = (3..=self.offsets.len()).step_by(3).map(|page| format!("{page} 0 R")).collect();
         self.object(1, "/Type/Catalog/Pages 2 0 R", None)?;

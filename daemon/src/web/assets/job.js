@@ -1,0 +1,82 @@
+// One job: what the host sent, what the printer got, and what can be done about it.
+
+import { API, Refusal, get, post } from "./api.js";
+import { comparisonView } from "./comparison.js";
+import { blank, button, causeOf, fill, h, heading, select } from "./dom.js";
+import { badges, progress } from "./jobs.js";
+
+/**
+ * @param {Job} job
+ * @param {string[]} printers
+ */
+function actions(job, printers) {
+  const isWaiting = job.state === "queued" || job.state === "held";
+  /** @type {(text: string, action: string, done: string, className?: string) => HTMLElement} */
+  const order = (text, action, done, className) =>
+    button(text, () => post(`jobs/${job.id}/${action}`).then(() => done), className);
+  const others = printers.filter((name) => name !== job.printer);
+  const to = select("Printer to move to", others.map((name) => [name, name]));
+  const move = () => post(`jobs/${job.id}/move`, JSON.stringify({ printer: to.value })).then(() => `Moved to ${to.value}`);
+  return [
+    job.state === "held" && order("Release", "reprint", "The job goes on", "primary"),
+    job.state === "failed" && order("Read again", "reprint", "It is read again, as a new job", "primary"),
+    !isWaiting && job.labels > 0 && order("Reprint", "reprint", `Queued again for ${job.printer}`, "primary"),
+    isWaiting && order("Cancel", "cancel", "Cancelled", "danger"),
+    job.labels > 0 && others.length > 0 && h("span", "joined", button("Move to", move), to),
+    h("a", { className: "button", href: `#/playground?job=${job.id}` }, "Open in playground"),
+  ];
+}
+
+/** @param {Job} job */
+function facts(job) {
+  const pairs = [
+    ["Received", new Date(job.created).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" })],
+    ["From", job.host],
+    ["Port", job.port],
+    ["Printer", job.printer],
+    ["Quantity", progress(job)],
+  ];
+  return pairs.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
+}
+
+/**
+ * @param {number} id
+ * @returns {Page}
+ */
+export function jobPage(id) {
+  const [states, tools, list] = [h("span", "badges"), h("div", "tools"), h("dl", "facts")];
+  const doubt = h("p", { className: "notice", hidden: true });
+  doubt.append("Some of these labels may have printed before the link broke. Look at the printer, then release the ");
+  doubt.append("job or cancel it. The queue waits until then.");
+  const comparison = comparisonView((label) => get(`jobs/${id}/comparison?label=${label}`), {
+    titles: ["The host sent", "The printer gets"],
+    downloads: [`${API}jobs/${id}/input`, `${API}jobs/${id}/output`],
+  });
+  const view = h("div", {}, heading(`Job ${id}`, states, tools), list, doubt, comparison.view);
+  const shown = { tools: "", comparison: "" };
+
+  /** @param {Live} live */
+  async function refresh({ printers }) {
+    /** @type {Job} */
+    let job;
+    try {
+      job = await get(`jobs/${id}`);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      return fill(view, blank(causeOf(error), "Finished jobs are forgotten after a while."));
+    }
+    const names = printers.map((printer) => printer.name);
+    const now = {
+      tools: JSON.stringify([job.state, job.printer, job.labels > 0, names]),
+      comparison: JSON.stringify([job.printer, job.language]),
+    };
+    if (list.textContent !== h("dl", {}, ...facts(job)).textContent) fill(list, ...facts(job));
+    fill(states, ...badges(job));
+    doubt.hidden = job.state !== "held";
+    if (now.tools !== shown.tools) fill(tools, ...actions(job, names));
+    if (now.comparison !== shown.comparison) comparison.reload();
+    Object.assign(shown, now);
+  }
+
+  return { title: `Job ${id}`, view, refresh };
+}

@@ -1,0 +1,96 @@
+// The list of jobs.
+
+import { API, get, query } from "./api.js";
+import { LANGUAGES, badge, blank, counted, fill, h, heading, mirror, printerOptions, select } from "./dom.js";
+
+const PAGE = 30;
+const STATES = ["queued", "held", "done", "failed", "cancelled"];
+
+/** @param {string} created */
+function when(created) {
+  const time = new Date(created);
+  const isToday = time.toDateString() === new Date().toDateString();
+  return time.toLocaleString([], isToday ? { timeStyle: "medium" } : { dateStyle: "medium", timeStyle: "short" });
+}
+
+/** @param {Job} job */
+export function progress({ labels, labels_sent: sent }) {
+  return sent === labels || sent === 0 ? counted(labels, "label") : `${sent} of ${counted(labels, "label")}`;
+}
+
+/** @param {Job} job */
+export function badges(job) {
+  return [
+    job.errors > 0 && badge("error", counted(job.errors, "error")),
+    job.warnings > 0 && badge("warning", counted(job.warnings, "warning")),
+    job.in_doubt > 0 && badge("warning", `${job.in_doubt} in doubt`),
+    badge(job.state),
+  ];
+}
+
+/** @param {Job} job */
+export function jobRow(job) {
+  const picture = job.labels > 0 && h("img", { loading: "lazy", alt: "", src: `${API}jobs/${job.id}/picture` });
+  if (picture) picture.onerror = () => picture.remove();
+  const way = `${job.language ? LANGUAGES[job.language] : "?"} → ${LANGUAGES[job.target]}`;
+  const facts = [`Job ${job.id}`, job.printer, way, progress(job)];
+  const summary = job.summary.slice(0, 160) || (job.labels > 0 ? "No text" : "No label");
+  return h(
+    "a",
+    { className: "job", href: `#/jobs/${job.id}` },
+    h("span", "thumbnail", picture),
+    h("span", "about", h("bdi", "summary", summary), h("span", "quiet", facts.join(" · "))),
+    h("span", "badges", ...badges(job)),
+    h("time", { className: "quiet", dateTime: job.created }, when(job.created)),
+  );
+}
+
+/** @param {Printer[]} printers */
+function welcome(printers) {
+  const ports = printers.flatMap((printer) => printer.ports);
+  const text = `Every label that passes shows up here.${ports.length ? ` Hosts print to ${ports.join(", ")}.` : ""}`;
+  return blank("No jobs yet", text, h("a", { className: "button primary", href: "#/playground" }, "Try a sample label"));
+}
+
+/**
+ * @param {URLSearchParams} asked
+ * @returns {Page}
+ */
+export function jobsPage(asked) {
+  const filter = Object.fromEntries(["search", "printer", "state", "before"].map((key) => [key, asked.get(key) ?? ""]));
+  const hint = "Search text, barcodes and hosts";
+  const search = h("input", { type: "search", placeholder: hint, ariaLabel: hint, value: filter.search });
+  const printer = select("Printer", [["", "All printers"]]);
+  const state = select("State", [["", "Any state"]]);
+  state.append(...STATES.map((name) => new Option(name, name, false, name === filter.state)));
+  const [list, below] = [h("div", "card list"), h("div", "below")];
+  const [showJobs, showPrinters] = [mirror(list, jobRow), printerOptions(printer)];
+  let shownBelow = "";
+
+  const tools = h("div", "tools", search, printer, state);
+  tools.oninput = tools.onchange = () => {
+    Object.assign(filter, { search: search.value.trim(), printer: printer.value, state: state.value, before: "" });
+    history.replaceState(null, "", `#/jobs${query(filter)}`);
+    dispatchEvent(new Event("stale"));
+  };
+
+  /** @param {Live} live */
+  async function refresh({ printers }) {
+    showPrinters(printers);
+    if (document.activeElement !== printer) printer.value = filter.printer ?? "";
+    const wanted = query({ ...filter, limit: PAGE + 1 });
+    /** @type {Job[]} */
+    const jobs = await get(`jobs${wanted}`);
+    if (wanted !== query({ ...filter, limit: PAGE + 1 })) return;
+    showJobs(jobs.slice(0, PAGE));
+    const older = jobs.length > PAGE ? `#/jobs${query({ ...filter, before: jobs[PAGE - 1]?.id })}` : "";
+    const next = jobs.length > 0 ? older : wanted;
+    if (next === shownBelow) return;
+    shownBelow = next;
+    if (jobs.length > 0) fill(below, older && h("a", { className: "button", href: older }, "Older jobs"));
+    else if (Object.values(filter).some(Boolean)) fill(below, blank("No job matches", "Try less text, or no filter."));
+    else fill(below, welcome(printers));
+  }
+
+  return { title: "Jobs", view: h("div", {}, heading("Jobs", tools), list, below), refresh };
+}

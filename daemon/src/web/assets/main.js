@@ -1,0 +1,58 @@
+// Opens the page that the address names, and keeps it fresh.
+
+import { Refusal, get } from "./api.js";
+import { byId, causeOf } from "./dom.js";
+import { jobPage } from "./job.js";
+import { jobsPage } from "./jobs.js";
+import { panelPage } from "./panel.js";
+import { playgroundPage } from "./playground.js";
+import { printersPage } from "./printers.js";
+
+const EVERY_MS = 1000;
+
+/** @type {Page} */
+let page;
+let timer = 0;
+let round = 0;
+
+function open() {
+  const [path = "", search] = location.hash.slice(2).split("?");
+  const [name, id] = path.split("/");
+  const parameters = new URLSearchParams(search);
+  if (name === "printers") page = printersPage();
+  else if (name === "playground") page = playgroundPage(parameters);
+  else if (name === "panel") page = panelPage();
+  else page = Number(id) ? jobPage(Number(id)) : jobsPage(parameters);
+  document.querySelector("main")?.replaceChildren(page.view);
+  document.title = `${page.title} · labelbridge`;
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.getAttribute("href") === `#/${name || "jobs"}` ? "page" : null;
+  }
+  scrollTo(0, 0);
+  refresh();
+}
+
+async function refresh() {
+  const own = ++round;
+  clearTimeout(timer);
+  let trouble = "";
+  try {
+    /** @type {[Printer[], Question[]]} */
+    const [printers, prompts] = await Promise.all([get("printers"), get("prompts")]);
+    if (own !== round) return;
+    const troubled = printers.filter(({ state }) => state === "offline" || state === "fault");
+    byId("troubles").textContent = String(troubled.length || "");
+    byId("prompts").textContent = String(prompts.length || "");
+    await page.refresh({ printers, prompts });
+  } catch (error) {
+    trouble = error instanceof Refusal ? causeOf(error) : "labelbridge does not answer. This page is out of date.";
+  }
+  if (own !== round) return;
+  Object.assign(byId("lost"), { textContent: trouble, hidden: !trouble });
+  if (!document.hidden) timer = setTimeout(refresh, EVERY_MS);
+}
+
+addEventListener("hashchange", open);
+addEventListener("stale", refresh);
+document.addEventListener("visibilitychange", refresh);
+open();

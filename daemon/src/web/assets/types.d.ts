@@ -1,0 +1,89 @@
+// What the API answers. Only the type checker reads this file.
+
+type Language = "jscript" | "zpl" | "dpl";
+
+interface Printer {
+  name: string;
+  uri: string;
+  language: Language;
+  dpi: number;
+  ports: string[];
+  state: "ready" | "printing" | "paused" | "fault" | "offline";
+  condition: string;
+  paused: boolean;
+  ribbon_low: boolean;
+  paper_low: boolean;
+  jobs: number;
+  labels: number;
+}
+
+interface Job {
+  id: number;
+  printer: string;
+  state: "queued" | "held" | "done" | "failed" | "cancelled" | "resubmitted";
+  created: string;
+  port: string;
+  host: string;
+  language: Language | null;
+  dpi: number | null;
+  target: Language;
+  target_dpi: number;
+  summary: string;
+  errors: number;
+  warnings: number;
+  labels: number;
+  labels_sent: number;
+  in_doubt: number;
+}
+
+interface Note {
+  kind: "error" | "warning" | "bitmap";
+  code: string;
+  message: string;
+  offset: number;
+  line: number;
+}
+
+interface Row {
+  line: number;
+  offset: number;
+  text: string;
+  omitted: number;
+}
+
+interface Side {
+  language: Language | null;
+  bytes: number;
+  labels: number;
+  cut_short: boolean;
+  label: { size_mm: [number, number]; copies: number | null; dpi: number; png?: string } | null;
+  rows: Row[];
+  notes: Note[];
+}
+
+interface Comparison {
+  source: Side;
+  translated: Side;
+  caveat: string | null;
+}
+
+interface Question {
+  id: number;
+  printer: string;
+  question: string;
+  default: string | null;
+  choices: string[];
+  complaint: string | null;
+}
+
+/** What is asked for every second, whatever page is open. */
+interface Live {
+  printers: Printer[];
+  prompts: Question[];
+}
+
+interface Page {
+  title: string;
+  view: HTMLElement;
+  refresh(live: Live): void | Promise<void>;
+}

@@ -1,0 +1,188 @@
+//! The jobs in the spool.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::{Path, Query, State};
+use axum::response::IntoResponse;
+use bytes::Bytes;
+use label::{Content, Label, Resolution};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::comparison::{Side, png};
+use super::files::{BINARY, PNG, file, no_label};
+use super::options::Options;
+use super::problem::{Answer, Problem};
+use super::reading::{MOST_BYTES, Setup, Understudy};
+use super::upload::Upload;
+use super::{Console, printers};
+use crate::bridge::Bridge;
+use crate::language::Language;
+use crate::moving::move_job;
+use crate::spool::{self, Filter, Job, Note};
+
+const MOST_LISTED: u32 = 500;
+/// Enough of a job's output to hold its first label, as a label is never cut in two.
+const FIRST_LABEL_BYTES: usize = 1 << 20;
+const MOST_DOWNLOADED: usize = 256 << 20;
+const ANSWERS_ARE_GONE: &str = "This job had prompts. The picture of what was sent has placeholders for the answers.";
+const STATE_IS_GONE: &str = "The picture of what was sent is drawn from this job alone, and the job relied on more: \
+    stored formats, downloads, settings, counters or a database.";
+
+pub fn find(bridge: &Bridge, id: i64) -> Answer<Job> {
+    bridge.spool.job(id)?.ok_or_else(|| Problem::missing(format!("there is no job {id}")))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Search {
+    printer: Option<String>,
+    state: Option<spool::State>,
+    search: Option<String>,
+    before: Option<i64>,
+    limit: Option<u32>,
+}
+
+pub async fn list(State(console): State<Console>, Query(query): Query<Search>) -> Answer<Json<Vec<Job>>> {
+    let Search { printer, state, search, before, limit } = query;
+    let (filter, most) = (Filter { printer, state, search, before }, limit.unwrap_or(50));
+    if most > MOST_LISTED {
+        return Err(Problem::bad(format!("limit: at most {MOST_LISTED}")));
+    }
+    console.work(move |bridge| Ok(Json(bridge.spool.jobs(&filter, most)?))).await
+}
+
+pub fn with_notes(bridge: &Bridge, id: i64) -> Answer<Value> {
+    let mut job = json!(find(bridge, id)?);
+    job["notes"] = json!(bridge.spool.record(id)?.1);
+    Ok(job)
+}
+
+pub async fn show(State(console): State<Console>, Path(id): Path<i64>) -> Answer<Json<Value>> {
+    console.work(move |bridge| with_notes(bridge, id).map(Json)).await
+}
+
+fn download(name: String, language: Option<Language>, bytes: Vec<u8>) -> Answer {
+    let disposition = format!("attachment; filename=\"{name}.{}\"", language.map_or("bin", Language::name));
+    Ok(([("content-disposition", disposition)], file(BINARY, bytes)).into_response())
+}
+
+pub async fn input(State(console): State<Console>, Path(id): Path<i64>) -> Answer {
+    let work = move |bridge: &Arc<Bridge>| {
+        download(format!("job-{id}"), find(bridge, id)?.language, bridge.spool.record(id)?.0)
+    };
+    console.work(work).await
+}
+
+pub async fn output(State(console): State<Console>, Path(id): Path<i64>) -> Answer {
+    let work = move |bridge: &Arc<Bridge>| {
+        let (job, bytes) = (find(bridge, id)?, bridge.spool.output(id, false, MOST_DOWNLOADED)?);
+        if bytes.len() >= MOST_DOWNLOADED {
+            return Err(Problem::conflict(format!("the output is over {} MiB", MOST_DOWNLOADED >> 20)));
+        }
+        download(format!("job-{id}-output"), Some(job.target), bytes)
+    };
+    console.draw(work).await
+}
+
+fn printer_of(bridge: &Bridge, job: &Job) -> Setup {
+    let size = bridge.config().printer(&job.printer).and_then(|printer| printer.size);
+    Setup::of_printer(bridge, job.target, Resolution::from_dpi(job.target_dpi), size)
+}
+
+pub async fn picture(State(console): State<Console>, Path(id): Path<i64>, options: Options) -> Answer {
+    let work = move |bridge: &Arc<Bridge>| {
+        let (job, index) = (find(bridge, id)?, options.label.unwrap_or(0));
+        let output = bridge.spool.output(id, false, if index == 0 { FIRST_LABEL_BYTES } else { MOST_BYTES })?;
+        let mut reading = printer_of(bridge, &job).read(output.into());
+        match (reading.nth(index), reading.count) {
+            (Some((label, _)), _) => Ok(file(PNG, png(&label, None)?)),
+            (None, count) => Err(no_label(reading, index, count)),
+        }
+    };
+    console.draw(work).await
+}
+
+pub async fn comparison(State(console): State<Console>, Path(id): Path<i64>, options: Options) -> Answer<Json<Value>> {
+    console.draw(move |bridge| compare(bridge, &find(bridge, id)?, options.label.unwrap_or(0)).map(Json)).await
+}
+
+fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
+    let (input, notes) = bridge.spool.record(job.id)?;
+    let (input, output) = (Bytes::from(input), Bytes::from(bridge.spool.output(job.id, false, MOST_BYTES)?));
+    let (entrance, understudy) = (bridge.entrance_of(job), Arc::new(Understudy::default()));
+    let then = Options {
+        from: job.language,
+        dpi: job.dpi.and_then(Resolution::from_dpi),
+        clock: Some(job.created.to_zoned(jiff::tz::TimeZone::system()).datetime()),
+        ..Options::default()
+    };
+    let host = Setup::new(bridge, &then, entrance.as_deref()).attended_by(understudy.clone());
+    let mut source = Side::read(input.clone(), host.read(input), index);
+    let printer = printer_of(bridge, job).beside(source.label());
+    let mut translated = Side::read(output.clone(), printer.read(output), index);
+    let caveat = match understudy.has_answered() {
+        true => Some(ANSWERS_ARE_GONE),
+        false => reads_otherwise(job, &notes, &source, &translated, index).then_some(STATE_IS_GONE),
+    };
+    source.reading.notes = notes;
+    Ok(json!({"source": source.json()?, "translated": translated.json()?, "caveat": caveat}))
+}
+
+/// Whether the input gives something else now than when it came.
+fn reads_otherwise(job: &Job, notes: &[Note], source: &Side, translated: &Side, index: usize) -> bool {
+    let is_new = |note: &Note| note.code != "limit" && notes.iter().all(|old| old.code != note.code);
+    let is_known = |label: &Label| {
+        let texts = label.fields.iter().filter_map(|field| match &field.content {
+            Content::Text(text) => Some(text.text.clone()),
+            Content::Barcode(barcode) => Some(barcode.text()),
+            _ => None,
+        });
+        // The summary holds only the start of a job.
+        texts
+            .take(20)
+            .all(|text| text.len() > 80 || text.split(char::is_control).all(|part| job.summary.contains(part.trim())))
+    };
+    source.reading.notes.iter().any(is_new)
+        || (source.reading.count == 0 && translated.reading.count > 0)
+        || (index == 0 && source.label().is_some_and(|label| !is_known(label)))
+}
+
+/// Changes a job, and gives it as it is then.
+async fn change(
+    console: Console,
+    id: i64,
+    change: impl FnOnce(&Bridge, &Job) -> Answer<()> + Send + 'static,
+) -> Answer<Json<Job>> {
+    let work = move |bridge: &Arc<Bridge>| {
+        let before = find(bridge, id)?;
+        change(bridge, &before)?;
+        let after = find(bridge, id)?;
+        [&before, &after].iter().filter_map(|job| bridge.printer(&job.printer)).for_each(|printer| printer.wake());
+        Ok(Json(after))
+    };
+    console.work(work).await
+}
+
+pub async fn reprint(State(console): State<Console>, Path(id): Path<i64>) -> Answer<Json<Job>> {
+    let refusal = move || Problem::conflict(format!("job {id} is queued already, or has nothing to print"));
+    change(console, id, move |bridge, job| bridge.spool.retry(job)?.then_some(()).ok_or_else(refusal)).await
+}
+
+pub async fn cancel(State(console): State<Console>, Path(id): Path<i64>) -> Answer<Json<Job>> {
+    let refusal = move || Problem::conflict(format!("job {id} is not waiting"));
+    change(console, id, move |bridge, _| bridge.spool.cancel(id)?.then_some(()).ok_or_else(refusal)).await
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Destination {
+    printer: String,
+}
+
+pub async fn relocate(State(console): State<Console>, Path(id): Path<i64>, upload: Upload) -> Answer<Json<Job>> {
+    let printer = printers::find(&console.bridge, &upload.json::<Destination>()?.printer)?.config();
+    let refusal = |error: anyhow::Error| Problem::conflict(format!("{error:#}"));
+    change(console, id, move |bridge, job| move_job(&bridge.spool, job, &printer).map_err(refusal)).await
+}

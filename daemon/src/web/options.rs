@@ -1,0 +1,64 @@
+//! The options of the file commands, as a query.
+
+use axum::extract::{FromRequestParts, Query};
+use axum::http::request::Parts;
+use clap::ValueEnum;
+use jiff::civil::DateTime;
+use label::{Mode, Resolution};
+
+use super::Console;
+use super::problem::{Answer, Problem};
+use crate::language::{Language, Spoken};
+use crate::measures::{Media, parse_dpi, parse_mode};
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub from: Option<Language>,
+    pub dpi: Option<Resolution>,
+    pub size: Option<Media>,
+    pub clock: Option<DateTime>,
+    pub answers: Vec<String>,
+    pub to: Option<Language>,
+    pub mode: Mode,
+    pub target_dpi: Option<Resolution>,
+    /// Stands for `to`, `mode` and `target_dpi`, and for that printer's media.
+    pub printer: Option<String>,
+    /// Which label to draw, from 0.
+    pub label: Option<usize>,
+    /// Whether a job that is printed keeps away from what the printer has stored.
+    pub isolated: bool,
+}
+
+impl Options {
+    fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        let language = |_| "expected jscript, zpl or dpl";
+        match name {
+            "from" => self.from = Spoken::from_str(value, true).map_err(language)?.language(),
+            "dpi" => self.dpi = Some(parse_dpi(value)?),
+            "size" => self.size = Some(value.parse()?),
+            "clock" => self.clock = Some(value.parse().map_err(|_| "expected a time such as 2026-03-05T14:07:09")?),
+            "answer" => self.answers.push(value.to_owned()),
+            "to" => self.to = Some(Language::from_str(value, true).map_err(language)?),
+            "mode" => self.mode = parse_mode(value)?,
+            "target_dpi" => self.target_dpi = Some(parse_dpi(value)?),
+            "printer" => self.printer = Some(value.to_owned()),
+            "label" => self.label = Some(value.parse().map_err(|_| "expected a number, from 0")?),
+            "isolated" => self.isolated = value.parse().map_err(|_| "expected true or false")?,
+            _ => return Err("there is no such parameter".to_owned()),
+        }
+        Ok(())
+    }
+}
+
+impl FromRequestParts<Console> for Options {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &Console) -> Answer<Options> {
+        let Query(pairs) = Query::<Vec<(String, String)>>::try_from_uri(&parts.uri).map_err(Problem::bad)?;
+        let mut options = Options::default();
+        for (name, value) in pairs {
+            options.set(&name, &value).map_err(|cause| Problem::bad(format!("{name}: {cause}")))?;
+        }
+        Ok(options)
+    }
+}

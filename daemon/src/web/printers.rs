@@ -1,0 +1,168 @@
+//! The printers: their state, their queues, and printing on them.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::extract::{Path, Query, State};
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use axum::{Extension, Json};
+use label::{Control, Fault};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::comparison::png;
+use super::files::{PNG, file};
+use super::options::Options;
+use super::problem::{Answer, Problem};
+use super::upload::Upload;
+use super::{Console, Peer, jobs};
+use crate::bridge::Bridge;
+use crate::config::PrinterConfig;
+use crate::intake::{self, Entrance};
+use crate::printer::Printer;
+use crate::spool::Filter;
+
+/// The test label of a printer whose media is not known: small enough for most.
+const TEST_LABEL_MM: (f64, f64) = (50.0, 30.0);
+
+pub fn find(bridge: &Bridge, name: &str) -> Answer<Arc<Printer>> {
+    bridge.printer(name).ok_or_else(|| Problem::missing(format!("no printer is named {name:?}")))
+}
+
+/// In the order of the configuration.
+pub fn all(bridge: &Bridge) -> Vec<Arc<Printer>> {
+    bridge.config().printers.iter().filter_map(|settings| bridge.printer(&settings.name)).collect()
+}
+
+fn describe(bridge: &Bridge, printer: &Printer) -> Answer<Value> {
+    let (settings, status, config) = (printer.config(), printer.status(), bridge.config());
+    let (jobs, labels) = bridge.spool.waiting(&printer.name)?;
+    let ports = config.ports.iter().filter(|port| port.printer == printer.name);
+    let state = match status.fault {
+        Some(Fault::Offline) => "offline",
+        Some(_) => "fault",
+        None if status.paused => "paused",
+        None if status.busy || status.labels_left > 0 => "printing",
+        None => "ready",
+    };
+    Ok(json!({
+        "name": printer.name,
+        "uri": settings.uri.to_string(),
+        "language": settings.language,
+        "dpi": settings.resolution().dpi(),
+        "ports": ports.map(|port| port.listen.to_string()).collect::<Vec<_>>(),
+        "state": state,
+        "condition": printer.condition(),
+        "paused": status.paused,
+        "ribbon_low": status.ribbon_low,
+        "paper_low": status.paper_low,
+        "jobs": jobs,
+        "labels": labels,
+    }))
+}
+
+pub async fn list(State(console): State<Console>) -> Answer<Json<Vec<Value>>> {
+    console.work(|bridge| all(bridge).iter().map(|printer| describe(bridge, printer)).collect()).await.map(Json)
+}
+
+pub async fn show(State(console): State<Console>, Path(name): Path<String>) -> Answer<Json<Value>> {
+    console.work(move |bridge| describe(bridge, &*find(bridge, &name)?)).await.map(Json)
+}
+
+async fn hold(console: Console, name: String, held: bool) -> Answer<Json<Value>> {
+    let work = move |bridge: &Arc<Bridge>| {
+        let printer = find(bridge, &name)?;
+        bridge.spool.hold(&name, held)?;
+        // The pause may have been a host's, or the printer's own.
+        if !held && printer.status().paused {
+            printer.control(Control::Resume)?;
+        }
+        printer.wake();
+        describe(bridge, &printer).map(Json)
+    };
+    console.work(work).await
+}
+
+pub async fn pause(State(console): State<Console>, Path(name): Path<String>) -> Answer<Json<Value>> {
+    hold(console, name, true).await
+}
+
+pub async fn resume(State(console): State<Console>, Path(name): Path<String>) -> Answer<Json<Value>> {
+    hold(console, name, false).await
+}
+
+/// Answers once the job is on disk. One with errors is kept like any other, and the labels that it does give print.
+fn submit(entrance: Entrance, peer: IpAddr, bytes: &[u8]) -> Answer {
+    let bridge = entrance.bridge.clone();
+    let config = bridge.config();
+    let ports = config.ports.iter().filter(|port| port.printer == entrance.printer.name);
+    if ports.map(|port| port.passthrough).min() == Some(true) {
+        return Err(Problem::conflict("only passthrough ports lead to this printer, so it has no queue"));
+    }
+    let ids = intake::submit(&Arc::new(entrance), &peer.to_string(), bytes)?;
+    let jobs = ids.into_iter().map(|id| jobs::with_notes(&bridge, id)).collect::<Answer<Vec<_>>>()?;
+    let notes = jobs.iter().filter_map(|job| job["notes"].as_array()).flatten();
+    let error = notes.filter(|note| note["kind"] == "error").find_map(|note| note["message"].as_str());
+    match error.filter(|_| jobs.iter().all(|job| job["labels"] == 0)) {
+        _ if jobs.is_empty() => Err(Problem::bad("the body holds no job")),
+        Some(error) => {
+            Ok((StatusCode::UNPROCESSABLE_ENTITY, Json(json!({"error": error, "jobs": jobs}))).into_response())
+        }
+        None => Ok((StatusCode::CREATED, Json(json!({"jobs": jobs}))).into_response()),
+    }
+}
+
+pub async fn print(
+    State(console): State<Console>,
+    Path(name): Path<String>,
+    Extension(peer): Peer,
+    options: Options,
+    upload: Upload,
+) -> Answer {
+    let work = move |bridge: &Arc<Bridge>| {
+        let port = if options.isolated { Entrance::CONSOLE } else { "http" };
+        let plain = Entrance::new(bridge, find(bridge, &name)?, port.to_owned());
+        submit(Entrance { language: options.from, dpi: options.dpi, size: options.size, ..plain }, peer, upload.bytes())
+    };
+    console.work(work).await
+}
+
+pub async fn test(State(console): State<Console>, Path(name): Path<String>, Extension(peer): Peer) -> Answer {
+    let work = move |bridge: &Arc<Bridge>| {
+        let entrance = Entrance::new(bridge, find(bridge, &name)?, Entrance::CONSOLE.to_owned());
+        let label = test_label(&entrance.settings);
+        submit(Entrance { dpi: Some(entrance.settings.resolution()), ..entrance }, peer, label.as_bytes())
+    };
+    console.work(work).await
+}
+
+/// A frame 1 mm inside the edge shows an offset. A printer's name holds nothing that JScript would act on.
+fn test_label(printer: &PrinterConfig) -> String {
+    let size = printer.media_for_hosts().map(|size| (size.width.to_mm(), size.height.to_mm()));
+    let ((width, height), name) = (size.unwrap_or(TEST_LABEL_MM), &printer.name);
+    let (language, dpi) = (printer.language.name(), printer.resolution().dpi().round());
+    let (pitch, across, down) = (height + 3.0, (width - 2.0).max(1.0), (height - 2.0).max(1.0));
+    format!(
+        "\u{feff}m m\nJ\nS l1;0,0,{height:.2},{pitch:.2},{width:.2}\nG 1,1,0;R:{across:.2},{down:.2},0.3,0.3\n\
+         T 4,7,0,5,4;Test label\nT 4,11.5,0,3,2.8;{name}, {language}, {dpi} dpi\n\
+         B 4,14,0,CODE128,12,0.33;12345678\nA 1\n"
+    )
+}
+
+#[derive(Deserialize)]
+pub struct Choice {
+    printer: Option<String>,
+}
+
+/// As a cab printer shows its last label. The printer is the one named, the only one, or that of the newest job.
+pub async fn bitmap(State(console): State<Console>, Query(choice): Query<Choice>) -> Answer {
+    let work = move |bridge: &Arc<Bridge>| {
+        let newest = bridge.spool.jobs(&Filter::default(), 1)?.pop().and_then(|job| bridge.printer(&job.printer));
+        let printer = choice.printer.map(|name| find(bridge, &name)).transpose()?.or(newest).or(all(bridge).pop());
+        let label = printer.and_then(|printer| printer.last_label.lock().clone());
+        let label = label.ok_or_else(|| Problem::missing("no label has been printed or previewed since the start"))?;
+        Ok(file(PNG, png(&label, None)?))
+    };
+    console.draw(work).await
+}

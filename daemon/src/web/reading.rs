@@ -1,0 +1,189 @@
+//! A job read by a printer that exists for this one request: it has no card, no database and no counters.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use bytes::Bytes;
+use label::{Copies, Diagnostic, Environment, Event, Label, MemoryStorage, Operator, Position, Prompt, Recorded};
+use label::{Resolution, Severity, Size};
+
+use super::options::Options;
+use crate::bridge::Bridge;
+use crate::clock::SystemClock;
+use crate::intake::Entrance;
+use crate::language::Language;
+use crate::measures::Media;
+use crate::spool::Note;
+use crate::stream::Stream;
+
+pub const MOST_LABELS: usize = 1000;
+/// Of a translation or a PDF file.
+pub const MOST_BYTES: usize = 32 << 20;
+const MOST_NOTES: usize = 200;
+const LONGEST: Duration = Duration::from_secs(10);
+
+/// The resolution and the media of the printer that a language's jobs were written for.
+type Head = (Resolution, Option<Size>);
+
+/// The printer that reads.
+#[derive(Clone)]
+pub struct Setup {
+    language: Option<Language>,
+    heads: [Head; Language::ALL.len()],
+    environment: Environment,
+}
+
+impl Setup {
+    /// What the options leave open is as at the entrance, or else as on the command line.
+    pub fn new(bridge: &Bridge, options: &Options, entrance: Option<&Entrance>) -> Setup {
+        let head = |language: Language| {
+            let usual = entrance.map_or(language.usual_resolution(), |entrance| entrance.resolution(language));
+            let grid = options.dpi.unwrap_or(usual);
+            (grid, options.size.map(|media| media.0.on(grid)).or_else(|| entrance?.media(language)))
+        };
+        let environment = Environment {
+            limits: bridge.config().limits.for_readers(),
+            clock: options.clock.map_or(Arc::new(SystemClock), |time| Arc::new(time)),
+            operator: Arc::new(Recorded::new(options.answers.clone())),
+            ..Environment::new(Resolution::DPI_203)
+        };
+        Setup { language: options.from, heads: Language::ALL.map(head), environment }
+    }
+
+    /// For reading a printer's own stream back.
+    pub fn of_printer(bridge: &Bridge, language: Language, grid: Option<Resolution>, size: Option<Media>) -> Setup {
+        Setup::new(bridge, &Options { from: Some(language), dpi: grid, size, ..Options::default() }, None)
+    }
+
+    /// DPL does not state a label's size. Where no media is named, the picture takes that of the source's label.
+    pub fn beside(mut self, source: Option<&Label>) -> Setup {
+        let media = &mut self.heads[Language::Dpl as usize].1;
+        *media = media.or(source.map(|label| label.size));
+        self
+    }
+
+    pub fn attended_by(mut self, operator: Arc<Understudy>) -> Setup {
+        self.environment.operator = operator;
+        self
+    }
+
+    pub fn read(self, input: Bytes) -> Reading {
+        let Setup { language, heads, mut environment } = self;
+        environment.storage = Arc::new(MemoryStorage::new(environment.limits.storage_bytes));
+        let readers = move |language: Language| {
+            let (resolution, media) = heads[language as usize];
+            language.reader(Environment { resolution, media, ..environment.clone() })
+        };
+        let (stream, deadline) = (Stream::new(language, Box::new(readers)), Instant::now() + LONGEST);
+        Reading { stream, input, deadline, count: 0, notes: Vec::new(), error: None, is_cut_short: false }
+    }
+}
+
+/// Answers prompts with anything that will do, so that there is a label to look at.
+#[derive(Default)]
+pub struct Understudy {
+    /// How often the last question has been answered.
+    tries: AtomicUsize,
+}
+
+impl Understudy {
+    pub fn has_answered(&self) -> bool {
+        self.tries.load(Ordering::Relaxed) > 0
+    }
+}
+
+impl Operator for Understudy {
+    fn ask(&self, prompt: &Prompt) -> Option<String> {
+        let tries = if prompt.complaint.is_some() { self.tries.load(Ordering::Relaxed) } else { 0 };
+        self.tries.store(tries + 1, Ordering::Relaxed);
+        prompt.default.as_deref().into_iter().chain(["?", "1", "A", "a"]).nth(tries).map(str::to_owned)
+    }
+}
+
+/// Gives labels until the input or the request's allowance ends. A preview has no copies.
+pub struct Reading {
+    stream: Stream,
+    input: Bytes,
+    deadline: Instant,
+    /// The labels given so far.
+    pub count: usize,
+    pub notes: Vec<Note>,
+    /// The first one.
+    pub error: Option<Diagnostic>,
+    pub is_cut_short: bool,
+}
+
+impl Reading {
+    pub fn language(&self) -> Option<Language> {
+        self.stream.language()
+    }
+
+    pub fn note(&mut self, note: Note) {
+        if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.note(Note::of(&diagnostic, Position::START));
+        if diagnostic.severity == Severity::Error {
+            self.error.get_or_insert(diagnostic);
+        }
+    }
+
+    /// Ends the reading if its time is up, or if this many bytes are too many to have made of it.
+    pub fn is_spent(&mut self, bytes: usize) -> bool {
+        if Instant::now() > self.deadline {
+            self.stop(format!("{} seconds", LONGEST.as_secs()));
+        } else if bytes > MOST_BYTES {
+            self.stop(format!("{} MiB of output", MOST_BYTES >> 20));
+        }
+        self.is_cut_short
+    }
+
+    pub fn stop_at_most_labels(&mut self) {
+        self.stop(format!("{MOST_LABELS} labels"));
+    }
+
+    fn stop(&mut self, bound: String) {
+        if !std::mem::replace(&mut self.is_cut_short, true) {
+            let message = format!("a request is read no further than {bound}; printing has no such limit");
+            let diagnostic = Diagnostic::warning("limit", self.stream.position(), message);
+            self.notes.push(Note::of(&diagnostic, Position::START));
+            self.error.get_or_insert(Diagnostic { severity: Severity::Error, ..diagnostic });
+        }
+    }
+
+    fn admit(&mut self, label: Label, copies: Copies) -> Option<(Label, Copies)> {
+        if self.count == MOST_LABELS {
+            self.stop_at_most_labels();
+            return None;
+        }
+        self.count += 1;
+        raster::missing_glyphs(&label).into_iter().for_each(|warning| self.report(warning));
+        Some((label, copies))
+    }
+}
+
+impl Iterator for Reading {
+    type Item = (Label, Copies);
+
+    fn next(&mut self) -> Option<(Label, Copies)> {
+        while !self.is_spent(0) {
+            match self.stream.next_event() {
+                Some(Event::Print(label, copies)) => return self.admit(label, copies),
+                Some(Event::Preview(label)) => return self.admit(label, Copies::Count(0)),
+                Some(Event::Diagnostic(diagnostic)) => self.report(diagnostic),
+                Some(Event::Program { position, .. }) => {
+                    self.report(Diagnostic::warning("script", position, "an abc program runs only when it is printed"));
+                }
+                Some(_) => {}
+                None if self.stream.is_ended() => break,
+                None if self.input.is_empty() => self.stream.end(),
+                None => self.stream.push(&self.input.split_to(self.input.len().min(32 << 10))),
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,109 @@
+//! Every path that the server answers.
+
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::routing::{MethodFilter, MethodRouter, get, on};
+
+use super::{Console, files, guard, jobs, labelary, metrics, panel, printers};
+
+const OPENAPI: &str = include_str!("openapi.json");
+
+macro_rules! assets {
+    ($($name:literal),* $(,)?) => { [$((concat!("/assets/", $name), include_str!(concat!("assets/", $name)))),*] };
+}
+
+macro_rules! operations {
+    ($($method:ident $path:literal $handler:expr;)*) => {
+        vec![$((stringify!($method), $path, on(MethodFilter::$method, $handler))),*]
+    };
+}
+
+/// The API, as `openapi.json` describes it.
+fn operations() -> Vec<(&'static str, &'static str, MethodRouter<Console>)> {
+    operations! {
+        GET "/api/v1/printers" printers::list;
+        GET "/api/v1/printers/{name}" printers::show;
+        POST "/api/v1/printers/{name}/print" printers::print;
+        POST "/api/v1/printers/{name}/pause" printers::pause;
+        POST "/api/v1/printers/{name}/resume" printers::resume;
+        POST "/api/v1/printers/{name}/test" printers::test;
+        GET "/api/v1/jobs" jobs::list;
+        GET "/api/v1/jobs/{id}" jobs::show;
+        GET "/api/v1/jobs/{id}/input" jobs::input;
+        GET "/api/v1/jobs/{id}/output" jobs::output;
+        GET "/api/v1/jobs/{id}/picture" jobs::picture;
+        GET "/api/v1/jobs/{id}/comparison" jobs::comparison;
+        POST "/api/v1/jobs/{id}/reprint" jobs::reprint;
+        POST "/api/v1/jobs/{id}/cancel" jobs::cancel;
+        POST "/api/v1/jobs/{id}/move" jobs::relocate;
+        GET "/api/v1/prompts" panel::prompts;
+        POST "/api/v1/prompts/{id}" panel::answer;
+        POST "/api/v1/convert" files::convert;
+        POST "/api/v1/render" files::render;
+        POST "/api/v1/inspect" files::inspect;
+        POST "/api/v1/preview" files::preview;
+        GET "/api/v1/openapi.json" async || ([("content-type", "application/json")], OPENAPI);
+        POST "/v1/printers/{density}/labels/{size}/" labelary::post;
+        POST "/v1/printers/{density}/labels/{size}/{index}/" labelary::post;
+        GET "/v1/printers/{density}/labels/{size}/{index}/{*zpl}" labelary::get;
+        GET "/cgi-bin/bitmap" printers::bitmap;
+        GET "/healthz" metrics::health;
+        GET "/metrics" metrics::metrics;
+    }
+}
+
+pub fn router(console: Console) -> Router {
+    let mut router = Router::new();
+    for (_, path, handler) in operations() {
+        if let Some(shorter) = path.strip_suffix('/') {
+            router = router.route(shorter, handler.clone());
+        }
+        router = router.route(path, handler);
+    }
+    let assets = assets![
+        "console.css",
+        "icon.svg",
+        "api.js",
+        "bytes.js",
+        "comparison.js",
+        "dom.js",
+        "job.js",
+        "jobs.js",
+        "main.js",
+        "panel.js",
+        "playground.js",
+        "printers.js",
+        "samples.js",
+    ];
+    for (path, text) in assets.into_iter().chain([("/", include_str!("assets/index.html"))]) {
+        let kind = match path.rsplit('.').next() {
+            Some("css") => "text/css; charset=utf-8",
+            Some("js") => "text/javascript; charset=utf-8",
+            Some("svg") => "image/svg+xml",
+            _ => "text/html; charset=utf-8",
+        };
+        router = router.route(path, get(async move || ([("content-type", kind)], text)));
+    }
+    // Bodies are bounded where they are received.
+    let guarded = (axum::middleware::from_fn_with_state(console.clone(), guard::guard), DefaultBodyLimit::disable());
+    router.layer(guarded).with_state(console)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use serde_json::Value;
+
+    use super::*;
+
+    #[test]
+    fn the_description_has_every_route_and_no_other() {
+        let description: Value = serde_json::from_str(OPENAPI).unwrap();
+        let described: BTreeSet<String> = (description["paths"].as_object().unwrap().iter())
+            .flat_map(|(path, item)| item.as_object().unwrap().keys().map(move |method| format!("{method} {path}")))
+            .collect();
+        let name = |(method, path, _): (&str, &str, _)| format!("{} {}", method.to_lowercase(), path.replace('*', ""));
+        assert_eq!(described, operations().into_iter().map(name).collect());
+    }
+}

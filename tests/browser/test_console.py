@@ -1,0 +1,148 @@
+"""The console, as a person uses it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.request import urlopen
+
+import pytest
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
+
+from rig import Browser, Daemon, eventually, run_daemon
+
+FORM = b"m m\nJ\nS l1;0,0,30,33,50\n"
+
+
+def zpl(text: str) -> bytes:
+    return f"^XA^PW400^LL240^FO20,20^A0N,30^FD{text}^FS^XZ".encode()
+
+
+@pytest.fixture(scope="session")
+def chromium() -> Iterator[Browser]:
+    with Browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def daemon(tmp_path: Path) -> Iterator[Daemon]:
+    with run_daemon(tmp_path) as running:
+        yield running
+
+
+@pytest.fixture
+def browser(chromium: Browser, daemon: Daemon) -> Iterator[Browser]:
+    """Fails the test if the page has thrown an error, or has gone against its security policy."""
+    chromium.resize(1280, 900)
+    chromium.visit(daemon, "jobs")
+    yield chromium
+    chromium.get("about:blank")
+    log = chromium.execute("getLog", {"type": "browser"})["value"]
+    assert [entry for entry in log if entry["source"] != "network"] == []
+
+
+def test_a_job_is_found_reprinted_and_moved(daemon: Daemon, browser: Browser) -> None:
+    browser.see(".blank", "No jobs yet")
+    daemon.send(zpl("needle"))
+    daemon.printed("dock", 1)
+    daemon.send(zpl("hay"))
+    browser.see(".job", "hay")
+    browser.see("[type=search]").send_keys("needle")
+    eventually("one match", lambda: len(browser.all(".job")) == 1)
+    eventually("a thumbnail", lambda: browser.see(".thumbnail img").get_property("naturalWidth") == 591)
+    browser.press("needle", ".job")
+    browser.see(".listing", "^FDneedle^FS")
+    assert [picture.get_property("naturalWidth") for picture in browser.all(".stage img")] == [400, 591]
+    browser.press("Overlay")
+    browser.see(".stage canvas")
+    browser.press("Reprint")
+    first, second, again = daemon.printed("dock", 3)
+    assert again == first != second
+    browser.see(".badge.done")
+    browser.press("Move to")
+    daemon.printed("packing", 1)
+    browser.see(".facts", "packing")
+
+
+def test_prompts_are_answered_on_the_panel(daemon: Daemon, browser: Browser) -> None:
+    fields = b"T:sorts;0,0,0,3,3;[I]red[U:GS]green\nT 5,10,0,3,4;[?:Batch,0]\nT 5,20,0,3,4;[SELECT:Colour,sorts,1]\n"
+    daemon.send(FORM + fields + b"A [?]\n")
+    browser.see("#prompts", "1")
+    browser.press("Panel")
+    browser.see(".question", "Batch")
+    eventually("the focus", lambda: browser.all(".prompt input:focus"))[0].send_keys("B-17", Keys.ENTER)
+    browser.press("green")
+    eventually("the quantity's prompt", lambda: browser.all(".prompt input:focus"))[0].send_keys("2", Keys.ENTER)
+    daemon.printed("dock", 1)
+    browser.press("Jobs")
+    assert "B-17" in browser.see(".job", "2 labels").text
+
+
+def test_a_paused_printer_shows_its_queue(daemon: Daemon, browser: Browser) -> None:
+    browser.press("Printers")
+    browser.press("Pause")
+    browser.see(".badge.paused")
+    browser.press("Test label")
+    browser.see(".printer .job", "queued")
+    browser.press("Resume")
+    daemon.printed("dock", 1)
+
+
+def test_the_playground_draws_what_is_typed_and_prints_it(daemon: Daemon, browser: Browser) -> None:
+    browser.press("Try a sample label")
+    for sample, language in [("DPL", "DPL, 203"), ("JScript", "JScript, 300"), ("ZPL", "ZPL, 203")]:
+        browser.press(sample, ".editor button")
+        browser.see(".pictures .card:first-child", language)
+        assert len(browser.all(".stage img")) == 2
+        assert browser.all(".findings :is(.error, .warning)") == []
+    editor = browser.see("textarea")
+    editor.clear()
+    editor.send_keys("^XA^FO20,20^A0N,30^FDtyped^FS\n^YY^XZ")
+    browser.see(".findings", "line 2")
+    Select(browser.see("[aria-label='Translate for']")).select_by_value("packing")
+    browser.see(".listing", "^FDtyped")
+    browser.press("Print on")
+    daemon.printed("packing", 1)
+
+
+def test_a_file_keeps_its_bytes_in_the_playground(daemon: Daemon, browser: Browser, tmp_path: Path) -> None:
+    job = b"\x02L\r\nD11\r1911A1200200020K\xe4se \xe2\x80\xb9CR\xe2\x80\xba\rE\r\n"
+    (tmp_path / "job.dpl").write_bytes(job)
+    browser.press("Playground")
+    browser.see("textarea")
+    browser.all("[type=file]")[0].send_keys(str(tmp_path / "job.dpl"))
+    browser.see(".pictures .card", "DPL")
+    browser.press("Print on")
+    browser.press("job 1")
+    address = str(browser.see(".listing") and browser.see("a", "Download").get_attribute("href"))
+    with urlopen(address) as download:
+        assert download.read() == job
+
+
+def test_label_text_stays_text(daemon: Daemon, browser: Browser) -> None:
+    markup = "<img id=planted src=x>"
+    daemon.send(FORM + f"T 5,10,0,3,4;{markup}[?:{markup},1]\nA 1\n".encode())
+    browser.press("Panel")
+    browser.see(".question", markup)
+    browser.press("OK")
+    browser.press("Jobs")
+    browser.press(markup, ".job")
+    browser.see(".listing", markup)
+    assert browser.all("#planted") == []
+
+
+def test_no_page_is_wider_than_a_phone(daemon: Daemon, browser: Browser) -> None:
+    daemon.send(zpl("W" * 300))
+    browser.resize(360, 740)
+    pages = {"jobs": ".job", "jobs/1": ".listing", "printers": ".facts", "playground": ".stage", "panel": ".blank"}
+    for page, content in pages.items():
+        browser.visit(daemon, page)
+        browser.see(content)
+        assert browser.see("html").get_property("scrollWidth") == 360, page
+
+
+def test_the_token_serves_as_the_password(chromium: Browser, tmp_path: Path) -> None:
+    with run_daemon(tmp_path, "token = 'sesame'") as daemon:
+        daemon.send(zpl("guarded"))
+        chromium.get(f"http://any:sesame@127.0.0.1:{daemon.web}/")
+        chromium.press("guarded", ".job")
+        chromium.see(".stage img")
