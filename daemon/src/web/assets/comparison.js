@@ -188,7 +188,8 @@ export function comparisonView(load, { titles, downloads, editor }) {
     if (isOverlaid && source.label?.png && translated.label?.png) {
       const legend = [h("span", "key sent", "only in the source"), h("span", "key got", "only in the translation")];
       const both = stage(await overlay([source, translated]));
-      fill(pictures, h("section", "card wide", caption("Both", h("span", "quiet", ...legend)), both));
+      const card = h("section", "card wide", caption("Both", h("span", "quiet", ...legend)), both);
+      fill(pictures, editor && pictureCard(titles[0], source), card);
     } else {
       fill(pictures, pictureCard(titles[0], source), pictureCard(titles[1], translated));
     }
