@@ -1,5 +1,6 @@
 //! The command line.
 
+mod abc;
 mod check;
 mod convert;
 mod inspect;
@@ -38,6 +39,8 @@ enum Command {
     Inspect(source::Options),
     /// Report what is wrong with a job
     Check(check::Options),
+    /// Run an abc BASIC program on standard input and output
+    Abc(abc::Options),
     /// List, cancel, retry and move the daemon's jobs
     Jobs(queue::Options),
     /// Show the daemon's printers
@@ -66,6 +69,7 @@ pub fn run() -> ExitCode {
         Command::Convert(options) => convert::run(&options),
         Command::Render(options) => render::run(&options),
         Command::Inspect(options) => inspect::run(&options),
+        Command::Abc(options) => abc::run(&options),
         Command::Check(options) => check::run(&options),
     };
     outcome.unwrap_or_else(|error| {

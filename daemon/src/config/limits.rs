@@ -21,6 +21,10 @@ pub struct Limits {
     pub connections: NonZeroUsize,
     idle_seconds: NonZeroU32,
     prompt_seconds: u32,
+    script_seconds: NonZeroU32,
+    script_memory_bytes: usize,
+    script_depth: usize,
+    script_output_bytes: usize,
     pub spool_bytes: u64,
     pub history_days: u32,
     pub history_jobs: u32,
@@ -42,6 +46,10 @@ impl Default for Limits {
             connections: const { NonZeroUsize::new(256).unwrap() },
             idle_seconds: const { NonZeroU32::new(3600).unwrap() },
             prompt_seconds: 600,
+            script_seconds: const { NonZeroU32::new(10).unwrap() },
+            script_memory_bytes: 64 << 20,
+            script_depth: 100_000,
+            script_output_bytes: 16 << 20,
             spool_bytes: 2 << 30,
             history_days: 14,
             history_jobs: 100_000,
@@ -54,6 +62,15 @@ impl Limits {
         let Limits { line_bytes, download_bytes, image_dots, label_dots, fields, nesting, storage_bytes, .. } = *self;
         let nesting = nesting.into();
         label::Limits { line_bytes, download_bytes, image_dots, label_dots, fields, nesting, storage_bytes }
+    }
+
+    pub fn for_abc(&self) -> abc::Limits {
+        abc::Limits {
+            time: Duration::from_secs(self.script_seconds.get().into()),
+            memory_bytes: self.script_memory_bytes,
+            depth: self.script_depth,
+            output_bytes: self.script_output_bytes,
+        }
     }
 
     pub fn idle(&self) -> Duration {

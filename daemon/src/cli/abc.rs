@@ -1,0 +1,116 @@
+//! `labelbridge abc`
+
+use std::io::{self, BufWriter, Read, StdoutLock, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use abc::{Device, Panel, Program, Received};
+use anyhow::{Context, anyhow};
+use label::{Environment, Event, Input};
+
+use crate::card::Card;
+use crate::clock::SystemClock;
+use crate::config::Limits;
+use crate::language::Language;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The program, with or without <ABC> tags
+    program: PathBuf,
+    /// The printer's memory card [default: an empty one that is forgotten]
+    #[arg(long, value_name = "DIR")]
+    card: Option<PathBuf>,
+    /// How long the program may compute without input [default: 10]
+    #[arg(long, value_name = "N")]
+    seconds: Option<u32>,
+}
+
+pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
+    let path = &options.program;
+    let source = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let placed = |error: abc::Error| anyhow!("{}:{}: {}", path.display(), error.line, error.message.escape_debug());
+    let program = Program::compile(&abc::decode(&source)).map_err(placed)?;
+    let mut environment =
+        Environment { clock: Arc::new(SystemClock), ..Environment::new(Language::Jscript.usual_resolution()) };
+    if let Some(folder) = &options.card {
+        environment.storage = Arc::new(Card::open(folder, environment.limits.storage_bytes)?);
+    }
+    let mut limits = Limits::default().for_abc();
+    limits.time = options.seconds.map_or(limits.time, |seconds| Duration::from_secs(seconds.into()));
+    let mut terminal = Terminal {
+        out: BufWriter::new(io::stdout().lock()),
+        chunks: None,
+        chunk: Vec::new().into_iter(),
+        environment: &environment,
+        is_plain: !program.is_tagged() && path.extension().is_none_or(|extension| extension != "abc"),
+    };
+    let outcome = program.run(&mut terminal, &Panel::default(), &environment, limits);
+    terminal.out.flush()?;
+    Ok(ExitCode::from(outcome.map_err(placed)? as u8))
+}
+
+/// Standard input and output stand for the host, for JScript and for every interface.
+struct Terminal<'a> {
+    out: BufWriter<StdoutLock<'static>>,
+    chunks: Option<Receiver<Vec<u8>>>,
+    chunk: std::vec::IntoIter<u8>,
+    environment: &'a Environment,
+    /// The program is not marked as one for a printer.
+    is_plain: bool,
+}
+
+/// A thread reads, so that a program can poll.
+fn read_standard_input() -> Receiver<Vec<u8>> {
+    let (sender, chunks) = mpsc::sync_channel(4);
+    std::thread::spawn(move || {
+        let mut chunk = [0; 32 << 10];
+        while let Ok(length @ 1..) = io::stdin().read(&mut chunk)
+            && sender.send(chunk[..length].to_vec()).is_ok()
+        {}
+    });
+    chunks
+}
+
+impl abc::Printer for Terminal<'_> {
+    fn write(&mut self, _: &Device, bytes: &[u8]) -> io::Result<()> {
+        self.out.write_all(bytes)
+    }
+
+    fn read(&mut self, device: &Device, patience: Duration) -> io::Result<Received> {
+        if *device == Device::Jscript {
+            return Ok(Received::End);
+        }
+        if self.chunk.len() == 0 {
+            self.out.flush()?;
+            // Input that is already in the pipe is there at the program's first look.
+            let patience = if self.chunks.is_none() { Duration::from_millis(50) } else { patience };
+            match self.chunks.get_or_insert_with(read_standard_input).recv_timeout(patience) {
+                Ok(chunk) => self.chunk = chunk.into_iter(),
+                Err(RecvTimeoutError::Timeout) => return Ok(Received::Nothing),
+                Err(RecvTimeoutError::Disconnected) => return Ok(Received::End),
+            }
+        }
+        Ok(self.chunk.next().map_or(Received::Nothing, Received::Byte))
+    }
+
+    fn sleep(&mut self, time: Duration) {
+        let _ = self.out.flush();
+        std::thread::sleep(time);
+    }
+
+    fn probe(&mut self, commands: &[u8]) -> Vec<Event> {
+        let (mut reader, mut input) = (Language::Jscript.reader(self.environment.clone()), Input::whole(commands));
+        std::iter::from_fn(|| reader.next_event(&mut input)).collect()
+    }
+
+    fn warn(&mut self, message: &str) {
+        eprintln!("{}", message.escape_debug());
+    }
+
+    fn is_terminal(&self) -> bool {
+        self.is_plain
+    }
+}
