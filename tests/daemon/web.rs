@@ -174,6 +174,17 @@ fn looking_and_playing_leave_the_printers_memory_alone() {
 }
 
 #[test]
+fn only_a_job_that_is_not_isolated_moves_a_counter_on_the_card() {
+    let (_daemon, _printer, web) = site("zpl", "");
+    let job = "m m\nJ\nS l1;0,0,30,33,50\nE TMP;COUNT\nT:last;0,0,0,3,3;[I][RTMP]\nT 5,10,0,3,4;[+:last,1][D:1,0][WTMP]\nA 1\n";
+    let print = |query: &str| web.post(&format!("printers/p/print{query}"), job).json()["jobs"][0]["summary"].take();
+    assert_eq!([print(""), print("")], ["1", "2"]);
+    web.post("preview?printer=p", job).json();
+    assert!(web.get("jobs/2/comparison").json()["caveat"].as_str().unwrap().contains("counters"));
+    assert_eq!([print("?isolated=true"), print("")], ["1", "3"]);
+}
+
+#[test]
 fn convert_and_render_give_what_the_commands_give() {
     let (_daemon, _printer, web) = site("zpl", "");
     let job = zpl("one") + &zpl("two");
@@ -240,6 +251,7 @@ fn a_bad_request_is_told_its_cause() {
     web.post("/v1/printers/8dpi/labels/4x6/0/", &job).refuses(400, "density");
     web.post("/v1/printers/8dpmm/labels/4x600/0/", &job).refuses(400, "size");
     web.post("printers/q/print", &job).refuses(404, "no printer");
+    web.post("printers/p/print?to=dpl", &job).refuses(400, "takes only");
     web.post("printers/p/print", "").refuses(400, "no job");
     web.post("printers/p/print", "no job at all").refuses(422, "not recognisable");
     web.get("jobs/9").refuses(404, "no job 9");

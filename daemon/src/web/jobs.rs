@@ -92,8 +92,9 @@ fn printer_of(bridge: &Bridge, job: &Job) -> Setup {
 }
 
 pub async fn picture(State(console): State<Console>, Path(id): Path<i64>, options: Options) -> Answer {
+    let index = options.only(&["label"])?.label.unwrap_or(0);
     let work = move |bridge: &Arc<Bridge>| {
-        let (job, index) = (find(bridge, id)?, options.label.unwrap_or(0));
+        let job = find(bridge, id)?;
         let output = bridge.spool.output(id, false, if index == 0 { FIRST_LABEL_BYTES } else { MOST_BYTES })?;
         let mut reading = printer_of(bridge, &job).read(output.into());
         match (reading.nth(index), reading.count) {
@@ -105,7 +106,8 @@ pub async fn picture(State(console): State<Console>, Path(id): Path<i64>, option
 }
 
 pub async fn comparison(State(console): State<Console>, Path(id): Path<i64>, options: Options) -> Answer<Json<Value>> {
-    console.draw(move |bridge| compare(bridge, &find(bridge, id)?, options.label.unwrap_or(0)).map(Json)).await
+    let index = options.only(&["label"])?.label.unwrap_or(0);
+    console.draw(move |bridge| compare(bridge, &find(bridge, id)?, index).map(Json)).await
 }
 
 fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
@@ -146,7 +148,7 @@ fn reads_otherwise(job: &Job, notes: &[Note], source: &Side, translated: &Side, 
     };
     source.reading.notes.iter().any(is_new)
         || (source.reading.count == 0 && translated.reading.count > 0)
-        || (index == 0 && source.label().is_some_and(|label| !is_known(label)))
+        || (index == 0 && job.labels > 0 && source.label().is_some_and(|label| !is_known(label)))
 }
 
 /// Changes a job, and gives it as it is then.

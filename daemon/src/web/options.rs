@@ -27,9 +27,19 @@ pub struct Options {
     pub label: Option<usize>,
     /// Whether a job that is printed keeps away from what the printer has stored.
     pub isolated: bool,
+    /// The names that the query has.
+    pub given: Vec<String>,
 }
 
 impl Options {
+    /// Refuses what a route would otherwise pass over.
+    pub fn only(self, names: &[&str]) -> Answer<Options> {
+        match self.given.iter().find(|name| !names.contains(&name.as_str())) {
+            Some(name) => Err(Problem::bad(format!("{name}: this path takes only {}", names.join(", ")))),
+            None => Ok(self),
+        }
+    }
+
     fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         let language = |_| "expected jscript, zpl or dpl";
         match name {
@@ -58,6 +68,12 @@ impl FromRequestParts<Console> for Options {
         let mut options = Options::default();
         for (name, value) in pairs {
             options.set(&name, &value).map_err(|cause| Problem::bad(format!("{name}: {cause}")))?;
+            options.given.push(name);
+        }
+        if options.printer.is_some()
+            && options.given.iter().any(|name| name == "to" || name == "mode" || name == "target_dpi")
+        {
+            return Err(Problem::bad("printer takes the place of to, mode and target_dpi"));
         }
         Ok(options)
     }

@@ -120,6 +120,7 @@ pub async fn print(
     options: Options,
     upload: Upload,
 ) -> Answer {
+    let options = options.only(&["from", "dpi", "size", "isolated"])?;
     let work = move |bridge: &Arc<Bridge>| {
         let port = if options.isolated { Entrance::CONSOLE } else { "http" };
         let plain = Entrance::new(bridge, find(bridge, &name)?, port.to_owned());
