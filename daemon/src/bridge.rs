@@ -8,6 +8,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
+use label::Storage;
 use parking_lot::{Mutex, RwLock};
 use tracing::{error, warn};
 
@@ -15,6 +16,7 @@ use crate::card::Card;
 use crate::config::{Config, PortConfig};
 use crate::desk::Desk;
 use crate::intake::{self, Entrance};
+use crate::language::Language;
 use crate::printer::Printer;
 use crate::spool::{Job, Spool};
 
@@ -121,14 +123,22 @@ impl Bridge {
         for job in self.spool.take_resubmitted()? {
             let Some(entrance) = self.entrance_of(&job) else { continue };
             let input = self.spool.record(job.id)?.0;
-            // It may wait at a prompt.
-            std::thread::spawn(move || {
-                if let Err(refusal) = intake::submit(&entrance, &job.host, &input) {
-                    error!(job = job.id, "the job cannot be read again: {refusal}");
-                }
-            });
+            submit_aside(entrance, job.host, input);
         }
         Ok(())
+    }
+
+    /// Runs the label that a cab printer runs when it is switched on, for each printer whose card has one.
+    pub fn run_default_labels(self: &Arc<Bridge>) {
+        for printer in self.printers.read().values() {
+            let labels = printer.card.list("labels").unwrap_or_default();
+            let plain = Entrance::new(self, printer.clone(), "start".to_owned());
+            if labels.iter().any(|file| file.name.name().eq_ignore_ascii_case("DEFAULT.LBL"))
+                && !plain.forwards(Language::Jscript)
+            {
+                submit_aside(Arc::new(plain), "labelbridge".to_owned(), b"M l LBL;DEFAULT\n".to_vec());
+            }
+        }
     }
 
     /// Lets batches that are in flight arrive, for at most `patience`.
@@ -142,4 +152,13 @@ impl Bridge {
             error!("{error}");
         }
     }
+}
+
+/// On a thread of its own, because the job may wait at a prompt.
+fn submit_aside(entrance: Arc<Entrance>, host: String, input: Vec<u8>) {
+    std::thread::spawn(move || {
+        if let Err(refusal) = intake::submit(&entrance, &host, &input) {
+            error!(printer = entrance.printer.name, "a job was refused: {refusal}");
+        }
+    });
 }

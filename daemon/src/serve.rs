@@ -69,6 +69,7 @@ async fn run(
     let mut ports = Ports::new(site.clone(), inherited);
     let mut web = Server::new(site.clone());
     apply(bridge, &mut ports, &mut web, config)?;
+    bridge.run_default_labels();
     tokio::spawn(keep_house(bridge.clone()));
     notify(&[NotifyState::Ready]);
     info!("ready for hosts");

@@ -54,6 +54,16 @@ fn systemd_is_told_of_the_start_the_watchdog_and_a_clean_stop() {
 }
 
 #[test]
+fn the_default_label_runs_at_the_start() {
+    let printer = StandIn::on();
+    let mut daemon = Daemon::with(&printer.keys("zpl"), "");
+    daemon.send("M s LBL;DEFAULT\nm m\nJ\nT 5,9,0,7,5;<default>\nA 1\nM s LBL\n");
+    daemon.kill();
+    daemon.start();
+    printer.await_marks(&["default"]);
+}
+
+#[test]
 fn a_second_daemon_and_a_newer_spool_are_refused() {
     let mut daemon = Daemon::with(&StandIn::off().keys("zpl"), "");
     let complaint = |daemon: &Daemon| String::from_utf8(daemon.command(&["serve"]).stderr).unwrap();

@@ -2,6 +2,7 @@
 
 mod commands;
 mod faults;
+mod ftp;
 mod lifecycle;
 mod promises;
 mod protocols;

@@ -4,6 +4,7 @@ mod abc;
 mod check;
 mod convert;
 mod inspect;
+mod manual;
 mod queue;
 mod render;
 mod report;
@@ -45,6 +46,9 @@ enum Command {
     Jobs(queue::Options),
     /// Show the daemon's printers
     Status(queue::Daemon),
+    /// Write the man pages and shell completions into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 #[derive(clap::Args, Default)]
@@ -64,6 +68,7 @@ pub fn run() -> ExitCode {
             let level = if quiet { LevelFilter::WARN } else { LevelFilter::INFO };
             crate::serve::serve(config.as_deref(), level).map(|()| ExitCode::SUCCESS)
         }
+        Command::Manual { folder } => manual::run(&folder),
         Command::Jobs(options) => queue::jobs(&options),
         Command::Status(daemon) => queue::status(&daemon),
         Command::Convert(options) => convert::run(&options),

@@ -1,11 +1,13 @@
 //! The configuration file.
 
 mod limits;
+mod tls;
 mod uri;
 
 use std::collections::HashSet;
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
 use ipnet::IpNet;
@@ -101,7 +103,7 @@ pub enum InDoubt {
     Hold,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PortConfig {
     pub listen: Listen,
@@ -117,6 +119,14 @@ pub struct PortConfig {
     pub passthrough: bool,
     #[serde(default, deserialize_with = "networks")]
     allow: Option<Vec<IpNet>>,
+    print_password: Option<String>,
+    card_password: Option<String>,
+    certificate: Option<PathBuf>,
+    key: Option<PathBuf>,
+    /// The first and the last.
+    pub passive_ports: Option<[u16; 2]>,
+    #[serde(skip)]
+    pub tls: Option<Arc<rustls::ServerConfig>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -125,6 +135,7 @@ pub enum Protocol {
     #[default]
     Raw,
     Lpd,
+    Ftp,
     Serial,
 }
 
@@ -174,6 +185,14 @@ impl PrinterConfig {
 }
 
 impl PortConfig {
+    /// Of `ftpprint` and `ftpcard`; an account without one is closed. cab's own hold on loopback if none is given.
+    pub fn ftp_passwords(&self) -> (Option<&str>, Option<&str>) {
+        match (self.print_password.as_deref(), self.card_password.as_deref(), &self.listen) {
+            (None, None, Listen::Tcp(address)) if address.ip().is_loopback() => (Some("print"), Some("card")),
+            (print, card, _) => (print, card),
+        }
+    }
+
     pub fn allows(&self, host: IpAddr) -> bool {
         self.allow.as_ref().is_none_or(|networks| networks.iter().any(|net| net.contains(&host.to_canonical())))
     }
@@ -194,6 +213,15 @@ impl Config {
         let databases = config.databases.iter_mut().filter_map(|database| database.uri.path_mut());
         for path in printers.chain(databases).chain(&mut config.fonts).chain([&mut config.state_dir]) {
             *path = folder.join(&path);
+        }
+        for port in &mut config.ports {
+            port.tls = match (&port.certificate, &port.key, port.protocol) {
+                (None, None, _) => None,
+                (Some(certificate), Some(key), Protocol::Ftp) => {
+                    Some(tls::load(&folder.join(certificate), &folder.join(key))?)
+                }
+                _ => bail!("port {}: certificate and key go together, and with the protocol ftp", port.listen),
+            };
         }
         config.check()?;
         Ok(config)
@@ -228,6 +256,9 @@ impl Config {
         match (&port.listen, port.protocol) {
             (Listen::Serial(_), Protocol::Raw | Protocol::Serial) => {}
             (Listen::Serial(_), _) => bail!("a serial line takes the protocol serial"),
+            (_, Protocol::Ftp) if port.ftp_passwords() == (None, None) => {
+                bail!("it needs a print_password or a card_password")
+            }
             (_, Protocol::Serial) => bail!("the protocol serial needs listen = \"serial:/dev/…\""),
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! Listens for hosts, and hands each to its protocol.
 
+mod ftp;
 mod line;
 mod lpd;
 mod passthrough;
@@ -137,6 +138,15 @@ fn start(mut stream: TcpStream, host: std::net::IpAddr, port: &PortConfig, site:
                     .inspect_err(|error| warn!(%host, printer = entrance.printer.name, "passthrough: {error}"))
                     .is_ok(),
             );
+            drop(count);
+        });
+        return;
+    }
+    if protocol == Protocol::Ftp {
+        let port = port.clone();
+        site.connections.spawn_blocking(move || {
+            // A client that goes away has been told of each upload already.
+            let _ = stream.into_std().and_then(|stream| ftp::converse(&entrance, &port, stream, &stopping));
             drop(count);
         });
         return;

@@ -3,7 +3,7 @@
 use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Resolution, Rotation, Route, Symbology, Target};
 
 use crate::budget::Budget;
-use crate::canvas::Area;
+use crate::canvas::{Area, Canvas};
 use crate::drawing::Drawing;
 use crate::flatten::{Fate, flatten};
 use crate::label_area;
@@ -98,7 +98,12 @@ pub fn plan<C>(
                 continue;
             }
             _ if is_picture => (None, Route::Native),
-            _ if is_text_over(field, &codes, label.resolution) => (None, Route::Bitmap("it is printed over a barcode")),
+            _ if is_text_over(field, &codes, label.resolution) => {
+                let sprite = budget.sprite(field, &label)?.and_then(|sprite| clear_of(&sprite, &codes));
+                items.extend(sprite.map(|sprite| Item::Bitmap(sprite, field.ink)));
+                routes.push(Route::Bitmap("it runs over a barcode, which is kept clear of it"));
+                continue;
+            }
             _ => match native(field, &label) {
                 Choice::Exact(command) | Choice::Near(command, _) if fate == Fate::Altered => {
                     (Some(command), Route::Changed("the printer cannot reverse one field by another"))
@@ -131,10 +136,17 @@ fn matrix_codes(label: &Label) -> Result<Vec<Area>, Diagnostic> {
     Ok(label.fields.iter().filter(is_matrix).take(8).filter_map(area).collect())
 }
 
-/// Such a code scans only thanks to its error correction, which other letter shapes might overtax.
+/// Nobody can read the letters there, and the code would scan only if its error correction happened to suffice.
 fn is_text_over(field: &Field, codes: &[Area], grid: Resolution) -> bool {
     let touches = |code: &Area| Drawing::of(field, grid, *code).is_ok_and(|drawing| drawing.area().is_some());
     matches!(field.content, Content::Text(_)) && codes.iter().any(touches)
+}
+
+fn clear_of(sprite: &Sprite, codes: &[Area]) -> Option<Sprite> {
+    let mut canvas = Canvas::new(sprite.area());
+    canvas.blit(&sprite.bitmap, sprite.x, sprite.y, Ink::Black);
+    codes.iter().for_each(|code| canvas.fill(*code, Ink::White));
+    canvas.into_sprite().trimmed()
 }
 
 fn unable(label: &Label, field: Option<&Field>, reason: &str) -> Diagnostic {

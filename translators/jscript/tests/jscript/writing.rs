@@ -57,6 +57,14 @@ fn labels_with_one_layout_are_replacements_and_each_prints_after_its_recap_alone
 }
 
 #[test]
+fn a_matrix_code_is_kept_clear_of_text_that_runs_over_it() {
+    let code = "B 10,10,0,qrcode,1;clear";
+    let output = read(write(&label(&format!("{code}\nT 10,20,0,5,8;HHHHHHHH")), Mode::Auto).bytes);
+    let (printed, alone) = (raster::render(output.labels()[0].0).unwrap(), raster::render(&label(code)).unwrap());
+    assert!((100..310).all(|y| (100..310).all(|x| printed.get(x, y) == alone.get(x, y))) && printed != alone);
+}
+
+#[test]
 fn a_label_keeps_within_the_smaller_printers_limits() {
     let fields: String = (0..800).map(|n| format!("T {},{},0,3,2;x\n", n % 40 * 2, 3 + n / 40 * 2)).collect();
     let (source, count) =

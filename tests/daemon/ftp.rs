@@ -1,0 +1,83 @@
+//! FTP, spoken by hand and by curl.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+use std::process::{Command, Output};
+
+use crate::rig::{Daemon, connect, zpl};
+use crate::stand_in::StandIn;
+
+const KEYS: &str = "protocol = 'ftp'\nprint_password = 'p1'\ncard_password = 'c1'";
+
+struct Client(BufReader<TcpStream>);
+
+impl Client {
+    fn hear(&mut self) -> String {
+        let mut line = String::new();
+        self.0.read_line(&mut line).unwrap();
+        line
+    }
+
+    /// The code of the reply.
+    fn ask(&mut self, command: &str) -> u16 {
+        self.0.get_mut().write_all(format!("{command}\r\n").as_bytes()).unwrap();
+        self.hear()[..3].parse().unwrap()
+    }
+}
+
+#[test]
+fn accounts_need_their_passwords_and_data_goes_only_to_the_client() {
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&printer.keys("jscript"), KEYS);
+    let mut client = Client(BufReader::new(connect(daemon.port).unwrap()));
+    assert!(client.hear().starts_with("220"));
+    assert_eq!(["USER ftpprint", "PASS print", "STOR a", "PASS p1"].map(|line| client.ask(line)), [331, 530, 530, 230]);
+
+    let (own, other) = (TcpListener::bind("127.0.0.1:0").unwrap(), TcpListener::bind("127.0.0.2:0").unwrap());
+    let aim = |at: &TcpListener| at.local_addr().map(|at| format!("EPRT |1|{}|{}|", at.ip(), at.port())).unwrap();
+    assert_eq!(
+        [&aim(&other), "STOR a", "RETR /labels/a.lbl", &aim(&own), "STOR a"].map(|line| client.ask(line)),
+        [501, 425, 550, 200, 150]
+    );
+    own.accept().unwrap().0.write_all(zpl("active").as_bytes()).unwrap();
+    assert!(client.hear().starts_with("226"));
+    printer.await_marks(&["active"]);
+
+    assert_eq!(["USER ftpcard", "PASS c1"].map(|line| client.ask(line)), [331, 230]);
+    for path in ["../../config.toml", "/misc/../../lock", "/printer/user-memory", "misc/.hidden"] {
+        assert_eq!(client.ask(&format!("STOR {path}")), 550, "{path}");
+    }
+}
+
+#[test]
+#[ignore = "needs curl and openssl"]
+fn real_client_curl() {
+    let (printer, mut daemon) = (StandIn::on(), Daemon::new());
+    let tool = |daemon: &Daemon, program: &str, arguments: &str| -> Output {
+        let output = Command::new(program).args(arguments.split(' ')).current_dir(daemon.path("")).output().unwrap();
+        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        output
+    };
+    let request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
+    tool(&daemon, "openssl", request);
+    daemon.configure_one(&printer.keys("zpl"), &format!("{KEYS}\ncertificate = 'cert.pem'\nkey = 'key.pem'"));
+    daemon.start();
+    let curl = |options: &str, path: &str| {
+        tool(&daemon, "curl", &format!("-sS --noproxy * {options} ftp://{}/{path}", daemon.port)).stdout
+    };
+
+    std::fs::write(daemon.path("job"), zpl("ftp")).unwrap();
+    for way in
+        ["--epsv", "--disable-epsv", "-P 127.0.0.1", "-P 127.0.0.1 --disable-eprt", "--ssl-reqd --cacert cert.pem"]
+    {
+        curl(&format!("-u ftpprint:p1 -T job {way}"), "");
+    }
+    let stored = "m m\nJ\nT 5,9,0,7,5;<card>\n";
+    std::fs::write(daemon.path("box.lbl"), stored).unwrap();
+    std::fs::write(daemon.path("recall"), "M l LBL;box\nA 1\n").unwrap();
+    curl("-u ftpcard:c1 -T box.lbl", "labels/");
+    assert_eq!(curl("-u ftpcard:c1 --ssl-reqd --cacert cert.pem", "card/labels/box.lbl"), stored.as_bytes());
+    assert!(curl("-u ftpcard:c1", "labels/").ends_with(b" box.lbl\n"));
+    curl("-u ftpcard:c1 -T recall", "execute/");
+    printer.await_marks(&["ftp", "ftp", "ftp", "ftp", "ftp", "card"]);
+}
