@@ -106,6 +106,7 @@ impl Bridge {
             language: port.language.language(),
             dpi: port.dpi,
             size: port.size,
+            scripts: port.scripts.clone(),
             ..Entrance::new(self, printer, name)
         }))
     }

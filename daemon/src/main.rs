@@ -16,6 +16,7 @@ mod measures;
 mod moving;
 mod ports;
 mod printer;
+mod scripts;
 mod serve;
 mod spool;
 mod stream;

@@ -108,6 +108,18 @@ impl Stream {
         self.boundary = self.input.position();
     }
 
+    /// Takes back what has not been read, for a program that reads in the reader's place. More may be pushed then.
+    pub fn take_unread(&mut self) -> Vec<u8> {
+        let unread = std::mem::take(&mut self.input).rest().to_vec();
+        (self.record, self.record_start, self.boundary) = (Vec::new(), Position::START, Position::START);
+        unread
+    }
+
+    /// Forgets whatever is half read.
+    pub fn drop_readers(&mut self) {
+        (self.readers, self.between_jobs) = (Default::default(), true);
+    }
+
     /// The readers that the stream has used.
     pub fn readers(&self) -> impl Iterator<Item = (Language, &dyn Reader)> {
         Language::ALL

@@ -1,20 +1,21 @@
 //! `labelbridge abc`
 
 use std::io::{self, BufWriter, Read, StdoutLock, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use abc::{Device, Panel, Program, Received};
-use anyhow::{Context, anyhow};
+use abc::{Device, Panel, Received};
+use anyhow::anyhow;
 use label::{Environment, Event, Input};
 
 use crate::card::Card;
 use crate::clock::SystemClock;
 use crate::config::Limits;
 use crate::language::Language;
+use crate::scripts::Listing;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -30,9 +31,8 @@ pub struct Options {
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     let path = &options.program;
-    let source = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let placed = |error: abc::Error| anyhow!("{}:{}: {}", path.display(), error.line, error.message.escape_debug());
-    let program = Program::compile(&abc::decode(&source)).map_err(placed)?;
+    let listing = Listing::read(Path::new(""), path)?;
+    let program = listing.compile().map_err(|error| anyhow!(error))?;
     let mut environment =
         Environment { clock: Arc::new(SystemClock), ..Environment::new(Language::Jscript.usual_resolution()) };
     if let Some(folder) = &options.card {
@@ -49,7 +49,7 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     };
     let outcome = program.run(&mut terminal, &Panel::default(), &environment, limits);
     terminal.out.flush()?;
-    Ok(ExitCode::from(outcome.map_err(placed)? as u8))
+    Ok(ExitCode::from(outcome.map_err(|error| anyhow!(listing.blame(&error)))? as u8))
 }
 
 /// Standard input and output stand for the host, for JScript and for every interface.

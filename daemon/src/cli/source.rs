@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,6 +17,7 @@ use crate::clock::SystemClock;
 use crate::databases::{Backend, SqlDatabases};
 use crate::language::{Language, Spoken};
 use crate::measures::{Media, parse_dpi};
+use crate::scripts::{Piped, Scripts};
 use crate::stream::Stream;
 
 const DEFAULT_LIMIT: u64 = 1000;
@@ -48,6 +49,9 @@ pub struct Options {
     /// Stop after this many distinct labels [default: 1000; for convert and check, only on endless jobs]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     limit: Option<u64>,
+    /// A Lua script with hooks; may be repeated
+    #[arg(long, value_name = "FILE")]
+    hook: Vec<PathBuf>,
     /// A folder of fonts for scripts that the built-in fonts lack
     #[arg(long, value_name = "DIR")]
     fonts: Option<PathBuf>,
@@ -87,7 +91,7 @@ pub struct Run {
 /// Reads the input as it is needed, and shows its diagnostics on the way.
 pub struct Source {
     name: String,
-    file: Option<Box<dyn Read>>,
+    file: Piped,
     stream: Stream,
     limit: Option<u64>,
     /// Labels given so far.
@@ -110,7 +114,11 @@ impl Source {
                 None => ("<stdin>".to_owned(), Box::new(io::stdin())),
             };
         options.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
-        let (environment, dpi, size) = (options.environment()?, options.dpi, options.size);
+        let (mut environment, dpi, size) = (options.environment()?, options.dpi, options.size);
+        environment.resolution = dpi.unwrap_or(Language::Jscript.usual_resolution());
+        environment.media = size.map(|media| media.0.on(environment.resolution));
+        let scripts = Scripts::load(Path::new(""), &options.hook, None, &Default::default())?;
+        let file = Piped::new(file, &scripts, &mut environment)?;
         let readers = move |language: Language| {
             let resolution = dpi.unwrap_or(language.usual_resolution());
             language.reader(Environment {
@@ -121,20 +129,14 @@ impl Source {
         };
         let stream = Stream::new(options.from.language(), Box::new(readers));
         let progress = io::stderr().is_terminal().then(|| Instant::now() + Duration::from_secs(1));
-        Ok(Source {
-            name,
-            file: Some(file),
-            stream,
-            limit: options.limit,
-            count: 0,
-            ahead: None,
-            failed: false,
-            progress,
-        })
+        Ok(Source { name, file, stream, limit: options.limit, count: 0, ahead: None, failed: false, progress })
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic) {
-        self.failed |= diagnostic.severity == Severity::Error;
+        if diagnostic.severity == Severity::Error {
+            self.failed = true;
+            self.file.note_error(diagnostic);
+        }
         let (record, start) = self.stream.record();
         eprint!("{}{}", self.clear_progress(), report::show(diagnostic, &self.name, record, start));
     }
@@ -196,21 +198,29 @@ impl Source {
     fn read(&mut self) -> anyhow::Result<Option<Run>> {
         loop {
             match self.stream.next_event() {
-                Some(Event::Print(label, copies)) => return Ok(Some(Run { label, copies })),
+                Some(Event::Print(label, copies)) => {
+                    let hooked = self.file.on_label(label, copies);
+                    match self.reported(hooked) {
+                        Some(Some((label, copies))) => return Ok(Some(Run { label, copies })),
+                        Some(None) if !matches!(copies, Copies::OfEndlessRun(_)) => {}
+                        _ => self.stream.cancel_run(),
+                    }
+                }
                 Some(Event::Preview(label)) => return Ok(Some(Run { label, copies: Copies::Count(0) })),
                 Some(Event::Diagnostic(diagnostic)) => self.report(&diagnostic),
                 Some(Event::Boundary) if self.stream.record().0.len() > RECORD_BYTES => drop(self.stream.take_record()),
-                Some(Event::Boundary | Event::Reply(_) | Event::Control(_) | Event::Program { .. }) => {}
+                Some(Event::Program { source, position }) => self.file.start(source, position, &mut self.stream),
+                Some(Event::Reply(bytes)) => self.file.reply(&bytes),
+                Some(Event::Boundary | Event::Control(_)) => {}
+                None if self.stream.is_ended() => {
+                    let told = self.file.finish();
+                    self.reported(told);
+                    return Ok(None);
+                }
                 None => {
-                    let Some(file) = &mut self.file else { return Ok(None) };
-                    let mut chunk = [0; 32 << 10];
-                    match file.read(&mut chunk).with_context(|| format!("cannot read {}", self.name))? {
-                        0 => {
-                            self.file = None;
-                            self.stream.end();
-                        }
-                        length => self.stream.push(&chunk[..length]),
-                    }
+                    let filled =
+                        self.file.fill(&mut self.stream).with_context(|| format!("cannot read {}", self.name))?;
+                    self.reported(filled);
                 }
             }
         }

@@ -73,6 +73,11 @@ impl Limits {
         }
     }
 
+    pub fn for_hooks(&self) -> lua::Limits {
+        let abc::Limits { time, memory_bytes, output_bytes, .. } = self.for_abc();
+        lua::Limits { time, memory_bytes, output_bytes }
+    }
+
     pub fn idle(&self) -> Duration {
         Duration::from_secs(self.idle_seconds.get().into())
     }

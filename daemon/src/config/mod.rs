@@ -4,7 +4,7 @@ mod limits;
 mod tls;
 mod uri;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,6 +17,7 @@ use serde::{Deserialize, Deserializer, de};
 use crate::databases::Backend;
 use crate::language::{Language, Spoken};
 use crate::measures::{Lengths, Media, parse_dpi, parse_mode};
+use crate::scripts::Scripts;
 pub use limits::Limits;
 pub use uri::{Listen, SerialLine, Uri};
 
@@ -117,6 +118,14 @@ pub struct PortConfig {
     pub size: Option<Media>,
     #[serde(default)]
     pub passthrough: bool,
+    #[serde(default)]
+    hooks: Vec<PathBuf>,
+    abc: Option<PathBuf>,
+    #[serde(default)]
+    devices: BTreeMap<String, Uri>,
+    /// What the three keys above name.
+    #[serde(skip)]
+    pub scripts: Arc<Scripts>,
     #[serde(default, deserialize_with = "networks")]
     allow: Option<Vec<IpNet>>,
     print_password: Option<String>,
@@ -222,6 +231,8 @@ impl Config {
                 }
                 _ => bail!("port {}: certificate and key go together, and with the protocol ftp", port.listen),
             };
+            let scripts = Scripts::load(folder, &port.hooks, port.abc.as_deref(), &port.devices);
+            port.scripts = Arc::new(scripts.with_context(|| format!("port {}", port.listen))?);
         }
         config.check()?;
         Ok(config)
@@ -263,6 +274,7 @@ impl Config {
             _ => {}
         }
         if port.passthrough {
+            ensure!(port.scripts.is_empty(), "passthrough goes with neither hooks nor abc");
             let is_tcp = port.protocol == Protocol::Raw && matches!(port.listen, Listen::Tcp(_));
             ensure!(is_tcp, "passthrough needs the protocol raw");
             let is_live = matches!(printer.uri, Uri::Socket(_) | Uri::Serial(_) | Uri::File(_));

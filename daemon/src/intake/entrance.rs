@@ -10,6 +10,7 @@ use crate::config::{Limits, PrinterConfig, Uri};
 use crate::language::Language;
 use crate::measures::Media;
 use crate::printer::Printer;
+use crate::scripts::Scripts;
 
 pub struct Entrance {
     pub bridge: Arc<Bridge>,
@@ -22,6 +23,7 @@ pub struct Entrance {
     pub language: Option<Language>,
     pub dpi: Option<Resolution>,
     pub size: Option<Media>,
+    pub scripts: Arc<Scripts>,
 }
 
 impl Entrance {
@@ -30,7 +32,17 @@ impl Entrance {
 
     pub fn new(bridge: &Arc<Bridge>, printer: Arc<Printer>, name: String) -> Entrance {
         let (settings, limits) = (printer.config(), bridge.config().limits);
-        Entrance { bridge: bridge.clone(), printer, settings, limits, name, language: None, dpi: None, size: None }
+        Entrance {
+            bridge: bridge.clone(),
+            printer,
+            settings,
+            limits,
+            name,
+            language: None,
+            dpi: None,
+            size: None,
+            scripts: Arc::default(),
+        }
     }
 
     /// Unless the port says otherwise, hosts that speak the printer's language write for its resolution.
@@ -50,6 +62,7 @@ impl Entrance {
         (language, self.resolution(language)) == (printer.language, printer.resolution())
             && printer.takes_labels_as_they_are()
             && is_real
+            && self.scripts.is_empty()
             && self.name != Entrance::CONSOLE
     }
 
@@ -59,29 +72,32 @@ impl Entrance {
         format!("{language:?} {} {environment:?}", self.forwards(language))
     }
 
-    pub fn reader(&self, language: Language) -> Box<dyn Reader> {
-        let environment = || {
-            let harmless = Environment {
-                media: self.media(language),
-                limits: self.limits.for_readers(),
-                clock: Arc::new(SystemClock),
-                status: self.printer.status_source(language),
-                ..Environment::new(self.resolution(language))
-            };
-            // The real printer runs such a job; here it is read only to be counted and shown.
-            if self.forwards(language) {
-                return harmless;
-            }
-            let attended = Environment { operator: self.bridge.desk.operator(&self.printer.name), ..harmless };
-            if self.name == Entrance::CONSOLE {
-                return attended;
-            }
-            Environment {
-                storage: self.printer.card.clone(),
-                databases: Some(self.printer.databases.clone()),
-                ..attended
-            }
+    pub fn environment(&self, language: Language) -> Environment {
+        let harmless = Environment {
+            media: self.media(language),
+            limits: self.limits.for_readers(),
+            clock: Arc::new(SystemClock),
+            status: self.printer.status_source(language),
+            ..Environment::new(self.resolution(language))
         };
+        // The real printer runs such a job; here it is read only to be counted and shown.
+        if self.forwards(language) {
+            return harmless;
+        }
+        let attended = Environment { operator: self.bridge.desk.operator(&self.printer.name), ..harmless };
+        if self.name == Entrance::CONSOLE {
+            return attended;
+        }
+        Environment {
+            storage: self.printer.card.clone(),
+            databases: Some(self.printer.databases.clone()),
+            program: Some(self.printer.programs.clone()),
+            ..attended
+        }
+    }
+
+    pub fn reader(&self, language: Language) -> Box<dyn Reader> {
+        let environment = || self.environment(language);
         if self.name == Entrance::CONSOLE {
             return language.reader(environment());
         }

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use bytes::Bytes;
 
+use crate::scripts::Failure;
+
 pub enum Received {
     Bytes(Bytes),
     Silence,
@@ -22,6 +24,20 @@ pub trait Host {
     /// Whether the daemon is stopping.
     fn is_dismissed(&self) -> bool {
         false
+    }
+
+    /// Whether this is an abc program, which prints JScript.
+    fn is_program(&self) -> bool {
+        false
+    }
+
+    /// What a script has made the bytes since the last call from. A job keeps this as its input.
+    fn take_cause(&mut self) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn take_failure(&mut self) -> Option<Failure> {
+        None
     }
 }
 

@@ -123,9 +123,9 @@ impl Job {
         }
     }
 
-    pub fn add_label(&mut self, mut label: Label, copies: Copies) {
+    pub fn add_label(&mut self, mut label: Label, copies: Copies, printer: &Arc<Printer>) {
         self.describe(&label);
-        let part = self.part(&self.entrance.printer.clone());
+        let part = self.part(printer);
         part.settings.fit(&mut label);
         let mut written = match part.writer.write(&label, copies) {
             Ok(written) => written,
@@ -142,6 +142,16 @@ impl Job {
             }
         }
         *printer.last_label.lock() = Some(label);
+    }
+
+    pub fn outcome(&self) -> lua::Outcome {
+        let errors = self.notes.iter().filter(|(diagnostic, _)| diagnostic.severity == Severity::Error);
+        lua::Outcome {
+            host: self.host.clone(),
+            port: self.entrance.name.clone(),
+            labels: self.parts.iter().map(|part| part.labels).sum(),
+            errors: errors.map(|(error, _)| error.to_string()).collect(),
+        }
     }
 
     /// Ends the job, if there is one. `start` is the place of `input` in the stream.

@@ -15,6 +15,7 @@ use label::{Control, Copies, Diagnostic, Event, Label, Position, Severity};
 
 use crate::language::Language;
 use crate::printer::Ticket;
+use crate::scripts::{Failure, Front};
 use crate::spool;
 use crate::stream::Stream;
 use forwarding::Forwarding;
@@ -58,7 +59,7 @@ struct Segment {
 
 struct Intake<'a> {
     entrance: Arc<Entrance>,
-    host: &'a mut dyn Host,
+    host: Front<'a>,
     stream: Stream,
     ticket: Option<Ticket>,
     segment: Segment,
@@ -76,12 +77,12 @@ pub fn converse(
     host: &mut dyn Host,
 ) -> Result<Vec<i64>, Refusal> {
     ticket.iter().for_each(Ticket::wait);
-    let readers = entrance.clone();
+    let (readers, language) = (entrance.clone(), host.is_program().then_some(Language::Jscript).or(entrance.language));
     let mut intake = Intake {
-        stream: Stream::new(entrance.language, Box::new(move |language| readers.reader(language))),
+        stream: Stream::new(language, Box::new(move |language| readers.reader(language))),
         job: Job::new(entrance.clone(), address),
         entrance: entrance.clone(),
-        host,
+        host: Front::new(entrance, host),
         ticket,
         segment: Segment::default(),
         forwarding: Forwarding::default(),
@@ -102,6 +103,9 @@ impl Intake<'_> {
             while let Some(event) = self.stream.next_event() {
                 self.handle(event)?;
             }
+            while let Some(failure) = self.host.take_failure() {
+                self.fail(failure);
+            }
             self.job.refusal()?;
             if self.stream.is_ended() {
                 return Ok(());
@@ -112,6 +116,9 @@ impl Intake<'_> {
             }
             let is_open = self.job.is_open() || self.ticket.is_some() || !self.forwarding.is_empty();
             let pause = if unsettled.trim_ascii().is_empty() { PAUSE.0 } else { PAUSE.1 };
+            if !is_open && self.host.is_program() {
+                self.job.flush()?;
+            }
             let received = self.parting.take();
             match received
                 .unwrap_or_else(|| self.host.receive(if is_open { pause } else { self.entrance.limits.idle() }))
@@ -172,8 +179,11 @@ impl Intake<'_> {
             }
             Event::Diagnostic(diagnostic) => self.job.report(&diagnostic),
             Event::Program { .. } if self.is_forwarding() => {}
-            Event::Program { position, .. } => {
-                self.job.report(&Diagnostic::error("script", position, "abc is not available"))
+            Event::Program { source, .. } => {
+                let unread = self.stream.unread().to_vec();
+                self.job.note_content();
+                self.start_afresh();
+                self.stream.push(&self.host.start(source, &unread));
             }
             Event::Boundary => {
                 self.end_segment();
@@ -197,7 +207,15 @@ impl Intake<'_> {
             *self.entrance.printer.last_label.lock() = Some(label);
             return Ok(());
         }
-        self.job.add_label(label, copies);
+        match self.host.on_label(label, copies) {
+            Ok(Some((label, copies, printer))) => self.job.add_label(label, copies, &printer),
+            Ok(None) if matches!(copies, Copies::OfEndlessRun(_)) => self.stream.cancel_run(),
+            Ok(None) => {}
+            Err(diagnostic) => {
+                self.job.report(&diagnostic);
+                self.stream.cancel_run();
+            }
+        }
         if self.job.age() > PAUSE.1 {
             self.ticket = None;
         }
@@ -269,8 +287,39 @@ impl Intake<'_> {
             self.stream.readers().for_each(|(language, reader)| self.entrance.remember(language, reader));
         }
         let (input, start): (Vec<u8>, Position) = self.stream.take_record();
-        self.job.close(input, start, language);
+        let cause = if self.job.is_open() { self.host.take_cause() } else { None };
+        self.close_job(cause.unwrap_or(input), start, language);
         self.ticket = None;
+    }
+
+    fn close_job(&mut self, input: Vec<u8>, start: Position, language: Option<Language>) {
+        // The labels are on their way, so the job must not be failed and sent again.
+        if self.job.is_open()
+            && let Err(error) = self.host.on_job(|| self.job.outcome())
+        {
+            self.job.report(&Diagnostic::warning("script", Position::default(), error.to_string()));
+        }
+        self.job.close(input, start, language);
+    }
+
+    /// Ends the job, and reads what comes next as a new stream.
+    fn start_afresh(&mut self) {
+        self.stream.skip_rest();
+        self.end_job();
+        self.stream.take_unread();
+        self.stream.drop_readers();
+        self.segment = Segment::default();
+    }
+
+    /// What a script has failed on is a job of its own, so that a retry repeats no label.
+    fn fail(&mut self, Failure { diagnostic, input }: Failure) {
+        let was_ended = self.stream.is_ended();
+        self.start_afresh();
+        self.job.report(&diagnostic);
+        self.close_job(input, Position::START, None);
+        if was_ended {
+            self.stream.end();
+        }
     }
 }
 

@@ -76,6 +76,7 @@ impl Ports {
     }
 
     pub fn apply(&mut self, Bound(ports): Bound) {
+        crate::scripts::start_residents(&self.site.bridge);
         let mut old = std::mem::take(&mut self.open);
         for (port, listener) in ports {
             if let Some(index) = old.iter().position(|open| open.borrow().listen == port.listen) {

@@ -16,6 +16,7 @@ use crate::card::Card;
 use crate::config::PrinterConfig;
 use crate::databases::SqlDatabases;
 use crate::language::Language;
+use crate::scripts::Programs;
 use crate::spool::Spool;
 pub use turnstile::{Ticket, Turnstile};
 
@@ -27,6 +28,7 @@ pub struct Printer {
     pub card: Arc<Card>,
     pub databases: Arc<SqlDatabases>,
     pub turnstile: Arc<Turnstile>,
+    pub programs: Arc<Programs>,
     /// Held by whoever talks to the real printer, and given in order of arrival.
     pub line: tokio::sync::Mutex<()>,
     /// The last label that was printed or previewed.
@@ -64,6 +66,7 @@ impl Printer {
             databases: Arc::new(SqlDatabases::new(Some(card.clone()), card_bytes)),
             card,
             turnstile: Arc::default(),
+            programs: Arc::default(),
             line: tokio::sync::Mutex::default(),
             last_label: Mutex::default(),
             config: RwLock::new(Arc::new(config)),
@@ -81,6 +84,7 @@ impl Printer {
     }
 
     pub fn stop(&self) {
+        self.programs.stop_unless(|_| false);
         self.change(|live| live.stopping = true);
     }
 

@@ -13,7 +13,8 @@ use raster::ImageFormat;
 /// The pictures that have been read from the card, by name.
 pub type Pictures = HashMap<String, Arc<Bitmap>>;
 
-const FACES: [(&str, Face); 4] = [("sans", Face::Sans), ("bold", Face::SansBold), ("condensed", Face::CondensedBold), ("mono", Face::Mono)];
+const FACES: [(&str, Face); 4] =
+    [("sans", Face::Sans), ("bold", Face::SansBold), ("condensed", Face::CondensedBold), ("mono", Face::Mono)];
 const SYMBOLOGIES: [Symbology; 8] = [
     Symbology::Code128,
     Symbology::Code39 { full_ascii: false },
@@ -52,7 +53,13 @@ fn required<T>(value: Option<T>, what: &str) -> Result<T> {
     value.ok_or_else(|| Error::runtime(format!("it needs {what}")))
 }
 
-pub fn from_table(table: &Table, original: Option<&Field>, label: &Label, environment: &Environment, pictures: &mut Pictures) -> Result<Field> {
+pub fn from_table(
+    table: &Table,
+    original: Option<&Field>,
+    label: &Label,
+    environment: &Environment,
+    pictures: &mut Pictures,
+) -> Result<Field> {
     let string = |key| match table.raw_get::<Option<String>>(key)? {
         Some(text) if text.len() > environment.limits.line_bytes => Err(Error::runtime(format!("{key} is too long"))),
         text => Ok(text),
@@ -85,7 +92,9 @@ fn text(table: &Table, before: Option<&Content>, words: String) -> Result<Text> 
         Font::Outline { face, height, .. } => (face.clone(), *height),
         Font::Cell { cell, dot } => (Face::Mono, dot.height * (f64::from(cell.cap_height) * 1.4)),
     };
-    let named = |name: String| required(FACES.into_iter().find(|face| face.0 == name), "the font sans, bold, condensed or mono");
+    let named = |name: String| {
+        required(FACES.into_iter().find(|face| face.0 == name), "the font sans, bold, condensed or mono")
+    };
     let (font, size) = (table.raw_get::<Option<String>>("font")?.map(named).transpose()?, length(table, "size")?);
     if font.is_some() || size.is_some() {
         text.font = Font::outline(font.map_or(face, |font| font.1), size.unwrap_or(em).abs());
@@ -102,7 +111,8 @@ fn barcode(table: &Table, before: Option<&Content>, data: &str, label: &Label) -
     };
     if barcode.symbology.name() != name {
         let known = SYMBOLOGIES.into_iter().find(|symbology| symbology.name() == name);
-        barcode.symbology = required(known, &format!("one of the symbologies {}", SYMBOLOGIES.map(Symbology::name).join(", ")))?;
+        barcode.symbology =
+            required(known, &format!("one of the symbologies {}", SYMBOLOGIES.map(Symbology::name).join(", ")))?;
     }
     let was_gs1 = barcode.data.iter().find(|token| matches!(token, Token::Byte(_) | Token::Fnc1)) == Some(&Token::Fnc1);
     let is_gs1 = table.raw_get::<Option<bool>>("gs1")?.unwrap_or(was_gs1);
@@ -131,7 +141,10 @@ fn tokens(old: &Barcode, data: &str, is_gs1: bool) -> Result<Vec<Token>> {
 }
 
 fn rectangle(table: &Table) -> Result<Shape> {
-    let size = Size::new(required(length(table, "width")?, "a width")?.abs(), required(length(table, "height")?, "a height")?.abs());
+    let size = Size::new(
+        required(length(table, "width")?, "a width")?.abs(),
+        required(length(table, "height")?, "a height")?.abs(),
+    );
     let border = length(table, "border")?.map(|border| Size::new(border.abs(), border.abs()));
     Ok(Shape::solid(Geometry::Rectangle { size, border, corner_radius: Length::ZERO }))
 }
@@ -140,8 +153,10 @@ fn picture(file: &str, environment: &Environment, pictures: &mut Pictures) -> Re
     if let Some(picture) = pictures.get(file) {
         return Ok(picture.clone());
     }
-    let bytes = required(environment.storage.read(&FileName::new("images", file)?)?, &format!("images/{file} on the card"))?;
-    let picture = raster::decode_image(&bytes, ImageFormat::Png, environment.limits.image_dots, 0).map_err(Error::runtime)?;
+    let bytes =
+        required(environment.storage.read(&FileName::new("images", file)?)?, &format!("images/{file} on the card"))?;
+    let picture =
+        raster::decode_image(&bytes, ImageFormat::Png, environment.limits.image_dots, 0).map_err(Error::runtime)?;
     Ok(pictures.entry(file.to_owned()).or_insert(Arc::new(picture)).clone())
 }
 

@@ -22,7 +22,13 @@ pub fn to_table(lua: &Lua, order: &Order) -> Result<(Table, Table)> {
 }
 
 /// `None` for a label that is left with no copies.
-pub fn from_table(table: &Table, originals: &Table, mut order: Order, environment: &Environment, pictures: &mut Pictures) -> Result<Option<Order>> {
+pub fn from_table(
+    table: &Table,
+    originals: &Table,
+    mut order: Order,
+    environment: &Environment,
+    pictures: &mut Pictures,
+) -> Result<Option<Order>> {
     // A field that is set to nil leaves a hole, which must not hide the fields after it.
     let mut listed = table.raw_get::<Table>("fields")?.pairs::<i64, Table>().collect::<Result<Vec<_>>>()?;
     listed.sort_by_key(|(index, _)| *index);
@@ -40,7 +46,9 @@ pub fn from_table(table: &Table, originals: &Table, mut order: Order, environmen
     order.copies = match (table.raw_get::<Option<f64>>("copies")?, order.copies) {
         (copies, before) if copies == before.count().map(|count| count as f64) => before,
         (Some(0.0), _) => return Ok(None),
-        (Some(count @ 1.0..=1e9), Copies::OfEndlessRun(_)) if count.fract() == 0.0 => Copies::OfEndlessRun(count as u64),
+        (Some(count @ 1.0..=1e9), Copies::OfEndlessRun(_)) if count.fract() == 0.0 => {
+            Copies::OfEndlessRun(count as u64)
+        }
         (Some(count @ 1.0..=1e9), _) if count.fract() == 0.0 => Copies::Count(count as u64),
         _ => return Err(Error::runtime("copies must be a whole number from 0 to 1000000000")),
     };

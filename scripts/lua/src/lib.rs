@@ -160,5 +160,7 @@ impl Hooks {
 }
 
 fn named<T>(script: &str, result: mlua::Result<T>) -> Result<T, Error> {
-    result.map_err(Error::from).map_err(|error| if error.0.starts_with(script) { error } else { Error(format!("{script}: {error}")) })
+    result
+        .map_err(Error::from)
+        .map_err(|error| if error.0.starts_with(script) { error } else { Error(format!("{script}: {error}")) })
 }

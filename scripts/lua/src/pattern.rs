@@ -21,8 +21,13 @@ struct Matcher<'a> {
 }
 
 /// As `string.find` from a position. A match that ends at `ended` is passed over, as it would repeat the last one.
-pub fn search(lua: &Lua, allowance: &Allowance, arguments: (LuaString, LuaString, usize, Option<usize>)) -> Result<MultiValue> {
-    let (text, pattern, from, ended) = (arguments.0.as_bytes(), arguments.1.as_bytes(), arguments.2.max(1) - 1, arguments.3);
+pub fn search(
+    lua: &Lua,
+    allowance: &Allowance,
+    arguments: (LuaString, LuaString, usize, Option<usize>),
+) -> Result<MultiValue> {
+    let (text, pattern, from, ended) =
+        (arguments.0.as_bytes(), arguments.1.as_bytes(), arguments.2.max(1) - 1, arguments.3);
     let anchored = pattern.strip_prefix(b"^");
     let mut matcher = Matcher { text: &text, captures: Vec::new(), allowance, work: 0 };
     for start in (from..=text.len()).take(if anchored.is_some() { 1 } else { usize::MAX }) {
@@ -124,12 +129,16 @@ impl Matcher<'_> {
                     ((inside(at) && !inside(at.wrapping_sub(1))).then_some(0), rest)
                 }
                 [b'%', digit @ b'1'..=b'9', rest @ ..] => {
-                    let Some(&Capture::Closed(from, to)) = self.captures.get(usize::from(digit - b'1')) else { return Err(malformed()) };
+                    let Some(&Capture::Closed(from, to)) = self.captures.get(usize::from(digit - b'1')) else {
+                        return Err(malformed());
+                    };
                     self.spend(to - from)?;
                     (self.text[at..].starts_with(&self.text[from..to]).then_some(to - from), rest)
                 }
                 _ => match split_item(pattern)? {
-                    (item, [times @ (b'*' | b'+' | b'-' | b'?'), rest @ ..]) => return self.repeated(at, item, *times, rest, depth),
+                    (item, [times @ (b'*' | b'+' | b'-' | b'?'), rest @ ..]) => {
+                        return self.repeated(at, item, *times, rest, depth);
+                    }
                     (item, rest) => (self.text.get(at).filter(|byte| fits(**byte, item)).map(|_| 1), rest),
                 },
             };
@@ -168,7 +177,8 @@ impl Matcher<'_> {
 
     fn repeated(&mut self, at: usize, item: &[u8], times: u8, rest: &[u8], depth: usize) -> Result<Option<usize>> {
         let mut run = self.text[at..].iter().take_while(|byte| fits(**byte, item));
-        let mut count = if times == b'-' { 0 } else { run.by_ref().take(if times == b'?' { 1 } else { usize::MAX }).count() };
+        let mut count =
+            if times == b'-' { 0 } else { run.by_ref().take(if times == b'?' { 1 } else { usize::MAX }).count() };
         self.spend(count)?;
         while count > 0 || times != b'+' {
             match self.rest(at + count, rest, depth + 1)? {

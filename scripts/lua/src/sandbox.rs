@@ -50,7 +50,10 @@ pub fn compile<'a>(lua: &Lua, script: &'a Script) -> Chunk<'a> {
 
 impl Sandbox {
     pub fn new(environment: &Environment, limits: Limits, log: fn(&str)) -> mlua::Result<Sandbox> {
-        let lua = Lua::new_with(StdLib::STRING | StdLib::TABLE | StdLib::MATH | StdLib::UTF8 | StdLib::OS, LuaOptions::new())?;
+        let lua = Lua::new_with(
+            StdLib::STRING | StdLib::TABLE | StdLib::MATH | StdLib::UTF8 | StdLib::OS,
+            LuaOptions::new(),
+        )?;
         let allowance = Rc::new(Allowance { limits, deadline: Cell::new(Instant::now()), written: Cell::new(0) });
         let (native, clock) = (lua.create_table()?, environment.clock.clone());
         let [checked, searched, logged, hooked] = [(); 4].map(|()| allowance.clone());
@@ -68,7 +71,9 @@ impl Sandbox {
         lua.globals().set("store", store::table(&lua, &environment.storage, &allowance)?)?;
         lua.load(include_str!("prelude.lua")).set_name("=labelbridge").call::<()>(native)?;
         lua.set_memory_limit(limits.memory_bytes.max(1))?;
-        lua.set_hook(HookTriggers::new().every_nth_instruction(1000), move |_, _| hooked.check().map(|()| VmState::Continue))?;
+        lua.set_hook(HookTriggers::new().every_nth_instruction(1000), move |_, _| {
+            hooked.check().map(|()| VmState::Continue)
+        })?;
         Ok(Sandbox { lua, allowance })
     }
 

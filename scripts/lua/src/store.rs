@@ -57,7 +57,9 @@ fn to_json(value: &Value) -> Result<Json> {
 fn to_lua(lua: &Lua, value: Option<&Json>) -> Result<Value> {
     match value {
         Some(Json::Bool(flag)) => flag.into_lua(lua),
-        Some(Json::Number(number)) => number.as_i64().map_or(number.as_f64().into_lua(lua), |whole| whole.into_lua(lua)),
+        Some(Json::Number(number)) => {
+            number.as_i64().map_or(number.as_f64().into_lua(lua), |whole| whole.into_lua(lua))
+        }
         other => other.and_then(Json::as_str).into_lua(lua),
     }
 }
@@ -71,7 +73,9 @@ pub fn table(lua: &Lua, storage: &Arc<dyn Storage>, allowance: &Rc<Allowance>) -
     table.set("set", lua.create_function(set)?)?;
     let add = move |lua: &Lua, (key, step): (String, Option<i64>)| {
         let sum = |old: Option<&Json>| old.map_or(Some(0), Json::as_i64)?.checked_add(step.unwrap_or(1));
-        let change = |old: Option<&Json>| sum(old).map(Json::from).ok_or_else(|| Error::runtime("store.add needs whole numbers"));
+        let change = |old: Option<&Json>| {
+            sum(old).map(Json::from).ok_or_else(|| Error::runtime("store.add needs whole numbers"))
+        };
         to_lua(lua, Some(&update(&*to_add()?, &key, change)?))
     };
     table.set("add", lua.create_function(add)?)?;

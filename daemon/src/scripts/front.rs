@@ -1,0 +1,261 @@
+//! What stands between one host and its reader: the port's hooks, and the abc program that may read in its place.
+
+use std::mem::take;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use label::{Copies, Diagnostic, Label};
+
+use super::running::Running;
+use super::{Failure, Listing, fault};
+use crate::intake::{Entrance, Host, Received};
+use crate::language::Language;
+use crate::printer::Printer;
+
+/// `on_data` gets all that comes without a pause of this length, up to this size.
+const GATHERING: (Duration, usize) = (Duration::from_millis(20), 1 << 20);
+/// How often a host's thread looks after a program that works on its input, and after one that rests.
+const GLANCE: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(50));
+/// A host is not read while so much of its input waits for the program.
+const MOST_WAITING: usize = 1 << 20;
+
+pub struct Front<'a> {
+    entrance: Arc<Entrance>,
+    host: &'a mut dyn Host,
+    /// Scripts that fail to load fail every job.
+    hooks: Option<Result<lua::Hooks, lua::Error>>,
+    /// The program that has had this host's bytes.
+    fed: Option<Arc<Running>>,
+    /// How much input waited for it, and since when that has not changed.
+    backlog: (usize, Instant),
+    /// The host's last word.
+    parting: Option<Received>,
+    /// What `on_data` has been given since the last job.
+    cause: Vec<u8>,
+    failure: Option<Failure>,
+}
+
+impl<'a> Front<'a> {
+    pub fn new(entrance: &Arc<Entrance>, host: &'a mut dyn Host) -> Front<'a> {
+        let (scripts, log) = (&entrance.scripts.hooks, |line: &str| tracing::info!("hook: {}", line.escape_debug()));
+        let load =
+            || lua::Hooks::load(scripts, &entrance.environment(Language::Jscript), entrance.limits.for_hooks(), log);
+        let (hooks, backlog) = ((!scripts.is_empty()).then(load), (0, Instant::now()));
+        Front {
+            entrance: entrance.clone(),
+            host,
+            hooks,
+            fed: None,
+            backlog,
+            parting: None,
+            cause: Vec::new(),
+            failure: None,
+        }
+    }
+
+    /// The label as the hooks leave it, and its printer. `None` if they drop it.
+    pub fn on_label(
+        &mut self,
+        label: Label,
+        copies: Copies,
+    ) -> Result<Option<(Label, Copies, Arc<Printer>)>, Diagnostic> {
+        let (own, position) = (self.entrance.printer.clone(), label.position);
+        let Some(hooks) = &mut self.hooks else { return Ok(Some((label, copies, own))) };
+        let order = lua::Order { label, copies, printer: Some(own.name.clone()) };
+        let edited = hooks.as_mut().map_err(|error| error.clone()).and_then(|hooks| hooks.on_label(order));
+        let Some(lua::Order { label, copies, printer }) = edited.map_err(|error| fault(position, error))? else {
+            return Ok(None);
+        };
+        let unknown = |name| fault(position, format!("a hook has picked the printer {name:?}, and there is none"));
+        let printer =
+            printer.map_or(Ok(own), |name| self.entrance.bridge.printer(&name).ok_or_else(|| unknown(name)))?;
+        Ok(Some((label, copies, printer)))
+    }
+
+    pub fn on_job(&mut self, outcome: impl FnOnce() -> lua::Outcome) -> Result<(), lua::Error> {
+        if let Some(Ok(hooks)) = &mut self.hooks { hooks.on_job(&outcome()) } else { Ok(()) }
+    }
+
+    /// Starts a program that the host has sent. `unread` is what the host has sent after it.
+    pub fn start(&mut self, source: String, unread: &[u8]) -> Vec<u8> {
+        if self.host.is_program() {
+            self.failure = Some(Failure::new("an abc program cannot start another", source.into_bytes()));
+            return Vec::new();
+        }
+        let running = self.entrance.printer.programs.start(&self.entrance, Listing::sent(source));
+        // A program that begins with POKE "transparent" gets to do so.
+        drop(running.wait(GLANCE.1, |buffers| buffers.hungry || buffers.serving || buffers.ending.is_some()));
+        self.feed(running, unread)
+    }
+
+    fn rewrites(&self) -> bool {
+        !self.host.is_program()
+            && self.hooks.as_ref().is_some_and(|hooks| hooks.as_ref().map_or(true, lua::Hooks::rewrites_data))
+    }
+
+    /// The host's next bytes, after `on_data`. `None` for silence.
+    fn listen(&mut self, wait: Duration) -> Option<Vec<u8>> {
+        let (mut bytes, rewrites) = (Vec::new(), self.rewrites());
+        while self.parting.is_none() && (bytes.is_empty() || (rewrites && bytes.len() < GATHERING.1)) {
+            match self.host.receive(if bytes.is_empty() { wait } else { GATHERING.0 }) {
+                Received::Bytes(more) => bytes.extend_from_slice(&more),
+                Received::Silence if bytes.is_empty() => return None,
+                Received::Silence => break,
+                last => self.parting = Some(last),
+            }
+        }
+        let is_last = matches!(self.parting, Some(Received::End));
+        let rewritten = match self.hooks.as_mut().filter(|_| rewrites) {
+            Some(Ok(hooks)) => hooks.on_data(&bytes, is_last),
+            Some(Err(error)) if !bytes.is_empty() => Err(error.clone()),
+            _ => return Some(bytes),
+        };
+        if self.cause.len() > self.entrance.limits.job_bytes {
+            self.cause.clear();
+        }
+        match rewritten {
+            Ok(_) => self.cause.append(&mut bytes),
+            Err(ref error) => self.failure = Some(Failure::new(error, [take(&mut self.cause), bytes].concat())),
+        }
+        Some(rewritten.unwrap_or_default())
+    }
+
+    /// Gives bytes to the port's program if it has one, and returns those that are the reader's.
+    fn route(&mut self, bytes: Vec<u8>) -> Vec<u8> {
+        let program = if bytes.is_empty() {
+            None
+        } else {
+            self.fed.clone().or_else(|| self.entrance.printer.programs.of(&self.entrance))
+        };
+        match program {
+            Some(running) => self.feed(running, &bytes),
+            None => bytes,
+        }
+    }
+
+    fn feed(&mut self, running: Arc<Running>, mut bytes: &[u8]) -> Vec<u8> {
+        let (mut data, mut commands, is_transparent) = (Vec::new(), Vec::new(), running.look().transparent);
+        let is_bypassed = running.look().is_bypassed();
+        while let [first, rest @ ..] = bytes {
+            let (length, stops) = match rest {
+                _ if *first != 0x1b || is_transparent => (0, false),
+                [b't', ..] => (2, true),
+                [b'!', 0x1b, b'!', ..] => (4, true),
+                [b'a' | b'c' | b'i' | b'j' | b'l' | b's' | b'y' | b'z' | b'?', ..] if !is_bypassed => (2, false),
+                [b'p', b'0' | b'1', ..] if !is_bypassed => (3, false),
+                _ => (0, false),
+            };
+            let (taken, rest) = bytes.split_at(length.max(1));
+            if length == 0 { &mut data } else { &mut commands }.extend_from_slice(taken);
+            bytes = rest;
+            if stops {
+                running.stop();
+                drop(running.wait(running.patience(), |buffers| buffers.closed.is_some()));
+                (self.fed, data) = (None, bytes.to_vec());
+                return [commands, self.route(data)].concat();
+            }
+        }
+        self.cause.clear();
+        if !data.is_empty() || commands.is_empty() {
+            running.change(|buffers| buffers.input.extend(data));
+            (self.fed, self.backlog) = (Some(running), (0, Instant::now()));
+        }
+        commands
+    }
+
+    /// Deals with what the program has for the host and with what it leaves unread. `None` if there is nothing.
+    fn attend(&mut self, running: &Running) -> Option<Received> {
+        let replies = take(&mut running.look().for_host);
+        if !replies.is_empty() {
+            self.host.reply(&replies);
+        }
+        let mut buffers = running.look();
+        let (closed, has_read, has_failed) = (buffers.closed, buffers.has_read, matches!(buffers.ending, Some(Err(_))));
+        if buffers.input.len() != self.backlog.0 {
+            self.backlog = (buffers.input.len(), Instant::now());
+        }
+        let is_stuck = self.parting.is_some() && self.backlog.1.elapsed() > running.patience() + Duration::from_secs(1);
+        if closed.is_none() && !is_stuck && (!buffers.is_bypassed() || buffers.input.is_empty()) {
+            return None;
+        }
+        let (left, is_bypassed) = (Vec::from(take(&mut buffers.input)), buffers.is_bypassed());
+        drop(buffers);
+        if closed.is_none() && is_bypassed && !left.is_empty() {
+            return Some(Received::Bytes(left.into()));
+        }
+        self.fed = None;
+        let is_resident = self.entrance.scripts.resident.is_some();
+        let left = if left.trim_ascii().is_empty() {
+            Vec::new()
+        } else if closed.is_none() || (is_resident && !has_read) || (!is_resident && has_failed) {
+            self.failure = Some(Failure::new("the abc program has not read this input", left));
+            Vec::new()
+        } else {
+            self.route(left)
+        };
+        Some(if closed == Some(false) { Received::Broken } else { Received::Bytes(left.into()) })
+    }
+
+    /// A program outlives the connection that has sent it, but not an upload from the console.
+    fn part(&mut self) -> Received {
+        if let Some(running) = self.fed.take().filter(|_| self.entrance.name == Entrance::CONSOLE) {
+            running.stop();
+        }
+        if matches!(self.parting, Some(Received::End)) { Received::End } else { Received::Broken }
+    }
+}
+
+impl Host for Front<'_> {
+    /// The host's end is passed on only when the program has put all its labels on disk.
+    fn receive(&mut self, wait: Duration) -> Received {
+        if self.host.is_program() {
+            return self.host.receive(wait);
+        }
+        let deadline = Instant::now() + wait;
+        loop {
+            let mut glance = deadline.saturating_duration_since(Instant::now());
+            if let Some(running) = self.fed.clone() {
+                let is_settled = running.look().is_settled();
+                if let Some(received) = self.attend(&running) {
+                    return received;
+                }
+                glance = glance.min(if is_settled { GLANCE.1 } else { GLANCE.0 });
+                if !is_settled && (self.parting.is_some() || running.look().input.len() > MOST_WAITING) {
+                    if self.host.is_dismissed() {
+                        return Received::Broken;
+                    }
+                    drop(running.wait(GLANCE.1, |buffers| buffers.is_settled() || buffers.closed.is_some()));
+                    continue;
+                }
+            }
+            if self.parting.is_some() {
+                return self.part();
+            }
+            match self.listen(glance).map(|bytes| self.route(bytes)) {
+                Some(bytes) if !bytes.is_empty() || self.failure.is_some() => return Received::Bytes(bytes.into()),
+                _ if self.parting.is_none() && Instant::now() >= deadline => return Received::Silence,
+                _ => {}
+            }
+        }
+    }
+
+    fn reply(&mut self, bytes: &[u8]) {
+        self.host.reply(bytes);
+    }
+
+    fn is_dismissed(&self) -> bool {
+        self.host.is_dismissed()
+    }
+
+    fn is_program(&self) -> bool {
+        self.host.is_program()
+    }
+
+    fn take_cause(&mut self) -> Option<Vec<u8>> {
+        self.host.take_cause().or(Some(take(&mut self.cause))).filter(|cause| !cause.is_empty())
+    }
+
+    fn take_failure(&mut self) -> Option<Failure> {
+        self.failure.take().or_else(|| self.host.take_failure())
+    }
+}

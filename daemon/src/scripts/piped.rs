@@ -1,0 +1,172 @@
+//! Scripts in the file commands: hooks, and the programs in a job, which end with the file.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use label::{Copies, Diagnostic, Environment, Label, Position, Reader};
+use parking_lot::Mutex;
+
+use super::running::{Buffers, Running, Surroundings};
+use super::{Listing, Programs, Scripts, fault};
+use crate::config::Limits;
+use crate::language::Language;
+use crate::stream::Stream;
+
+/// What `on_data` gets at a time, and what is read at a time without it.
+const CHUNK: (u64, usize) = (16 << 20, 32 << 10);
+
+pub struct Piped {
+    file: Option<Box<dyn Read>>,
+    hooks: Option<lua::Hooks>,
+    environment: Environment,
+    programs: Arc<Programs>,
+    running: Option<(Arc<Running>, Position)>,
+    /// The state of the reader when it last had read all that the program printed.
+    reader: Arc<Mutex<Box<dyn Reader>>>,
+    /// How long the program has been waited for since it last got input. Nobody is here to press its keys.
+    waited: Duration,
+    outcome: lua::Outcome,
+}
+
+impl Piped {
+    /// `environment` is given the programs that are to come.
+    pub fn new(file: Box<dyn Read>, scripts: &Scripts, environment: &mut Environment) -> anyhow::Result<Piped> {
+        let programs = Arc::new(Programs::default());
+        environment.program = Some(programs.clone());
+        let log = |line: &str| eprintln!("hook: {}", line.escape_debug());
+        let load = || lua::Hooks::load(&scripts.hooks, environment, Limits::default().for_hooks(), log);
+        Ok(Piped {
+            file: Some(file),
+            hooks: (!scripts.hooks.is_empty()).then(load).transpose()?,
+            reader: Arc::new(Mutex::new(Language::Jscript.reader(environment.clone()))),
+            environment: environment.clone(),
+            programs,
+            running: None,
+            waited: Duration::ZERO,
+            outcome: lua::Outcome::default(),
+        })
+    }
+
+    /// `None` if the hooks drop the label.
+    pub fn on_label(&mut self, label: Label, copies: Copies) -> Result<Option<(Label, Copies)>, Diagnostic> {
+        let Some(hooks) = &mut self.hooks else { return Ok(Some((label, copies))) };
+        let position = label.position;
+        let order =
+            hooks.on_label(lua::Order { label, copies, printer: None }).map_err(|error| fault(position, error))?;
+        self.outcome.labels += order.as_ref().map_or(0, |order| order.copies.count().unwrap_or(1));
+        Ok(order.map(|order| (order.label, order.copies)))
+    }
+
+    pub fn note_error(&mut self, error: &Diagnostic) {
+        if self.hooks.is_some() && self.outcome.errors.len() < 200 {
+            self.outcome.errors.push(error.to_string());
+        }
+    }
+
+    /// The file is one job.
+    pub fn finish(&mut self) -> Result<(), Diagnostic> {
+        self.hooks
+            .take()
+            .map_or(Ok(()), |mut hooks| hooks.on_job(&self.outcome))
+            .map_err(|error| fault(Position::default(), error))
+    }
+
+    /// Starts a program, which takes over what the stream has not read.
+    pub fn start(&mut self, source: String, position: Position, stream: &mut Stream) {
+        let reader = self.reader.clone();
+        let surroundings = Surroundings {
+            environment: self.environment.clone(),
+            limits: Limits::default().for_abc(),
+            devices: Default::default(),
+            reader: Box::new(move || reader.lock().fork()),
+        };
+        self.remember(stream);
+        let (running, mut input) = (Running::start(Listing::sent(source), surroundings), stream.take_unread());
+        if let Some((old, _)) = self.running.replace((running.clone(), position)) {
+            input.extend(std::mem::take(&mut old.look().input));
+            old.stop();
+        }
+        running.change(|buffers| buffers.input.extend(input));
+        self.programs.adopt(running);
+        self.waited = Duration::ZERO;
+    }
+
+    fn remember(&self, stream: &Stream) {
+        if let Some((_, reader)) = stream.readers().find(|(language, _)| *language == Language::Jscript) {
+            *self.reader.lock() = reader.fork();
+        }
+    }
+
+    /// Gives the stream more input, or ends it.
+    pub fn fill(&mut self, stream: &mut Stream) -> io::Result<Result<(), Diagnostic>> {
+        if let Some((running, position)) = self.running.clone() {
+            return Ok(self.serve(&running, stream)?.map_err(|message| fault(position, message)));
+        }
+        if self.file.is_none() {
+            stream.end();
+            return Ok(Ok(()));
+        }
+        Ok(self.read()?.map(|bytes| stream.push(&bytes)).map_err(|message| fault(Position::default(), message)))
+    }
+
+    /// The next bytes of the file, after `on_data`. Nothing more is read after a failure.
+    fn read(&mut self) -> io::Result<Result<Vec<u8>, String>> {
+        let (Some(mut file), mut bytes) = (self.file.take(), Vec::new()) else { return Ok(Ok(Vec::new())) };
+        let is_last = if let Some(hooks) = self.hooks.as_mut().filter(|hooks| hooks.rewrites_data()) {
+            let is_last = (file.by_ref().take(CHUNK.0).read_to_end(&mut bytes)? as u64) < CHUNK.0;
+            match hooks.on_data(&bytes, is_last) {
+                Ok(rewritten) => bytes = rewritten,
+                Err(error) => return Ok(Err(error.to_string())),
+            }
+            is_last
+        } else {
+            bytes.resize(CHUNK.1, 0);
+            file.read(&mut bytes).map(|length| bytes.truncate(length))?;
+            bytes.is_empty()
+        };
+        self.file = (!is_last).then_some(file);
+        Ok(Ok(bytes))
+    }
+
+    fn serve(&mut self, running: &Running, stream: &mut Stream) -> io::Result<Result<(), String>> {
+        self.remember(stream);
+        running.change(|buffers| buffers.stored = buffers.output.is_empty());
+        let wants = |buffers: &Buffers| {
+            buffers.is_bypassed() || (buffers.hungry && buffers.input.is_empty() && !buffers.input_ended)
+        };
+        let since = Instant::now();
+        let mut buffers = running.wait(Duration::from_millis(50), |buffers| {
+            !buffers.output.is_empty() || buffers.ending.is_some() || wants(buffers)
+        });
+        self.waited += since.elapsed();
+        if !buffers.output.is_empty() {
+            stream.push(&buffers.take_output());
+            buffers.take_cause();
+        } else if let Some(ending) = buffers.ending.clone() {
+            stream.push(buffers.input.make_contiguous());
+            self.running = None;
+            return Ok(ending);
+        } else if buffers.is_bypassed() && !buffers.input.is_empty() {
+            stream.push(&Vec::from(std::mem::take(&mut buffers.input)));
+        } else if buffers.is_bypassed() && self.file.is_none() {
+            // It may still have to answer for a last line without a line end.
+            self.running = None;
+        } else if wants(&buffers) {
+            drop(buffers);
+            self.waited = Duration::ZERO;
+            let (read, ended) = (self.read()?, self.file.is_none());
+            running.change(|buffers| (buffers.input.extend(read.iter().flatten()), buffers.input_ended = ended));
+            return Ok(read.map(drop));
+        }
+        if self.waited > running.patience() + Duration::from_secs(1) && !running.panel.is_stopped() {
+            running.panel.stop();
+            return Ok(Err(format!("the abc program has not ended within {:?}", running.patience())));
+        }
+        Ok(Ok(()))
+    }
+
+    pub fn reply(&self, bytes: &[u8]) {
+        self.running.iter().for_each(|(running, _)| running.change(|buffers| buffers.hear(bytes)));
+    }
+}
