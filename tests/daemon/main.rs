@@ -7,6 +7,7 @@ mod lifecycle;
 mod promises;
 mod protocols;
 mod rig;
+mod scripts;
 mod stand_in;
 mod status;
 mod translation;

@@ -1,5 +1,4 @@
 -- Takes from Lua what reaches outside, and replaces what the time limit could not interrupt.
--- luacheck: allow defined top, globals os string table pcall xpcall setmetatable print load loadfile dofile, ignore 131
 local native = ...
 local search, check = native.search, native.check
 local try, attach, date, time = pcall, setmetatable, os.date, os.time
@@ -42,7 +41,9 @@ function xpcall(body, handler, ...)
 end
 
 function setmetatable(object, meta)
-  if type(meta) == "table" and rawget(meta, "__gc") ~= nil then error("__gc is not available", 2) end
+  if type(meta) == "table" and (rawget(meta, "__gc") or rawget(meta, "__close")) then
+    error("__gc and __close are not available", 2)
+  end
   return attach(object, meta)
 end
 
