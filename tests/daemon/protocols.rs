@@ -117,7 +117,10 @@ fn cups_backend(backend: &str, options: &str, copies: &str, expected: &[&str]) {
     let printer = StandIn::on();
     let daemon = Daemon::with(&printer.keys("zpl"), if backend == "lpd" { "protocol = 'lpd'" } else { "" });
     std::fs::write(daemon.path("job.zpl"), zpl("cups")).unwrap();
-    let mut command = Command::new(format!("/usr/lib/cups/backend-available/{backend}"));
+    // A backend expects its back and side channel on descriptors 3 and 4, and tries for days when it fails.
+    let mut command = Command::new("sh");
+    command.args(["-c", "exec timeout -s KILL 60 \"$0\" \"$@\" 3>/dev/null 4</dev/null"]);
+    command.arg(format!("/usr/lib/cups/backend-available/{backend}"));
     command
         .env("DEVICE_URI", format!("{backend}://{}/lp?snmp=false{options}", daemon.port))
         .args(["1", "user", "title", copies, ""]);

@@ -87,7 +87,15 @@ pub struct Daemon {
 impl Daemon {
     /// Not yet configured or started.
     pub fn new() -> Daemon {
-        Daemon { folder: tempfile::tempdir().unwrap(), port: free_address(), child: None }
+        Daemon::inside(std::env::temp_dir())
+    }
+
+    pub fn inside(parent: impl AsRef<std::path::Path>) -> Daemon {
+        Daemon { folder: tempfile::tempdir_in(parent).unwrap(), port: free_address(), child: None }
+    }
+
+    pub fn id(&self) -> u32 {
+        self.child.as_ref().unwrap().id()
     }
 
     /// One printer named `p` with these keys, behind one port with those.
@@ -140,7 +148,7 @@ impl Daemon {
     }
 
     pub fn signal(&self, signal: rustix::process::Signal) {
-        rustix::process::kill_process(rustix::process::Pid::from_child(self.child.as_ref().unwrap()), signal).unwrap();
+        rustix::process::kill_process(rustix::process::Pid::from_raw(self.id() as i32).unwrap(), signal).unwrap();
     }
 
     pub fn wait(&mut self) -> std::process::ExitStatus {

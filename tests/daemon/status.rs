@@ -63,6 +63,14 @@ fn a_cab_client_sees_busy_and_then_idle_on_new_connections() {
 }
 
 #[test]
+fn a_label_on_the_real_printers_card_is_no_error_to_its_host() {
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&printer.keys("jscript"), "");
+    assert_eq!(&daemon.send("M l LBL;THERE\nA 1\n\x1bs")[..2], "Y-");
+    printer.await_text("M l LBL;THERE\nA 1\n");
+}
+
+#[test]
 fn a_query_is_answered_in_the_middle_of_a_line() {
     let daemon = Daemon::with(&StandIn::off().keys("zpl"), "language = 'jscript'");
     let (mut host, mut reply) = (connect(daemon.port).unwrap(), [0; 9]);

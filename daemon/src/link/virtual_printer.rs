@@ -29,7 +29,8 @@ impl VirtualPrinter {
 
     /// The file appears whole, so that whoever watches the folder never sees half a picture.
     fn save(&mut self, label: &Label) -> io::Result<()> {
-        let bitmap = raster::render(label).map_err(io::Error::other)?;
+        let drawn = raster::render(label).inspect_err(|error| tracing::warn!("the virtual printer reports {error}"));
+        let Ok(bitmap) = drawn else { return Ok(()) };
         let draft = self.folder.join(".draft");
         fs::write(&draft, raster::encode_png(&bitmap, label.resolution)?)?;
         self.last_number += 1;

@@ -1,6 +1,6 @@
 //! A host on a serial line.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::sync::watch;
 use tokio_serial::SerialPortBuilderExt;
@@ -31,7 +31,7 @@ pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
             }
         };
         let (dismissal, device) = (site.stopping.child_token(), line.device.clone());
-        let stopping = dismissal.clone();
+        let (stopping, began) = (dismissal.clone(), Instant::now());
         let mut conversation = tokio::task::spawn_blocking(move || {
             let outcome = intake::converse(&entrance, &device, None, &mut Line::new(&mut open, stopping));
             if let Some(refusal) = outcome.err().filter(|refusal| !matches!(refusal, Refusal::Broken)) {
@@ -41,7 +41,11 @@ pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
         });
         // A line has no connections, so a new configuration takes over at the host's next pause.
         tokio::select! {
-            _ = &mut conversation => tokio::time::sleep(REOPEN_AFTER / 10).await,
+            open = &mut conversation => match began.elapsed() > REOPEN_AFTER {
+                // A line that has only been idle stays open, so that no byte is lost. A broken one fails again at once.
+                true => stream = open.ok(),
+                false => tokio::time::sleep(REOPEN_AFTER / 10).await,
+            },
             _ = config.changed() => {
                 dismissal.cancel();
                 stream = conversation.await.ok();

@@ -99,7 +99,8 @@ impl<'a> Courier<'a> {
         let (printer, spool) = (self.printer, &self.printer.spool);
         self.send_controls();
         let has_work = spool.has_work(&printer.name)? && !spool.printer(&printer.name)?.0;
-        if self.polls() && Instant::now() >= self.next_poll {
+        let is_mute = self.unanswered > 0 && printer.live.lock().reported.is_none();
+        if self.polls() && Instant::now() >= self.next_poll && !(is_mute && has_work) {
             self.poll(has_work);
         } else if !has_work && !self.polls() {
             printer.live.lock().problem = None;

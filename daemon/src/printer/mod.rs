@@ -9,7 +9,7 @@ use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use label::{Control, Environment, Fault, Label, PrinterStatus, Reader, StatusSource};
+use label::{Control, Fault, Label, PrinterStatus, Reader, StatusSource};
 use parking_lot::{Condvar, Mutex, RwLock};
 
 use crate::card::Card;
@@ -165,8 +165,8 @@ impl Printer {
     }
 
     /// A reader in the state that the last connection left under this key.
-    pub fn reader(&self, key: &str, language: Language, environment: impl FnOnce() -> Environment) -> Box<dyn Reader> {
-        self.readers.lock().entry(key.to_owned()).or_insert_with(|| language.reader(environment())).fork()
+    pub fn reader(&self, key: &str, fresh: impl FnOnce() -> Box<dyn Reader>) -> Box<dyn Reader> {
+        self.readers.lock().entry(key.to_owned()).or_insert_with(fresh).fork()
     }
 
     pub fn remember(&self, key: String, reader: &dyn Reader) {

@@ -113,25 +113,25 @@ impl Spool {
             ":search": filter.search,
             ":most": most,
         };
-        Ok(self.reading.lock().prepare_cached(sql)?.query_map(parameters, job)?.collect::<rusqlite::Result<_>>()?)
+        Ok(self.browsing.lock().prepare_cached(sql)?.query_map(parameters, job)?.collect::<rusqlite::Result<_>>()?)
     }
 
     pub fn job(&self, id: i64) -> Result<Option<Job>> {
-        Ok(self.reading.lock().query_row("SELECT * FROM jobs WHERE id = ?", [id], job).optional()?)
+        Ok(self.browsing.lock().query_row("SELECT * FROM jobs WHERE id = ?", [id], job).optional()?)
     }
 
     /// The job's input and notes. They are empty while it is still coming in.
     pub fn record(&self, id: i64) -> Result<(Vec<u8>, Vec<Note>)> {
         let sql = "SELECT input, notes FROM records WHERE job = ?";
         let record: Option<(Vec<u8>, String)> =
-            self.reading.lock().query_row(sql, [id], |row| row.try_into()).optional()?;
+            self.browsing.lock().query_row(sql, [id], |row| row.try_into()).optional()?;
         let (input, notes) = record.unwrap_or_default();
         Ok((input, serde_json::from_str(&notes).unwrap_or_default()))
     }
 
     /// What the printer gets, in whole labels up to about `most_bytes`. With `unsent`, only what it has yet to get.
     pub fn output(&self, id: i64, unsent: bool, most_bytes: usize) -> Result<Vec<u8>> {
-        let connection = self.reading.lock();
+        let connection = self.browsing.lock();
         let sql = "SELECT recap, bytes FROM pieces WHERE job = ?1 AND number >= (SELECT cursor * ?2 FROM jobs WHERE id = ?1) ORDER BY number";
         let mut statement = connection.prepare_cached(sql)?;
         let (mut rows, mut output) = (statement.query(params![id, unsent])?, Vec::new());

@@ -89,6 +89,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Spool {
     scribe: Scribe,
     reading: Mutex<Connection>,
+    /// For searches and whole jobs, which must not hold up the printers.
+    browsing: Mutex<Connection>,
     last_id: AtomicI64,
     most_bytes: AtomicI64,
 }
@@ -100,8 +102,9 @@ impl Spool {
             let mut writing = connect(&path)?;
             migrate(&mut writing)?;
             let last = writing.query_row("SELECT coalesce(max(seq), 0) FROM sqlite_sequence", [], |row| row.get(0))?;
-            let (reading, last_id) = (Mutex::new(connect(&path)?), AtomicI64::new(last));
-            Ok(Spool { scribe: Scribe::start(writing)?, reading, last_id, most_bytes: AtomicI64::new(i64::MAX) })
+            let (reading, browsing) = (Mutex::new(connect(&path)?), Mutex::new(connect(&path)?));
+            let (last_id, most_bytes) = (AtomicI64::new(last), AtomicI64::new(i64::MAX));
+            Ok(Spool { scribe: Scribe::start(writing)?, reading, browsing, last_id, most_bytes })
         };
         open().with_context(|| format!("cannot open {}", path.display()))
     }

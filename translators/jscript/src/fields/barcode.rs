@@ -3,7 +3,7 @@
 use barcode::Symbol;
 use label::{
     Align, Barcode, Caption, Content, Face, Field, Font, Geometry, Label, Length, Margins, Paint, Point, Resolution,
-    Shape, Symbology,
+    Shape, Symbology, Text,
 };
 
 use super::Sheet;
@@ -180,7 +180,10 @@ impl Code {
             let mut caption = Caption { text: caption_text, ..caption_of(self.symbology, module, grid) };
             caption.baseline += barcode.bearers.bottom;
             if linear {
-                barcode.height = (barcode.height - caption.baseline).max(barcode.height / 3.0);
+                // No DataBar is lower than a truncated one.
+                let is_databar = matches!(self.symbology, Symbology::DataBar { .. });
+                let least = if is_databar { module * 13.0 } else { barcode.height / 3.0 };
+                barcode.height = (barcode.height - caption.baseline).max(least);
             }
             barcode.knockout.iter_mut().for_each(|margins| margins.bottom += caption.baseline);
             barcode.caption = Some(caption);
@@ -198,6 +201,9 @@ impl Code {
         if let Symbology::CodablockF { .. } = self.symbology {
             barcode.height = (self.height / f64::from(symbol.rows.max(1))).max(barcode.module * 5.0);
             symbol = barcode::encode(&barcode, grid).map_err(refusal)?;
+        }
+        if let (Symbology::DataBar { .. }, Some(caption)) = (self.symbology, &mut barcode.caption) {
+            narrow_to_symbol(caption, &symbol, grid);
         }
         let along = match justified(value) {
             (Align::Left, _) => Length::ZERO,
@@ -225,6 +231,15 @@ impl Code {
         }
         sheet.label.fields.push(placed);
         Ok(())
+    }
+}
+
+/// A stacked symbol is much narrower than its text.
+fn narrow_to_symbol(caption: &mut Caption, symbol: &Symbol, grid: Resolution) {
+    let text: String = symbol.caption.iter().map(|part| part.text.as_str()).collect();
+    let (natural, room) = (raster::text_width(&Text::new(text, caption.font.clone()), grid), grid.length(symbol.width));
+    if let (true, Font::Outline { height, width, .. }) = (natural > room, &mut caption.font) {
+        (*height, *width) = (*height * (room / natural).sqrt(), *width * (room / natural));
     }
 }
 

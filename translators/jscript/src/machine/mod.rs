@@ -98,6 +98,8 @@ pub struct Machine {
     pub environment: Environment,
     pub events: VecDeque<Event>,
     pub files: Vec<Recalled>,
+    /// Errors show in the status replies.
+    pub shows_errors: bool,
     setup: Setup,
     memory: Memory,
     panel: Arc<Mutex<Panel>>,
@@ -117,6 +119,7 @@ impl Machine {
             environment,
             events: VecDeque::new(),
             files: Vec::new(),
+            shows_errors: true,
             setup: Setup::default(),
             memory: Memory::default(),
             panel: Arc::default(),
@@ -132,6 +135,7 @@ impl Machine {
 
     pub fn fork(&self) -> Machine {
         Machine {
+            shows_errors: self.shows_errors,
             setup: self.setup.clone(),
             memory: self.memory.clone(),
             panel: self.panel.clone(),
@@ -215,7 +219,7 @@ impl Machine {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.panel().syntax_error |= diagnostic.severity == Severity::Error;
+        self.panel().syntax_error |= diagnostic.severity == Severity::Error && self.shows_errors;
         self.events.push_back(Event::Diagnostic(diagnostic));
     }
 

@@ -64,7 +64,6 @@ impl Machine {
             }
         }
         if spoiled {
-            self.panel().syntax_error = true;
             return Err(Fault::new("label-failed", "the label is not printed, because of an earlier error"));
         }
         if run.preview || (run.repeat && run.amount == Amount::Endless) {

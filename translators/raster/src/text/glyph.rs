@@ -1,16 +1,15 @@
 //! Turns outlines into dots, and keeps the results.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use label::{Bitmap, Dots, Face, Font, Length, Paint, Resolution, Rotation, Style, Text};
-use zeno::{Command, Join, Mask, Point, Scratch, Vector};
+use zeno::{Command, Point};
 
 use super::faces::Glyph;
-use super::line;
 use super::outline::Outline;
+use super::{coverage, line};
 use crate::canvas::{Area, Sprite};
 use crate::drawing::Stroke;
 
@@ -28,10 +27,6 @@ const SMALL_COVERAGE: u8 = 96;
 
 static STRIKES: LazyLock<Mutex<HashMap<Key, Arc<Strike>>>> = LazyLock::new(Mutex::default);
 static CACHED: AtomicUsize = AtomicUsize::new(0);
-
-thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
-}
 
 type Key = (Font, Style, Rotation, u64);
 type Cached = Option<(Arc<Bitmap>, Dots, Dots)>;
@@ -125,14 +120,18 @@ impl Strike {
         let weight = (glyph.fit.scale_y * self.unit.1 as f32).min(glyph.fit.scale_x * self.unit.0 as f32) * 0.035;
         let pad = if self.style.bold { weight.ceil() as Dots } else { 0 };
         let dot = |point: &Point| Area::new(point.x.floor() as Dots, point.y.floor() as Dots, 1, 1);
-        let area = outline.points.iter().map(dot).reduce(Area::joined)?.grown(pad, pad).within(window);
+        let whole = outline.points.iter().map(dot).reduce(Area::joined)?.grown(pad, pad);
+        let area = whole.within(window);
         if area.is_empty() {
             return None;
         }
         let path = outline.commands();
-        let mut dots = coverage(&path, None, area);
+        let is_plain = area == whole && self.em <= LARGEST_CACHED_EM;
+        let mut dots = if is_plain { coverage::of_whole(&path, area) } else { coverage::of_part(&path, None, area) };
         let mut mix = |commands: &[Command], width: f32, mix: fn(u8, u8) -> u8| {
-            dots.iter_mut().zip(coverage(commands, Some(width), area)).for_each(|(dot, edge)| *dot = mix(*dot, edge));
+            dots.iter_mut()
+                .zip(coverage::of_part(commands, Some(width), area))
+                .for_each(|(dot, edge)| *dot = mix(*dot, edge));
         };
         match (self.style.bold, self.style.light) {
             (true, false) => mix(&path, weight, |dot, edge| dot.saturating_add(edge / 2).max(edge)),
@@ -169,19 +168,4 @@ impl Strike {
 
 fn is_in_reach(outline: &Outline) -> bool {
     outline.points.iter().all(|point| point.x.abs() < LARGEST_REACH && point.y.abs() < LARGEST_REACH)
-}
-
-/// How much of each dot of `area` the path covers: filled, or as a line of this width.
-fn coverage(commands: &[Command], stroke: Option<f32>, area: Area) -> Vec<u8> {
-    let mut dots = vec![0; area.width() as usize * area.height() as usize];
-    SCRATCH.with_borrow_mut(|scratch| {
-        let mut mask = Mask::with_scratch(commands, scratch);
-        if let Some(width) = stroke {
-            mask.style(*zeno::Stroke::new(width).join(Join::Round));
-        }
-        mask.offset(Vector::new(-area.left as f32, -area.top as f32))
-            .size(area.width() as u32, area.height() as u32)
-            .render_into(&mut dots, None);
-    });
-    dots
 }

@@ -2,6 +2,7 @@
 
 mod cell;
 mod condensed;
+mod coverage;
 mod faces;
 mod glyph;
 mod line;

@@ -1,0 +1,153 @@
+//! Through the daemon, with its spool on disk: ZPL at 203 dpi to a cab printer at 300.
+
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::process::Command;
+use std::sync::mpsc::{Receiver, channel};
+use std::thread::{scope, sleep, spawn};
+use std::time::{Duration, Instant};
+
+use crate::parcel;
+use crate::rig::{Daemon, connect, eventually, exchange, free_address};
+
+const AMOUNT: &[u8] = b"\nA 1\r";
+
+/// A printer that tells when each connection's first byte came, and then how many labels it had.
+fn printer() -> (SocketAddr, Receiver<Instant>, Receiver<usize>) {
+    let (listener, first, counts) = (TcpListener::bind(free_address()).unwrap(), channel(), channel());
+    let address = listener.local_addr().unwrap();
+    spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let mut bytes = vec![0];
+            if stream.read_exact(&mut bytes).is_ok() {
+                let came = Instant::now();
+                let _ = stream.read_to_end(&mut bytes);
+                let labels = bytes.windows(AMOUNT.len()).filter(|window| *window == AMOUNT).count();
+                // A connection that only erases pictures brings no label.
+                if !bytes.starts_with(b"e IMG") || labels > 0 {
+                    let _ = (first.0.send(came), counts.0.send(labels));
+                }
+            }
+        }
+    });
+    (address, first.1, counts.1)
+}
+
+fn daemon(printer: SocketAddr, port: &str) -> Daemon {
+    let mut daemon = Daemon::inside(env!("CARGO_TARGET_TMPDIR"));
+    let web = format!("{port}\n[web]\nlisten = '{}'", free_address());
+    daemon.configure_one(&format!("uri = 'socket://{printer}'\nlanguage = 'jscript'\nstatus = 'off'"), &web);
+    daemon.start();
+    daemon
+}
+
+/// A figure of `/proc/PID/status`.
+fn megabytes(daemon: &Daemon, name: &str) -> f64 {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", daemon.id())).unwrap();
+    let kibibytes = status.split_whitespace().skip_while(|word| !word.starts_with(name)).nth(1).unwrap();
+    kibibytes.parse::<f64>().unwrap() * 1024.0 / 1e6
+}
+
+/// The median and the 99th percentile, in milliseconds.
+fn delays(port: SocketAddr, arrivals: &Receiver<Instant>) -> (f64, f64) {
+    let mut host = connect(port).unwrap();
+    let delay = |number| {
+        sleep(Duration::from_millis(15));
+        let (label, sent) = (parcel(number), Instant::now());
+        host.write_all(label.as_bytes()).unwrap();
+        (arrivals.recv().unwrap() - sent).as_secs_f64() * 1000.0
+    };
+    let mut delays: Vec<f64> = (0..1000).map(delay).collect();
+    delays.sort_by(f64::total_cmp);
+    (delays[499], delays[989])
+}
+
+pub fn latency() {
+    let (address, arrivals, _) = printer();
+    let daemon = daemon(address, "");
+    let ours = delays(daemon.port, &arrivals);
+
+    let (relay, mut file) =
+        (TcpListener::bind(free_address()).unwrap(), std::fs::File::create(daemon.path("relay")).unwrap());
+    let port = relay.local_addr().unwrap();
+    spawn(move || {
+        let (mut host, mut label) = (relay.accept().unwrap().0, parcel(0).into_bytes());
+        while host.read_exact(&mut label).is_ok() {
+            file.write_all(&label).and_then(|()| file.sync_all()).unwrap();
+            TcpStream::connect(address).unwrap().write_all(&label).unwrap();
+        }
+    });
+    let plain = delays(port, &arrivals);
+    println!("latency, median and 99th percentile: {:.2} and {:.2} ms", ours.0, ours.1);
+    println!("    a plain relay with one fsync: {:.2} and {:.2} ms; ratio {:.1}", plain.0, plain.1, ours.1 / plain.1);
+}
+
+pub fn load() {
+    const HOSTS: usize = 50;
+    const EACH: usize = 400;
+    for one_connection in [false, true] {
+        let (address, _, counts) = printer();
+        let daemon = daemon(address, "");
+        let (idle, start, port) = (megabytes(&daemon, "VmRSS"), Instant::now(), daemon.port);
+        scope(|scope| {
+            for host in 0..HOSTS {
+                let labels: Vec<String> = (0..EACH).map(|number| parcel(host * EACH + number)).collect();
+                let jobs = if one_connection { vec![labels.concat()] } else { labels };
+                scope.spawn(move || jobs.iter().for_each(|job| drop(exchange(port, job).unwrap())));
+            }
+        });
+        let mut printed = 0;
+        while printed < HOSTS * EACH {
+            printed += counts.recv().unwrap();
+        }
+        let (rate, peak) = (printed as f64 / start.elapsed().as_secs_f64(), megabytes(&daemon, "VmHWM"));
+        let way = if one_connection { "host" } else { "label" };
+        println!(
+            "{HOSTS} hosts, a connection a {way}: {rate:.0} labels/s; memory {idle:.1} MB idle, {peak:.1} MB at most"
+        );
+    }
+}
+
+pub fn passthrough() {
+    const MEGABYTES: usize = 2000;
+    let sink = TcpListener::bind(free_address()).unwrap();
+    let (address, socat_port) = (sink.local_addr().unwrap(), free_address());
+    spawn(move || {
+        let mut buffer = vec![0; 1 << 20];
+        sink.incoming()
+            .flatten()
+            .for_each(|mut stream| while stream.read(&mut buffer).is_ok_and(|length| length > 0) {});
+    });
+    let daemon = daemon(address, "passthrough = true");
+    let listen = format!("TCP-LISTEN:{},bind=127.0.0.1,reuseaddr,fork", socat_port.port());
+    let mut socat =
+        Command::new("socat").args([listen, format!("TCP:{address}")]).spawn().expect("socat is not installed");
+    eventually("socat", || exchange(socat_port, "").is_ok());
+    let rate = |port| {
+        let (mut host, block, start) = (connect(port).unwrap(), vec![0x55; 1_000_000], Instant::now());
+        (0..MEGABYTES).for_each(|_| host.write_all(&block).unwrap());
+        host.shutdown(Shutdown::Write).and_then(|()| io::copy(&mut host, &mut io::sink())).unwrap();
+        MEGABYTES as f64 / start.elapsed().as_secs_f64()
+    };
+    let (ours, theirs) =
+        (0..3).fold((0.0, 0.0), |(a, b): (f64, f64), _| (a.max(rate(daemon.port)), b.max(rate(socat_port))));
+    socat.kill().and_then(|()| socat.wait()).unwrap();
+    println!("passthrough: {ours:.0} MB/s; socat {theirs:.0} MB/s; ratio {:.2}", ours / theirs);
+}
+
+pub fn long_run() {
+    for amount in [100_000, 1_000_000] {
+        let (address, arrivals, _) = printer();
+        let daemon = daemon(address, "dpi = 203");
+        let start = Instant::now();
+        let mut host = connect(daemon.port).unwrap();
+        host.set_read_timeout(None).unwrap();
+        write!(host, "m m\nJ\nS l1;0,0,30,33,50\nT 5,9,0,3,5;[SER:0000001]\nA {amount}\n").unwrap();
+        host.shutdown(Shutdown::Write).and_then(|()| io::copy(&mut host, &mut io::sink())).unwrap();
+        let (first, all) = ((arrivals.recv().unwrap() - start).as_secs_f64() * 1000.0, start.elapsed().as_secs_f64());
+        let memory = megabytes(&daemon, "VmHWM");
+        println!(
+            "A {amount} with a counter: first label after {first:.1} ms, all spooled after {all:.1} s, {memory:.1} MB at most"
+        );
+    }
+}

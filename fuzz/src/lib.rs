@@ -1,0 +1,137 @@
+//! What the fuzzer does with its bytes: each parser, through to drawing and writing. `fuzz/run` drives them, and
+//! `cargo test` replays `fuzz/seeds`, which also keeps the inputs that once found a fault.
+
+#[path = "../../daemon/src/ports/lpd/wire.rs"]
+mod lpd;
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use label::{Copies, Environment, Event, Input, Label, Limits, Mode, Reader, Resolution, Writer};
+use raster::ImageFormat;
+
+pub type Target = fn(&[u8]);
+
+pub const TARGETS: [(&str, Target); 6] = [
+    ("zpl", |bytes| language(&mut zpl::ZplReader::new(environment()), bytes)),
+    ("dpl", |bytes| language(&mut dpl::DplReader::new(environment()), bytes)),
+    ("jscript", |bytes| language(&mut jscript::JscriptReader::new(environment()), bytes)),
+    ("abc", basic),
+    ("lpd", line_printer),
+    ("image", image),
+];
+
+/// Smaller than the usual limits, so that a run that keeps to them is quick.
+const MOST_DOTS: usize = 2 << 20;
+
+fn environment() -> Environment {
+    let limits = Limits { image_dots: MOST_DOTS, label_dots: MOST_DOTS, storage_bytes: 1 << 20, ..Limits::default() };
+    let storage = Arc::new(label::MemoryStorage::new(limits.storage_bytes));
+    Environment { limits, storage, ..Environment::new(Resolution::DPI_203) }
+}
+
+fn language(reader: &mut dyn Reader, bytes: &[u8]) {
+    let (mut input, (first, second)) = (Input::default(), bytes.split_at(bytes.len() / 2));
+    let mut labels = 0;
+    for part in [Some(first), Some(second), None] {
+        match part {
+            Some(part) => input.push(part),
+            None => input.end(),
+        }
+        while let Some(event) = reader.next_event(&mut input) {
+            if let Event::Print(label, _) | Event::Preview(label) = event {
+                print(&label, bytes.len() + labels);
+                labels += 1;
+            }
+            if labels == 3 {
+                return;
+            }
+        }
+    }
+}
+
+/// `choice` picks one way out, as taking them all would slow the search.
+fn print(label: &Label, choice: usize) {
+    let mode = [Mode::Auto, Mode::Native, Mode::Raster][choice / 3 % 3];
+    let resolution = [Resolution::DPI_203, Resolution::DPI_300][choice / 9 % 2];
+    let target = label::Target { resolution, mode, rfid: true };
+    let mut writer: Box<dyn Writer> = match choice % 3 {
+        0 => Box::new(zpl::ZplWriter::new(target)),
+        1 => Box::new(dpl::DplWriter::new(target)),
+        _ => Box::new(jscript::JscriptWriter::new(target)),
+    };
+    let _ = (raster::render(label), writer.write(label, Copies::Count(2)), writer.finish());
+}
+
+/// A host that sends two lines and ends. A program that pauses is stopped.
+struct Host<'a>(&'static [u8], &'a abc::Panel);
+
+impl abc::Printer for Host<'_> {
+    fn write(&mut self, _: &abc::Device, _: &[u8]) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn read(&mut self, _: &abc::Device, _: Duration) -> io::Result<abc::Received> {
+        Ok(self.0.split_off_first().map_or(abc::Received::End, |byte| abc::Received::Byte(*byte)))
+    }
+
+    fn warn(&mut self, _: &str) {}
+
+    fn sleep(&mut self, _: Duration) {
+        self.1.stop();
+    }
+
+    fn probe(&mut self, commands: &[u8]) -> Vec<Event> {
+        let (mut reader, mut input) = (jscript::JscriptReader::new(environment()), Input::whole(commands));
+        std::iter::from_fn(|| reader.next_event(&mut input)).take(9).collect()
+    }
+}
+
+fn basic(bytes: &[u8]) {
+    let limits =
+        abc::Limits { time: Duration::from_millis(20), memory_bytes: 8 << 20, depth: 200, output_bytes: 1 << 16 };
+    if let Ok(program) = abc::Program::compile(&String::from_utf8_lossy(bytes)) {
+        let panel = abc::Panel::default();
+        let _ = program.run(&mut Host(b"12.5 kg\r\nsecond, line\n", &panel), &panel, &environment(), limits);
+    }
+}
+
+fn line_printer(bytes: &[u8]) {
+    let (mut session, mut chunks) = (lpd::Session::new(512), bytes.chunks(7));
+    let mut ended = false;
+    loop {
+        match (session.next(), ended) {
+            (lpd::Request::More, true) => panic!("more input is asked for after its end"),
+            (lpd::Request::More, false) => match chunks.next() {
+                Some(chunk) => session.push(chunk),
+                None => {
+                    ended = true;
+                    session.end();
+                }
+            },
+            (lpd::Request::Print(data), _) => assert!(data.len() <= 512),
+            (lpd::Request::Acknowledge, _) => {}
+            _ => return,
+        }
+    }
+}
+
+fn image(bytes: &[u8]) {
+    use ImageFormat::*;
+    for format in [Bmp, Gif, Img, Mac, Pcx, Png, Tiff] {
+        if let Ok(bitmap) = raster::decode_image(bytes, format, MOST_DOTS, 0) {
+            assert!(bitmap.width() * bitmap.height() <= MOST_DOTS);
+        }
+    }
+}
+
+#[test]
+fn no_seed_makes_its_target_panic() {
+    for (name, target) in TARGETS {
+        let seeds: Vec<_> =
+            std::fs::read_dir(format!("{}/seeds/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap().collect();
+        assert!(!seeds.is_empty());
+        seeds.into_iter().for_each(|seed| target(&std::fs::read(seed.unwrap().path()).unwrap()));
+    }
+}
