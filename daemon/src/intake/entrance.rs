@@ -97,11 +97,13 @@ impl Entrance {
     }
 
     pub fn reader(&self, language: Language) -> Box<dyn Reader> {
-        let environment = || self.environment(language);
-        if self.name == Entrance::CONSOLE {
-            return language.reader(environment());
-        }
-        self.printer.reader(&self.key(language), language, environment)
+        let fresh = || match language {
+            Language::Jscript if self.forwards(language) => {
+                Box::new(jscript::JscriptReader::beside_a_printer(self.environment(language)))
+            }
+            _ => language.reader(self.environment(language)),
+        };
+        if self.name == Entrance::CONSOLE { fresh() } else { self.printer.reader(&self.key(language), fresh) }
     }
 
     pub fn remember(&self, language: Language, reader: &dyn Reader) {

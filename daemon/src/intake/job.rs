@@ -100,6 +100,7 @@ impl Job {
                 host: self.host.clone(),
                 printer: printer.name.clone(),
                 target: (settings.language, settings.resolution()),
+                summary: self.summary.trim_end().to_owned(),
             };
             let woken = printer.clone();
             let filling = self.entrance.bridge.spool.begin(origin, Arc::new(move || woken.wake()));

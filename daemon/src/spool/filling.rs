@@ -19,6 +19,8 @@ pub struct Origin {
     pub host: String,
     pub printer: String,
     pub target: (Language, Resolution),
+    /// What is known of its labels so far. It stands if a crash keeps the job from being closed.
+    pub summary: String,
 }
 
 /// What is kept of a job besides its output.
@@ -129,14 +131,14 @@ pub(super) const NEXT_TURN: &str =
 
 fn create(connection: &Connection, id: i64, origin: &Origin) -> Result<()> {
     let sql = format!(
-        "INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi)
-         VALUES (?1, ?2, 'queued', {NEXT_TURN}, 1, ?3, ?3, ?4, ?5, ?6, ?7)"
+        "INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi, summary)
+         VALUES (?1, ?2, 'queued', {NEXT_TURN}, 1, ?3, ?3, ?4, ?5, ?6, ?7, ?8)"
     );
     let (language, grid) = origin.target;
     execute(
         connection,
         &sql,
-        params![id, origin.printer, now(), origin.port, origin.host, language.name(), grid.dpi()],
+        params![id, origin.printer, now(), origin.port, origin.host, language.name(), grid.dpi(), origin.summary],
     )?;
     Ok(())
 }
