@@ -146,3 +146,34 @@ def test_the_token_serves_as_the_password(chromium: Browser, tmp_path: Path) -> 
         chromium.get(f"http://any:sesame@127.0.0.1:{daemon.web}/")
         chromium.press("guarded", ".job")
         chromium.see(".stage img")
+
+
+def test_an_abc_program_shows_its_window_and_takes_a_touch_and_keys(daemon: Daemon, browser: Browser) -> None:
+    program = b"""<ABC>
+open window 120,32
+poke "lcd",1
+text 4,4,"Touch me"
+repeat
+  x = mousex
+  wait 0.01
+until (x >= 0)
+open 3,"/dev/panel","r"
+line input #3 code$
+print "m m"
+print "J"
+print "S l1;0,0,30,33,50"
+print "T 5,10,0,3,4;", code$, " in third ", str$(int(x / 40) + 1)
+print "A 1"
+</ABC>
+"""
+    daemon.send(program)
+    browser.press("Panel")
+    window = browser.see(".display canvas")
+    eventually("the window", lambda: window.get_property("width") == 120)
+    window.click()
+    window.send_keys("B-")
+    browser.see(".prompt input").send_keys("17", Keys.ENTER)
+    daemon.printed("dock", 1)
+    browser.see(".blank", "Nothing waits")
+    browser.press("Jobs")
+    browser.see(".job", "B-17 in third 2")

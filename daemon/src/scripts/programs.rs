@@ -65,7 +65,6 @@ impl Programs {
     }
 
     /// Uses the display and keys of the running program, if there is one.
-    #[expect(dead_code, reason = "the console shows the panel")]
     pub fn with_panel<T>(&self, work: impl FnOnce(&abc::Panel) -> T) -> Option<T> {
         self.newest().filter(|running| running.look().ending.is_none()).map(|running| work(&running.panel))
     }

@@ -27,6 +27,7 @@ const MOST_LISTED: u32 = 500;
 const FIRST_LABEL_BYTES: usize = 1 << 20;
 const MOST_DOWNLOADED: usize = 256 << 20;
 const ANSWERS_ARE_GONE: &str = "This job had prompts. The picture of what was sent has placeholders for the answers.";
+const SCRIPTS_RAN: &str = "This job came through a port with scripts. The picture of what was sent is without hooks.";
 const STATE_IS_GONE: &str = "The picture of what was sent is drawn from this job alone, and the job relied on more: \
     stored formats, downloads, settings, counters or a database.";
 
@@ -126,6 +127,7 @@ fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
     let mut translated = Side::read(output.clone(), printer.read(output), index);
     let caveat = match understudy.has_answered() {
         true => Some(ANSWERS_ARE_GONE),
+        false if entrance.is_some_and(|entrance| !entrance.scripts.is_empty()) => Some(SCRIPTS_RAN),
         false => reads_otherwise(job, &notes, &source, &translated, index).then_some(STATE_IS_GONE),
     };
     source.reading.notes = notes;

@@ -1,16 +1,22 @@
-//! The operator's panel.
+//! The operator's panel: prompts, and the display and keys of an abc program.
 
 use axum::Json;
 use axum::extract::{Path, State};
 use axum::http::StatusCode;
+use axum::response::IntoResponse;
 use label::Prompt;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Console;
+use super::files::{PNG, file};
 use super::problem::{Answer, Problem};
 use super::upload::Upload;
+use super::{Console, printers};
+use crate::bridge::Bridge;
 use crate::desk::Question;
+
+/// As many as a program's buffer holds.
+const MOST_KEYS: usize = 256;
 
 pub async fn prompts(State(console): State<Console>) -> Json<Value> {
     let describe = |Question { id, printer, prompt: Prompt { question, default, choices, complaint } }| json!({"id": id, "printer": printer, "question": question, "default": default, "choices": choices, "complaint": complaint});
@@ -28,4 +34,38 @@ struct Reply {
 pub async fn answer(State(console): State<Console>, Path(id): Path<u64>, upload: Upload) -> Answer<StatusCode> {
     let is_taken = console.bridge.desk.answer(id, upload.json::<Reply>()?.answer);
     is_taken.then_some(StatusCode::NO_CONTENT).ok_or_else(|| Problem::missing(format!("prompt {id} no longer waits")))
+}
+
+fn with_panel<T>(bridge: &Bridge, name: &str, work: impl FnOnce(&abc::Panel) -> T) -> Answer<T> {
+    let idle = || Problem::missing(format!("no program runs on {name}"));
+    printers::find(bridge, name)?.programs.with_panel(work).ok_or_else(idle)
+}
+
+/// No content while the program shows no window.
+pub async fn window(State(console): State<Console>, Path(name): Path<String>) -> Answer {
+    let picture = console.draw(move |bridge| with_panel(bridge, &name, abc::Panel::picture)).await?;
+    Ok(picture.map_or(StatusCode::NO_CONTENT.into_response(), |png| file(PNG, png)))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "lowercase")]
+enum Gesture {
+    Keys(String),
+    Touch(u16, u16),
+}
+
+pub async fn operate(State(console): State<Console>, Path(name): Path<String>, upload: Upload) -> Answer<StatusCode> {
+    let gesture: Gesture = upload.json()?;
+    if matches!(&gesture, Gesture::Keys(keys) if keys.chars().count() > MOST_KEYS) {
+        return Err(Problem::bad(format!("keys: at most {MOST_KEYS} at a time")));
+    }
+    let make = move |panel: &abc::Panel| match gesture {
+        Gesture::Keys(keys) => keys.chars().for_each(|key| panel.press(key)),
+        Gesture::Touch(x, y) => panel.touch(x, y),
+    };
+    console.work(move |bridge| with_panel(bridge, &name, make)).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+pub async fn stop(State(console): State<Console>, Path(name): Path<String>) -> Answer<StatusCode> {
+    console.work(move |bridge| with_panel(bridge, &name, abc::Panel::stop)).await.map(|()| StatusCode::NO_CONTENT)
 }

@@ -57,6 +57,7 @@ fn describe(bridge: &Bridge, printer: &Printer) -> Answer<Value> {
         "paused": status.paused,
         "ribbon_low": status.ribbon_low,
         "paper_low": status.paper_low,
+        "program": printer.programs.with_panel(|_| ()).is_some(),
         "jobs": jobs,
         "labels": labels,
     }))

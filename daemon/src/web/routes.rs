@@ -27,6 +27,9 @@ fn operations() -> Vec<(&'static str, &'static str, MethodRouter<Console>)> {
         POST "/api/v1/printers/{name}/pause" printers::pause;
         POST "/api/v1/printers/{name}/resume" printers::resume;
         POST "/api/v1/printers/{name}/test" printers::test;
+        GET "/api/v1/printers/{name}/program/window" panel::window;
+        POST "/api/v1/printers/{name}/program/input" panel::operate;
+        POST "/api/v1/printers/{name}/program/stop" panel::stop;
         GET "/api/v1/jobs" jobs::list;
         GET "/api/v1/jobs/{id}" jobs::show;
         GET "/api/v1/jobs/{id}/input" jobs::input;
@@ -66,6 +69,7 @@ pub fn router(console: Console) -> Router {
         "api.js",
         "bytes.js",
         "comparison.js",
+        "display.js",
         "dom.js",
         "job.js",
         "jobs.js",

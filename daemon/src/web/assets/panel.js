@@ -2,6 +2,7 @@
 
 import { post } from "./api.js";
 import { caption } from "./comparison.js";
+import { displayCard } from "./display.js";
 import { act, badge, blank, button, causeOf, h, heading, mirror } from "./dom.js";
 
 /** @param {Question} prompt */
@@ -33,15 +34,18 @@ function promptCard({ id, printer, question, default: preset, choices, complaint
 /** @returns {Page} */
 export function panelPage() {
   const grid = h("div", "grid");
-  const idle = blank("Nothing waits for you", "When a job asks a question, you answer it here.");
-  const showPrompts = mirror(grid, promptCard);
+  const idle = blank("Nothing waits for you", "A job’s questions and the window of an abc program appear here.");
+  const show = mirror(grid, (/** @type {Question | string} */ item) =>
+    typeof item === "string" ? displayCard(item) : promptCard(item),
+  );
   idle.hidden = true;
   return {
     title: "Panel",
     view: h("div", {}, heading("Operator’s panel"), grid, idle),
-    refresh({ prompts }) {
-      showPrompts(prompts);
-      idle.hidden = prompts.length > 0;
+    refresh({ printers, prompts }) {
+      const items = [...prompts, ...printers.filter((printer) => printer.program).map((printer) => printer.name)];
+      show(items);
+      idle.hidden = items.length > 0;
     },
   };
 }

@@ -32,7 +32,7 @@ function about(printer) {
   return h(
     "div",
     {},
-    h("div", "caption", h("h2", {}, printer.name), h("span", "badges", ...supplies, badge(printer.state))),
+    h("div", "caption", h("h2", {}, printer.name), h("span", "badges", printer.program && badge("printing", "abc runs"), ...supplies, badge(printer.state))),
     hasTrouble && h("p", "notice bad", causeOf(printer.condition)),
     h("dl", "facts", ...facts.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)))),
   );

@@ -13,6 +13,7 @@ interface Printer {
   paused: boolean;
   ribbon_low: boolean;
   paper_low: boolean;
+  program: boolean;
   jobs: number;
   labels: number;
 }
