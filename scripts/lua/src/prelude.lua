@@ -4,6 +4,8 @@ local search, check = native.search, native.check
 local try, attach, date, time = pcall, setmetatable, os.date, os.time
 local rep, move, substitute, sub = string.rep, table.move, string.gsub, string.sub
 local concat, pack, unpack = table.concat, table.pack, table.unpack
+-- A script can replace the globals, so the guards keep their own.
+local error, next, rawget, rawset, type, metatable_of = error, next, rawget, rawset, type, getmetatable
 
 load, loadfile, dofile, string.dump = nil, nil, nil, nil
 
@@ -40,11 +42,29 @@ function xpcall(body, handler, ...)
   return false, (handler(results[2]))
 end
 
+-- Every metatable that a script has held.
+local metatables = attach({}, { __mode = "k" })
+
+local function noted(meta)
+  if type(meta) == "table" then metatables[meta] = true end
+  return meta
+end
+
+function getmetatable(object) return noted(metatable_of(object)) end
+
+-- Lua finalizes an object only if its metatable has a __gc, even a false one, at this moment.
 function setmetatable(object, meta)
-  if type(meta) == "table" and (rawget(meta, "__gc") or rawget(meta, "__close")) then
+  if type(meta) == "table" and (rawget(meta, "__gc") ~= nil or rawget(meta, "__close") ~= nil) then
     error("__gc and __close are not available", 2)
   end
-  return attach(object, meta)
+  return attach(object, noted(meta))
+end
+
+-- A __close can be added later, and would run unwatched while a script is being stopped.
+local function disarm()
+  for meta in next, metatables do
+    if rawget(meta, "__close") ~= nil then rawset(meta, "__close", type) end
+  end
 end
 
 function string.rep(text, count, separator)
@@ -119,3 +139,5 @@ function string.gsub(text, pattern, with, most)
   end
   return concat(pieces) .. sub(text, at), count
 end
+
+return disarm

@@ -69,10 +69,10 @@ impl Sandbox {
         };
         native.set("now", lua.create_function(now)?)?;
         lua.globals().set("store", store::table(&lua, &environment.storage, &allowance)?)?;
-        lua.load(include_str!("prelude.lua")).set_name("=labelbridge").call::<()>(native)?;
+        let disarm: Function = lua.load(include_str!("prelude.lua")).set_name("=labelbridge").call(native)?;
         lua.set_memory_limit(limits.memory_bytes.max(1))?;
         lua.set_hook(HookTriggers::new().every_nth_instruction(1000), move |_, _| {
-            hooked.check().map(|()| VmState::Continue)
+            hooked.check().map(|()| VmState::Continue).or_else(|error| disarm.call::<()>(()).and(Err(error)))
         })?;
         Ok(Sandbox { lua, allowance })
     }

@@ -85,13 +85,23 @@ fn every_script_comes_back() {
         ("string.find(('a'):rep(99), ('a*'):rep(30) .. 'b')", "ran for more"),
         ("setmetatable({}, { __close = print })", "__close"),
         ("setmetatable({}, { __gc = print })", "__gc"),
+        ("setmetatable({}, { __gc = false })", "__gc"),
+        ("_G.rawget, _G.type, _G.error = os.clock, os.clock, os.clock setmetatable({}, { __gc = print })", "__gc"),
+        ("local m = {} local o = setmetatable({}, m) m.__close = spin local c <close> = o spin(c)", "ran for more"),
+        (
+            "local m = {} local o = setmetatable({}, m) m.__close = spin local c <close> = o ::a:: goto a",
+            "ran for more",
+        ),
+        ("getmetatable('').__close = spin for _ in os.clock, nil, nil, 'x' do end", "ran for more"),
+        ("local m = {} setmetatable({}, m) m.__gc = spin collectgarbage() spin()", "ran for more"),
         ("table.move({}, 1, 1 << 60, 1)", "too many"),
         ("local s = ('x'):rep(1 << 30)", "memory"),
         ("for _ = 1, 1000 do log('x') end", "wrote more"),
     ];
     for (text, message) in cases {
         let time = if message == "ran for more" { Duration::from_millis(20) } else { LIMITS.time };
-        let error = load_in(text, &Environment::new(GRID), Limits { time, ..LIMITS }).err().unwrap();
+        let text = format!("local function spin() while true do end end {text}");
+        let error = load_in(&text, &Environment::new(GRID), Limits { time, ..LIMITS }).err().unwrap();
         assert!(error.to_string().contains(message), "{text}: {error}");
     }
     assert!(load("local function f() return 1 + f() end f()").is_err());
