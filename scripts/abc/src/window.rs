@@ -62,6 +62,11 @@ impl Window {
         columns.len() * rows.len()
     }
 
+    pub fn colour_at(&self, (x, y): Pixel) -> Option<u8> {
+        let is_inside = (0..self.width as i64).contains(&x) && (0..self.height() as i64).contains(&y);
+        is_inside.then(|| self.pixels[y as usize * self.width + x as usize])
+    }
+
     pub fn line(&mut self, from: Pixel, to: Pixel, colour: u8) -> usize {
         let steps = (to.0 - from.0).abs().max((to.1 - from.1).abs()).max(1);
         for step in 0..=steps {

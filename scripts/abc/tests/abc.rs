@@ -147,6 +147,21 @@ fn the_window_is_drawn_saved_and_read() {
 }
 
 #[test]
+fn a_piece_of_the_window_is_put_elsewhere() {
+    let card = card();
+    let source = r#"open window 20,9:dot 0,0:dot 2,1:a$=getbit$(2,1 to -1,0):fill rect 0,4 to 19,8
+        putbit a$,3,5:putbit a$ to 10,5,"or":putbit a$,16,-1,"or":window write to "a""#;
+    run_in(source, b"", &Panel::default(), &card).unwrap();
+    let file = card.storage.read(&FileName::new("images", "a.png").unwrap()).unwrap().unwrap();
+    let picture = raster::decode_image(&file, raster::ImageFormat::Png, 1 << 20, 0).unwrap();
+    let row = |y| (0..20).map(|x| if picture.get(x, y) { '#' } else { '.' }).collect::<String>();
+    assert_eq!([0, 5, 6].map(row), ["#..................#", "###.#..#############", "###...##############"]);
+    for faulty in [r#"putbit "0:AA==",1,1"#, r#"putbit "1:AA==",1,1,"x""#, "a$=getbit$(0,0,30000,30000)"] {
+        assert!(run(&format!("open window 9,9:{faulty}")).is_err(), "{faulty}");
+    }
+}
+
+#[test]
 fn the_panel_shows_the_window_and_gives_keys_and_touches() {
     let panel = Panel::default();
     let source = r#"open window 9,9:poke "lcd",1:open 1,"/dev/panel":repeat k=peek(#1) until (k>0)

@@ -199,9 +199,14 @@ impl<'a> Compiler<'a> {
     /// A name with brackets. The program's own names come first, so that later functions of Yabasic break nothing.
     fn applied(&mut self, name: &str, lower: &str) -> Compiled<Expression> {
         let kind = Kind::of(name);
-        let mut arguments = self.bracketed(|compiler| {
+        let mut arguments = Vec::new();
+        self.bracketed(|compiler| {
             compiler.accept("#");
-            compiler.expression()
+            arguments.push(compiler.expression()?);
+            if lower == "getbit$" && compiler.accept("to") {
+                arguments.push(compiler.expression()?);
+            }
+            Ok(())
         })?;
         if let Some(&sub) = self.subs.get(name) {
             return Ok(Expression::new(kind, Form::Call(sub as u32), arguments));

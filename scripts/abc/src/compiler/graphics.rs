@@ -17,6 +17,7 @@ impl Compiler<'_> {
             "clear" if self.accept("window") => self.command(drawing::clear, &[]),
             "clear" if self.accept("screen") => {}
             "window" => self.window()?,
+            "putbit" => self.put_bits()?,
             "font" => self.with(drawing::font, &[Text])?,
             "text" => self.with_options(drawing::text, 2, 3)?,
             "clear" | "fill" | "filled" | "dot" | "line" | "rect" | "rectangle" | "box" => self.figure()?,
@@ -32,6 +33,19 @@ impl Compiler<'_> {
             arguments.push(self.typed(Text)?);
         }
         self.command(native, &arguments);
+        Ok(())
+    }
+
+    fn put_bits(&mut self) -> Compiled {
+        let mut arguments = vec![self.typed(Text)?];
+        if !self.accept_any(&["to", ","]) {
+            return Err(self.expected("`to`"));
+        }
+        arguments.extend(self.arguments(&[Number, Number])?);
+        if self.accept(",") {
+            arguments.push(self.typed(Text)?);
+        }
+        self.command(drawing::put_bits, &arguments);
         Ok(())
     }
 

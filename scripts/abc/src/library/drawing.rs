@@ -4,11 +4,15 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use label::{Align, Content, Face, Field, Font, Label, Resolution, Text};
 
+use super::Body::Native;
+use super::Function;
 use super::files::file_name;
 use super::printer::picture_name;
 use crate::bytecode::Site;
 use crate::machine::{Machine, Outcome, failure};
 use crate::window::{Palette, Pixel, Window};
+
+pub const FUNCTIONS: &[Function] = &[("getbit$", "nnnn", Native(get_bits))];
 
 const MOST_SIDE: i64 = 8192;
 /// More than fits across the widest window.
@@ -184,6 +188,41 @@ pub fn text(machine: &mut Machine, site: &Site) -> Outcome {
             window.stamp(&sprite.bitmap, (sprite.x.into(), sprite.y.into()), pen.foreground, None);
         }
         Ok(window.bytes())
+    })
+}
+
+/// Gives `WIDTH:` and the Base64 of the colours, row by row. Beyond the window's edge lies the background.
+fn get_bits(machine: &mut Machine, site: &Site) -> Outcome {
+    let [a, b] = [0, 2].map(|index| pixel(machine, site, index).unwrap_or_default());
+    let (corner, width) = ((a.0.min(b.0), a.1.min(b.1)), (a.0 - b.0).abs() + 1);
+    let (count, background, mut colours) = (width * ((a.1 - b.1).abs() + 1), machine.pen.background, Vec::new());
+    machine.reserve((count as usize).saturating_mul(8))?;
+    draw(machine, |window| {
+        colours.extend(rows(corner, width).take(count as usize).map(|at| window.colour_at(at).unwrap_or(background)));
+        Ok(colours.len())
+    })?;
+    machine.give_text(site, &format!("{width}:{}", STANDARD.encode(colours)))
+}
+
+/// The pixels of a box of this width, from its top left corner on.
+fn rows(corner: Pixel, width: i64) -> impl Iterator<Item = Pixel> {
+    (0..).map(move |index| (corner.0 + index % width, corner.1 + index / width))
+}
+
+pub fn put_bits(machine: &mut Machine, site: &Site) -> Outcome {
+    let (bits, corner) = (machine.string(site, 0).unwrap_or_default(), pixel(machine, site, 1).unwrap_or_default());
+    let skipped = match machine.string(site, 3).map(|mode| mode.to_lowercase()).as_deref() {
+        None | Some("solid") => None,
+        Some("or" | "transparent") => Some(machine.pen.background),
+        Some(mode) => return Err(failure(format!("PUTBIT has no mode '{mode:.40}'"))),
+    };
+    let (width, colours) = bits
+        .split_once(':')
+        .and_then(|(width, colours)| width.parse().ok().filter(|width| *width > 0).zip(STANDARD.decode(colours).ok()))
+        .ok_or_else(|| failure("PUTBIT takes only what GETBIT$ has given"))?;
+    draw(machine, |window| {
+        let shown = rows(corner, width).zip(&colours).filter(|(_, colour)| Some(**colour) != skipped);
+        Ok(colours.len() + shown.map(|(at, colour)| window.fill(at, at, *colour)).sum::<usize>())
     })
 }
 

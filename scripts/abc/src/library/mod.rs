@@ -27,6 +27,7 @@ fn named(name: &str) -> impl Iterator<Item = &'static Function> {
         numbers::FUNCTIONS,
         strings::FUNCTIONS,
         arrays::FUNCTIONS,
+        drawing::FUNCTIONS,
         files::FUNCTIONS,
         transfer::FUNCTIONS,
         printer::FUNCTIONS,
