@@ -133,7 +133,7 @@ impl Bridge {
     pub fn run_default_labels(self: &Arc<Bridge>) {
         for printer in self.printers.read().values() {
             let labels = printer.card.list("labels").unwrap_or_default();
-            let plain = Entrance::new(self, printer.clone(), "start".to_owned());
+            let plain = Entrance::new(self, printer.clone(), crate::scripts::START.to_owned());
             if labels.iter().any(|file| file.name.name().eq_ignore_ascii_case("DEFAULT.LBL"))
                 && !plain.forwards(Language::Jscript)
             {

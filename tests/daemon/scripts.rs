@@ -4,9 +4,11 @@ use std::io::{Read, Write};
 use std::net::TcpListener;
 
 use label::{Bitmap, Resolution};
+use rustix::process::Signal;
 use serde_json::Value;
+use tokio_serial::SerialPort;
 
-use crate::rig::{Daemon, connect, eventually, free_address, json_lines, run, zpl};
+use crate::rig::{Daemon, PATIENCE, connect, eventually, exchange, free_address, json_lines, run, zpl};
 use crate::stand_in::StandIn;
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/examples");
@@ -48,6 +50,80 @@ fn retry_failed(daemon: &Daemon) {
     eventually("a failed job", || daemon.jobs().iter().any(|job| job["state"] == "failed"));
     let job = daemon.jobs().into_iter().find(|job| job["state"] == "failed").unwrap();
     assert!(daemon.command(&["jobs", "retry", &job["id"].to_string()]).status.success());
+}
+
+fn reload(daemon: &Daemon) {
+    let reloads = || daemon.log().matches("is reloaded").count();
+    let before = reloads();
+    daemon.signal(Signal::HUP);
+    eventually("the reload", || reloads() > before);
+}
+
+#[test]
+fn a_reload_restarts_a_resident_program_only_if_it_has_changed() {
+    let (daemon, printer) = with_script("abc = 'script'", &echo());
+    daemon.send("a\n");
+    reload(&daemon);
+    daemon.send("b\n");
+    std::fs::write(daemon.path("script"), echo().replace("n+1", "n+10")).unwrap();
+    reload(&daemon);
+    daemon.send("c\n");
+    printer.await_marks(&["a1", "b2", "c10"]);
+}
+
+#[test]
+fn the_program_of_the_default_label_reads_every_port_and_survives_reloads() {
+    let (mut daemon, old, new, second) = (Daemon::new(), StandIn::on(), StandIn::on(), free_address());
+    let folder = daemon.path("state/cards/p/labels");
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join("DEFAULT.LBL"), format!("<ABC>\n{}</ABC>\n", echo())).unwrap();
+    let native = |printer: &StandIn| printer.keys("zpl") + "\nmode = 'native'";
+    let port = format!("[[port]]\nlisten = '{second}'\nprinter = 'p'");
+    daemon.configure_one(&native(&old), "");
+    daemon.start();
+    eventually("the program", || daemon.send("\x1ba").starts_with('R'));
+    daemon.send("a\n");
+    daemon.configure_one(&native(&old), &port);
+    reload(&daemon);
+    exchange(second, "b\n").unwrap();
+    old.await_marks(&["a1", "b2"]);
+    eventually("the jobs to be done", || daemon.jobs().iter().all(|job| job["state"] == "done"));
+    daemon.configure_one(&native(&new), &port);
+    reload(&daemon);
+    daemon.send("c\n");
+    new.await_marks(&["c1"]);
+    daemon.send("\x1bt");
+    exchange(second, zpl("plain")).unwrap();
+    new.await_marks(&["c1", "plain"]);
+}
+
+#[test]
+fn esc_t_stops_a_program_that_polls() {
+    let daemon = Daemon::with("uri = 'virtual:out'\nlanguage = 'zpl'", "");
+    for look in ["peek(#0)", "peek(\"direction\")", "mousex"] {
+        daemon.send(format!("<ABC>\ndo:x={look}:loop\n</ABC>\n"));
+        assert!(daemon.send("\x1ba").starts_with('R'), "{look}");
+        daemon.send("\x1bt");
+        assert_eq!(daemon.send("\x1ba"), "I00000", "{look}");
+    }
+}
+
+#[test]
+fn a_program_passes_jscripts_answers_to_a_serial_line() {
+    let (mut ours, mut theirs) = serialport::TTYPort::pair().unwrap();
+    ours.set_timeout(PATIENCE).unwrap();
+    theirs.set_exclusive(false).unwrap();
+    let program = "open 3,\"/dev/rs422\",\"r\":open 4,\"/dev/rs422\",\"w\":open 5,\"/dev/jscript\",\"r\"\n\
+                   print #4 \"?\";:line input #3 time_set$\n\
+                   print \"s \",time_set$:print \"q t\"\n\
+                   line input #5 answer$:print #4 \"=\",left$(answer$,8):line input rest$";
+    let keys = format!("abc = 'script'\ndevices = {{ rs422 = 'serial:{}?baud=9600' }}", theirs.name().unwrap());
+    let (_daemon, _printer) = with_script(&keys, program);
+    let mut heard = [0; 11];
+    ours.read_exact(&mut heard[..1]).unwrap();
+    ours.write_all(b"310405060000\r\n").unwrap();
+    ours.read_exact(&mut heard[1..]).unwrap();
+    assert_eq!(&heard, b"?=31040506\n");
 }
 
 #[test]
@@ -112,6 +188,12 @@ fn a_program_answers_for_a_field() {
     let daemon = Daemon::with(&(printer.keys("zpl") + "\nmode = 'native'"), "");
     daemon.send(job);
     printer.await_marks(&["BOLT"]);
+    let mut other = connect(daemon.port).unwrap();
+    other.write_all(b"\x1ba").unwrap();
+    other.read_exact(&mut [0; 6]).unwrap();
+    for _ in 0..50 {
+        assert_eq!(daemon.send("\x1ba"), "R00001");
+    }
 }
 
 #[test]

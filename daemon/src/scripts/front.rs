@@ -157,7 +157,13 @@ impl<'a> Front<'a> {
         }
         self.cause.clear();
         if !data.is_empty() || commands.is_empty() {
-            running.change(|buffers| buffers.input.extend(data));
+            // In the program's buffer, another host's thread could take what is meant for this host's reader.
+            running.change(|buffers| {
+                if buffers.is_bypassed() && buffers.input.is_empty() {
+                    commands.append(&mut data);
+                }
+                buffers.input.extend(data);
+            });
             (self.fed, self.backlog) = (Some(running), (0, Instant::now()));
         }
         commands

@@ -16,7 +16,7 @@ use label::{Diagnostic, Position};
 use crate::config::Uri;
 pub use front::Front;
 pub use piped::Piped;
-pub use programs::{Programs, start_residents};
+pub use programs::{Programs, START, start_residents};
 
 /// The scripts of a port, read and found free of syntax errors.
 #[derive(Debug, Default, PartialEq)]

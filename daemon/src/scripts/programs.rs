@@ -14,6 +14,8 @@ use crate::language::Language;
 
 /// The host of the jobs that a program prints.
 const HOST: &str = "abc";
+/// The entrance of the card's `DEFAULT.LBL`. Its program reads every port that has none of its own.
+pub const START: &str = "start";
 
 #[derive(Default)]
 pub struct Programs {
@@ -22,15 +24,22 @@ pub struct Programs {
 
 struct Entry {
     running: Arc<Running>,
-    entrance: Option<Arc<Entrance>>,
+    origin: Option<(Arc<Entrance>, Listing)>,
+}
+
+impl Entry {
+    fn is_open(&self) -> bool {
+        self.running.look().closed.is_none() && !self.running.panel.is_stopped()
+    }
 }
 
 impl Programs {
     /// The program that reads a port's input. A resident one that has ended is started again.
     pub(super) fn of(&self, entrance: &Arc<Entrance>) -> Option<Arc<Running>> {
         let mut by_port = self.by_port.lock();
-        let open = by_port.get(&entrance.name).filter(|entry| entry.running.look().closed.is_none());
-        if let Some(entry) = open.filter(|entry| !entry.running.panel.is_stopped()) {
+        let open = |name: &str| by_port.get(name).filter(|entry| entry.is_open());
+        let shares = entrance.scripts.resident.is_none() && entrance.name != Entrance::CONSOLE;
+        if let Some(entry) = open(&entrance.name).or_else(|| open(START).filter(|_| shares)) {
             return Some(entry.running.clone());
         }
         let entry = launch(entrance, entrance.scripts.resident.clone()?);
@@ -49,13 +58,19 @@ impl Programs {
 
     /// Lets `[ABC:x]` and `ESC a` reach a program that belongs to no port.
     pub(super) fn adopt(&self, running: Arc<Running>) {
-        self.by_port.lock().insert(String::new(), Entry { running, entrance: None });
+        self.by_port.lock().insert(String::new(), Entry { running, origin: None });
     }
 
     pub fn stop_unless(&self, stays: impl Fn(&Entrance) -> bool) {
         let mut by_port = self.by_port.lock();
-        let leaving = by_port.extract_if(|_, entry| !entry.entrance.as_deref().is_some_and(&stays));
+        let leaving =
+            by_port.extract_if(|_, entry| !entry.origin.as_ref().is_some_and(|(entrance, _)| stays(entrance)));
         leaving.for_each(|(_, entry)| entry.running.stop());
+    }
+
+    /// The program that `DEFAULT.LBL` has started, while it runs.
+    fn default_program(&self) -> Option<(Arc<Entrance>, Listing)> {
+        self.by_port.lock().get(START).filter(|entry| entry.is_open())?.origin.clone()
     }
 
     /// The last to be started among those that run, else among all.
@@ -87,6 +102,7 @@ impl label::Program for Programs {
 }
 
 /// Stops the programs whose port or printer has changed, and starts the resident ones that do not run.
+/// The program of `DEFAULT.LBL` starts over if its printer has changed, so that it prints for the new one.
 pub fn start_residents(bridge: &Arc<Bridge>) {
     let config = bridge.config();
     let entrances: Vec<Arc<Entrance>> = config.ports.iter().filter_map(|port| bridge.entrance(port)).collect();
@@ -97,8 +113,14 @@ pub fn start_residents(bridge: &Arc<Bridge>) {
         };
         entrances.iter().any(|new| same(new))
     };
-    let printers = config.printers.iter().filter_map(|settings| bridge.printer(&settings.name));
-    printers.for_each(|printer| printer.programs.stop_unless(is_current));
+    for printer in config.printers.iter().filter_map(|settings| bridge.printer(&settings.name)) {
+        printer.programs.stop_unless(|old| old.name == START || is_current(old));
+        if let Some((old, listing)) = printer.programs.default_program()
+            && old.settings != printer.config()
+        {
+            printer.programs.start(&Arc::new(Entrance::new(bridge, printer.clone(), START.to_owned())), listing);
+        }
+    }
     entrances.iter().for_each(|entrance| drop(entrance.printer.programs.of(entrance)));
 }
 
@@ -110,7 +132,7 @@ fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Entry {
         devices: entrance.scripts.devices.clone(),
         reader: Box::new(move || readers.reader(Language::Jscript)),
     };
-    let running = Running::start(listing, surroundings);
+    let running = Running::start(listing.clone(), surroundings);
     let mut output = Output { running: running.clone(), failure: None };
     let spawned = std::thread::Builder::new().name("abc output".into()).spawn(move || {
         let outcome = intake::converse(&own, HOST, None, &mut output);
@@ -121,7 +143,7 @@ fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Entry {
         running.stop();
         running.change(|buffers| buffers.closed = Some(false));
     }
-    Entry { running, entrance: Some(entrance.clone()) }
+    Entry { running, origin: Some((entrance.clone(), listing)) }
 }
 
 /// What a program prints.
