@@ -73,9 +73,8 @@ impl Bridge {
             printers.insert(settings.name.clone(), old.get(&settings.name).cloned().map_or_else(fresh, Ok)?);
         }
         for settings in &config.printers {
-            let (printer, ports) =
-                (&printers[&settings.name], config.ports.iter().filter(|port| port.printer == settings.name));
-            printer.configure(settings, ports.map(|port| port.passthrough).min() == Some(true));
+            let printer = &printers[&settings.name];
+            printer.configure(settings, config.only_relays_to(&settings.name));
             printer
                 .databases
                 .map(config.databases.iter().map(|database| (database.address.clone(), database.uri.clone())));

@@ -44,6 +44,22 @@ fn a_full_spool_resets_new_jobs_and_keeps_the_old() {
 }
 
 #[test]
+fn a_disk_that_takes_no_more_resets_new_jobs_and_loses_no_old_one() {
+    let (printer, mut daemon) = (StandIn::off(), Daemon::new());
+    daemon.configure_one(&printer.keys("zpl"), "");
+    let mut cramped = std::process::Command::new("sh");
+    cramped.args(["-c", "trap '' XFSZ; ulimit -f 2000; exec \"$0\" \"$@\"", crate::rig::BINARY]);
+    daemon.launch(cramped);
+    eventually("the daemon to listen", || daemon.log().contains("ready for hosts"));
+    let taken = (0..1000).take_while(|number| exchange(daemon.port, zpl(number)).is_ok()).count();
+    assert!((3..1000).contains(&taken), "{taken}");
+    daemon.kill();
+    daemon.start();
+    printer.switch_on().await_text(&format!("<{}>", taken - 1));
+    assert_eq!(marks(&printer.bytes())[..taken], (0..taken).map(|number| number.to_string()).collect::<Vec<_>>());
+}
+
+#[test]
 fn connections_that_do_not_wait_for_each_other_keep_their_order() {
     let printer = StandIn::on();
     let daemon = Daemon::with(&printer.keys("jscript"), "");

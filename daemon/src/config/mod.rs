@@ -283,6 +283,11 @@ impl Config {
         Ok(())
     }
 
+    /// Whether ports lead to the printer, and all of them are passthrough ports.
+    pub fn only_relays_to(&self, printer: &str) -> bool {
+        self.ports.iter().filter(|port| port.printer == printer).map(|port| port.passthrough).min() == Some(true)
+    }
+
     pub fn printer(&self, name: &str) -> Option<&PrinterConfig> {
         self.printers.iter().find(|printer| printer.name == name)
     }

@@ -96,9 +96,7 @@ pub async fn resume(State(console): State<Console>, Path(name): Path<String>) ->
 /// Answers once the job is on disk. One with errors is kept like any other, and the labels that it does give print.
 fn submit(entrance: Entrance, peer: IpAddr, bytes: &[u8]) -> Answer {
     let bridge = entrance.bridge.clone();
-    let config = bridge.config();
-    let ports = config.ports.iter().filter(|port| port.printer == entrance.printer.name);
-    if ports.map(|port| port.passthrough).min() == Some(true) {
+    if bridge.config().only_relays_to(&entrance.printer.name) {
         return Err(Problem::conflict("only passthrough ports lead to this printer, so it has no queue"));
     }
     let ids = intake::submit(&Arc::new(entrance), &peer.to_string(), bytes)?;

@@ -26,12 +26,13 @@ pub(crate) fn short(status: &PrinterStatus, syntax_error: bool) -> String {
     format!("{online}{letter}{:06}{}", status.labels_left.min(999_999), flags(&[has_job(status)]))
 }
 
-/// The answer to `ESC z`.
-pub(crate) fn extended(status: &PrinterStatus) -> String {
+/// The answer to `ESC z`, with the external signals for pause and print.
+pub(crate) fn extended(status: &PrinterStatus, signals: [bool; 2]) -> String {
     let moving = status.labels_left > 0 && !status.paused && status.fault.is_none();
     let mut all = [false; 13];
     all[..4].copy_from_slice(&[status.paused, has_job(status), status.fault.is_some(), moving]);
     all[4..7].copy_from_slice(&[status.ribbon_low, status.paper_low, status.label_presented]);
+    all[9..11].copy_from_slice(&signals);
     all[12] = status.fault == Some(Fault::HeadOpen);
     flags(&all) + "\r"
 }

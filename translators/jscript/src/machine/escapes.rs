@@ -55,7 +55,7 @@ impl Machine {
         let (status, panel) = (self.environment.status.status(), self.panel());
         Some(match letter {
             b's' => status::short(&status, panel.syntax_error),
-            b'z' => status::extended(&status),
+            b'z' => status::extended(&status, [panel.external_pause, panel.external_start]),
             b'?' => "9".to_owned(),
             b'a' => {
                 let (state, line) = self.environment.program.as_ref().map_or(('I', 0), |program| program.state());
@@ -75,12 +75,16 @@ impl Machine {
     }
 
     fn signal(&mut self, signal: &str) {
+        if let Some(level) = signal.strip_prefix("PAUSE=") {
+            self.panel().external_pause = level == "1";
+        }
         match signal {
+            "START" => self.panel().external_start = true,
             "PAUSE=1" | "STOP" => self.control(Control::Pause),
             "PAUSE=0" | "RSTERR" => self.resume(),
             "JOBDEL" => self.cancel(Control::CancelJob),
             "REPRINT" => self.reprint(),
-            "FSTLBL" | "START" | "LBLREM" | "LBLROT=0" | "LBLROT=1" | "LBLFEED" => {}
+            "FSTLBL" | "LBLREM" | "LBLROT=0" | "LBLROT=1" | "LBLFEED" => {}
             _ => self.warn(Fault::parameter(format!("{} is not an input signal", quoted(signal)))),
         }
     }

@@ -1,7 +1,7 @@
 //! The commands in lower case, which stand outside a label.
 
 use jiff::civil::DateTime;
-use label::Control;
+use label::{Control, Finish};
 
 use super::{Machine, Setup};
 use crate::content::Country;
@@ -143,7 +143,11 @@ impl Machine {
                 format!("{} bytes free", self.environment.limits.storage_bytes.saturating_sub(used))
             }
             "m" => format!("IFFS, {} kByte.", self.environment.limits.storage_bytes >> 10),
-            "p" => "NONE".to_owned(),
+            "p" => match self.panel().finish {
+                Some(Finish::Cut { .. } | Finish::CutAtEnd) => "CUTTER".to_owned(),
+                Some(Finish::Peel) => "DEMAND SENSOR".to_owned(),
+                _ => "NONE".to_owned(),
+            },
             "r" | "w" => "-1".to_owned(),
             "t" => self.now().strftime("%y%m%d%H%M%S").to_string(),
             "v" => self.model(".0"),

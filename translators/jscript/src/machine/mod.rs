@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
-use label::{CodePage, Diagnostic, Environment, Event, Input, Position, Severity};
+use label::{CodePage, Diagnostic, Environment, Event, Finish, Input, Position, Severity};
 
 use crate::content::Country;
 use crate::fault::{Fault, Outcome, quoted};
@@ -81,6 +81,12 @@ struct Panel {
     syntax_error: bool,
     info: String,
     job_id: String,
+    /// The input signal PAUSE is set.
+    external_pause: bool,
+    /// The input signal START has come, and no label since.
+    external_start: bool,
+    /// What the last label needed of a peripheral.
+    finish: Option<Finish>,
 }
 
 /// A file from the card that is being read as commands.

@@ -132,7 +132,8 @@ impl Machine {
         self.advance(copies.count().map_or(0, |rows| (rows - 1) * filled));
         self.recalled_lines = 0;
         let mut panel = self.panel();
-        (panel.syntax_error, panel.job_id) = (false, self.job_id.clone());
+        (panel.syntax_error, panel.external_start) = (false, false);
+        (panel.job_id, panel.finish) = (self.job_id.clone(), label.settings.finish);
         drop(panel);
         self.events.push_back(if run.preview { Event::Preview(label) } else { Event::Print(label, copies) });
         Ok(())

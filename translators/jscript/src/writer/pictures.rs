@@ -38,7 +38,7 @@ impl Pictures {
         for byte in gem(&bitmap) {
             bytes.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == ESC)));
         }
-        bytes.extend(b"\x1b.");
+        bytes.extend(b"\x1b.\r\n");
         let download = Download { name, bytes: bytes.into() };
         self.held.insert(bitmap, download.clone());
         (download, true)

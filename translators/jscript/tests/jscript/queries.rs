@@ -13,6 +13,8 @@ fn an_idle_printer_answers_as_the_manual_says() {
         ("\x1ba", "I00000"),
         ("\x1bl", "N0000"),
         ("\x1bxout", "YNNNNNYN\r\n"),
+        ("\x1bxinPAUSE=1;\x1bxinSTART;\x1bz\x1bxinPAUSE=0;\x1bz", "NNNNNNNNNYYNN\rNNNNNNNNNNYNN\r"),
+        (&format!("qp\n{}qp\n", job("C e", "1")), "NONE\rCUTTER\r"),
         ("qt\n", "260305140709\r"),
         ("q s;3\nq i;none\n", "Y\rN\r"),
         (&(job("j order 7\nT 1,9,0,3,3;[SER:5][WINF]", "3") + "\x1bi\x1bj\x1bl"), "7\rorder 7\rY0063"),

@@ -15,9 +15,14 @@ pub fn encode_png(bitmap: &Bitmap, grid: Resolution) -> io::Result<Vec<u8>> {
     encoder.set_filter(png::Filter::Up);
     let per_metre = (grid.dots_per_mm() * 1000.0).round() as u32;
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
-    let white_is_one: Vec<u8> = bitmap.bytes().iter().map(|byte| !byte).collect();
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&white_is_one)?;
+    // Row by row, because touching a second picture's worth of fresh memory takes longer than compressing it.
+    let (mut rows, mut white_is_one) = (writer.stream_writer_with_size(16 << 10)?, vec![0; bitmap.stride()]);
+    for row in bitmap.rows() {
+        white_is_one.iter_mut().zip(row).for_each(|(theirs, ours)| *theirs = !ours);
+        rows.write_all(&white_is_one)?;
+    }
+    rows.finish()?;
     writer.finish()?;
     Ok(file)
 }

@@ -8,7 +8,7 @@ use zeno::{Command, Join, Mask, Point, Scratch, Vector};
 use crate::canvas::Area;
 
 /// How far a straight piece may stray from its curve, in dots.
-const TOLERANCE: f32 = 0.03;
+const TOLERANCE: f32 = 0.05;
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
