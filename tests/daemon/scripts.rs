@@ -197,6 +197,16 @@ fn a_program_answers_for_a_field() {
 }
 
 #[test]
+fn dump_mode_shows_what_a_program_prints() {
+    let job = "a\n<ABC>\nprint \"J \",6*7\n</ABC>\n";
+    assert_eq!(labels(&[], job), ["1 J 42"]);
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&(printer.keys("zpl") + "\nmode = 'native'"), "");
+    daemon.send(job);
+    printer.await_text("J 42");
+}
+
+#[test]
 fn the_window_goes_to_jscript_and_comes_back() {
     let job = format!(
         "<ABC>\nopen window 40,20:fill rect 2,2 to 9,9:window transfer to \"w\":clear window:window transfer from \"w\"\n\

@@ -119,6 +119,12 @@ impl Machine {
                 }
                 return Ok(true);
             }
+            // A program runs even so. It begins by switching the mode on again, for what it prints.
+            Purpose::Dump(lines) if is_tag(line, "<ABC>") => {
+                self.dump(lines, None);
+                self.begin(Purpose::Program, b"print \"a\"\n");
+                return Ok(true);
+            }
             Purpose::Dump(lines) => {
                 self.dump(lines, Some(line));
                 self.capture = Some(capture);
