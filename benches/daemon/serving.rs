@@ -57,9 +57,9 @@ fn delays(port: SocketAddr, arrivals: &Receiver<Instant>) -> (f64, f64) {
         host.write_all(label.as_bytes()).unwrap();
         (arrivals.recv().unwrap() - sent).as_secs_f64() * 1000.0
     };
-    let mut delays: Vec<f64> = (0..1000).map(delay).collect();
+    let mut delays: Vec<f64> = (0..500).map(delay).collect();
     delays.sort_by(f64::total_cmp);
-    (delays[499], delays[989])
+    (delays[249], delays[494])
 }
 
 pub fn latency() {
@@ -84,7 +84,7 @@ pub fn latency() {
 
 pub fn load() {
     const HOSTS: usize = 50;
-    const EACH: usize = 400;
+    const EACH: usize = 200;
     for one_connection in [false, true] {
         let (address, _, counts) = printer();
         let daemon = daemon(address, "");

@@ -136,7 +136,9 @@ impl Bridge {
             if labels.iter().any(|file| file.name.name().eq_ignore_ascii_case("DEFAULT.LBL"))
                 && !plain.forwards(Language::Jscript)
             {
-                submit_aside(Arc::new(plain), "labelbridge".to_owned(), b"M l LBL;DEFAULT\n".to_vec());
+                let job = submit_aside(Arc::new(plain), "labelbridge".to_owned(), b"M l LBL;DEFAULT\n".to_vec());
+                // Hosts rely on what it sets up, but it may also wait at a prompt.
+                await_threads(&[job], Duration::from_millis(500));
             }
         }
     }
@@ -144,10 +146,7 @@ impl Bridge {
     /// Lets batches that are in flight arrive, for at most `patience`.
     pub fn stop(&self, patience: Duration) {
         self.printers.read().values().for_each(|printer| printer.stop());
-        let deadline = Instant::now() + patience;
-        while Instant::now() < deadline && !self.couriers.lock().iter().all(JoinHandle::is_finished) {
-            std::thread::sleep(Duration::from_millis(5));
-        }
+        await_threads(&self.couriers.lock(), patience);
         if let Err(error) = self.spool.sign_off() {
             error!("{error}");
         }
@@ -155,10 +154,17 @@ impl Bridge {
 }
 
 /// On a thread of its own, because the job may wait at a prompt.
-fn submit_aside(entrance: Arc<Entrance>, host: String, input: Vec<u8>) {
+fn submit_aside(entrance: Arc<Entrance>, host: String, input: Vec<u8>) -> JoinHandle<()> {
     std::thread::spawn(move || {
         if let Err(refusal) = intake::submit(&entrance, &host, &input) {
             error!(printer = entrance.printer.name, "a job was refused: {refusal}");
         }
-    });
+    })
+}
+
+fn await_threads(threads: &[JoinHandle<()>], patience: Duration) {
+    let deadline = Instant::now() + patience;
+    while Instant::now() < deadline && !threads.iter().all(JoinHandle::is_finished) {
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }

@@ -69,7 +69,6 @@ async fn run(
     let mut ports = Ports::new(site.clone(), inherited);
     let mut web = Server::new(site.clone());
     apply(bridge, &mut ports, &mut web, config)?;
-    bridge.run_default_labels();
     tokio::spawn(keep_house(bridge.clone()));
     notify(&[NotifyState::Ready]);
     info!("ready for hosts");
@@ -99,12 +98,15 @@ async fn run(
 }
 
 /// All that can fail is tried before anything changes.
-fn apply(bridge: &Bridge, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
+fn apply(bridge: &Arc<Bridge>, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
     let bound = ports.bind(&config.ports)?;
     let console = web.bind(config.web.as_ref(), ports)?;
     // Closing a database's connections blocks, which is not allowed on the runtime's own threads.
     std::thread::scope(|scope| scope.spawn(|| bridge.apply(config)).join())
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    if !ports.have_been_open() {
+        bridge.run_default_labels();
+    }
     ports.apply(bound);
     web.apply(console);
     Ok(())

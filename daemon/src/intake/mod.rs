@@ -73,10 +73,10 @@ struct Intake<'a> {
 pub fn converse(
     entrance: &Arc<Entrance>,
     address: &str,
-    ticket: Option<Ticket>,
+    mut ticket: Option<Ticket>,
     host: &mut dyn Host,
 ) -> Result<Vec<i64>, Refusal> {
-    ticket.iter().for_each(Ticket::wait);
+    ticket.iter_mut().for_each(Ticket::wait);
     let (readers, language) = (entrance.clone(), host.is_program().then_some(Language::Jscript).or(entrance.language));
     let mut intake = Intake {
         stream: Stream::new(language, Box::new(move |language| readers.reader(language))),

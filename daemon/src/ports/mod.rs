@@ -36,6 +36,7 @@ pub struct Ports {
     site: Site,
     /// Dropping a sender closes its port, and leaves its connections alone.
     open: Vec<watch::Sender<PortConfig>>,
+    have_been_open: bool,
     /// Sockets from systemd.
     inherited: Vec<std::net::TcpListener>,
 }
@@ -45,7 +46,11 @@ pub struct Bound(Vec<(PortConfig, Option<TcpListener>)>);
 
 impl Ports {
     pub fn new(site: Site, inherited: Vec<std::net::TcpListener>) -> Ports {
-        Ports { site, open: Vec::new(), inherited }
+        Ports { site, open: Vec::new(), have_been_open: false, inherited }
+    }
+
+    pub fn have_been_open(&self) -> bool {
+        self.have_been_open
     }
 
     /// systemd's socket for this port number, else a new one.
@@ -77,6 +82,7 @@ impl Ports {
 
     pub fn apply(&mut self, Bound(ports): Bound) {
         crate::scripts::start_residents(&self.site.bridge);
+        self.have_been_open = true;
         let mut old = std::mem::take(&mut self.open);
         for (port, listener) in ports {
             if let Some(index) = old.iter().position(|open| open.borrow().listen == port.listen) {

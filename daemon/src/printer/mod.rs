@@ -27,7 +27,7 @@ pub struct Printer {
     pub name: String,
     pub card: Arc<Card>,
     pub databases: Arc<SqlDatabases>,
-    pub turnstile: Arc<Turnstile>,
+    pub turnstile: Turnstile,
     pub programs: Arc<Programs>,
     /// Held by whoever talks to the real printer, and given in order of arrival.
     pub line: tokio::sync::Mutex<()>,
@@ -65,7 +65,7 @@ impl Printer {
             name: config.name.clone(),
             databases: Arc::new(SqlDatabases::new(Some(card.clone()), card_bytes)),
             card,
-            turnstile: Arc::default(),
+            turnstile: Turnstile::default(),
             programs: Arc::default(),
             line: tokio::sync::Mutex::default(),
             last_label: Mutex::default(),

@@ -3,57 +3,47 @@
 //! A host may send a job, close without waiting, and send the next on a new connection. The second must neither
 //! overtake the first nor miss what the first has stored.
 
-use std::collections::BTreeSet;
+use std::collections::HashMap;
+use std::convert::Infallible;
 use std::net::IpAddr;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::time::Duration;
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::Mutex;
 
-/// A connection that is stuck, at a prompt for instance, holds later ones no longer than this.
+/// A connection that is stuck, at a prompt for instance, holds the next no longer than this.
 const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
-#[derive(Default)]
-pub struct Turnstile {
-    issued: AtomicU64,
-    inside: Mutex<BTreeSet<(IpAddr, u64)>>,
-    left: Condvar,
+/// Nothing is sent on these: each closes when its moment has come, so that only the next in line wakes.
+struct Ahead {
+    begun: Receiver<Infallible>,
+    done: Receiver<Infallible>,
 }
+
+/// Holds each host's last connection.
+#[derive(Default)]
+pub struct Turnstile(Mutex<HashMap<IpAddr, Ahead>>);
 
 /// Dropped once its connection has read all that was waiting on it.
 pub struct Ticket {
-    turnstile: Arc<Turnstile>,
-    key: (IpAddr, u64),
+    ahead: Option<Ahead>,
+    begun: Option<Sender<Infallible>>,
+    _done: Sender<Infallible>,
 }
 
 impl Turnstile {
-    pub fn ticket(self: &Arc<Turnstile>, host: IpAddr) -> Ticket {
-        let key = (host, self.issued.fetch_add(1, Ordering::Relaxed));
-        self.inside.lock().insert(key);
-        Ticket { turnstile: self.clone(), key }
+    pub fn ticket(&self, host: IpAddr) -> Ticket {
+        let (begun, done, mut last) = (channel(), channel(), self.0.lock());
+        last.retain(|_, ahead| ahead.done.try_recv() == Err(TryRecvError::Empty));
+        Ticket { ahead: last.insert(host, Ahead { begun: begun.1, done: done.1 }), begun: Some(begun.0), _done: done.0 }
     }
 }
 
 impl Ticket {
-    pub fn wait(&self) {
-        let mut inside = self.turnstile.inside.lock();
-        let (mut ahead, mut deadline) = (None, Instant::now());
-        while let Some(&first) = inside.range((self.key.0, 0)..self.key).next() {
-            if ahead.replace(first) != Some(first) {
-                deadline = Instant::now() + LONGEST_WAIT;
-            }
-            if self.turnstile.left.wait_until(&mut inside, deadline).timed_out() {
-                inside.remove(&first);
-                self.turnstile.left.notify_all();
-            }
+    pub fn wait(&mut self) {
+        if let Some(ahead) = self.ahead.take() {
+            let _ = (ahead.begun.recv(), ahead.done.recv_timeout(LONGEST_WAIT));
         }
-    }
-}
-
-impl Drop for Ticket {
-    fn drop(&mut self) {
-        self.turnstile.inside.lock().remove(&self.key);
-        self.turnstile.left.notify_all();
+        self.begun = None;
     }
 }

@@ -5,6 +5,7 @@ use label::Dots;
 use crate::Error;
 use crate::symbol::{Sizes, Symbol};
 
+#[derive(Clone)]
 pub struct Grid {
     pub width: usize,
     /// Row by row; true is black.

@@ -1,5 +1,8 @@
 //! QR Code model 2 and Micro QR (ISO/IEC 18004).
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
 use anyd::codes::microqr::{MicroEcLevel, MicroQrEncoder, MicroVersion};
 use anyd::segment::{Mode, ModeCost, Segment, optimize_segments};
 use label::{QrLevel, Token};
@@ -25,7 +28,27 @@ const MASKS: [MaskPattern; 8] = [
 /// The versions that share the lengths of their numeric, alphanumeric and byte segment headers.
 const HEADERS: [(u8, u8, [u32; 3]); 3] = [(1, 9, [14, 13, 12]), (10, 26, [16, 15, 20]), (27, 40, [18, 17, 20])];
 
+type Request = (Vec<Token>, QrLevel, Option<u8>, Option<u8>);
+
+thread_local! {
+    /// One symbol is measured, fitted, checked and drawn in turn, and choosing its mask is slow.
+    static LAST: RefCell<VecDeque<(Request, Grid)>> = RefCell::default();
+}
+
 pub fn encode(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<u8>) -> Result<Grid, Error> {
+    let request = (data.to_vec(), level, version, mask);
+    LAST.with_borrow_mut(|last| {
+        if let Some((_, grid)) = last.iter().find(|(known, _)| *known == request) {
+            return Ok(grid.clone());
+        }
+        let grid = encode_anew(data, level, version, mask)?;
+        last.truncate(3);
+        last.push_front((request, grid.clone()));
+        Ok(grid)
+    })
+}
+
+fn encode_anew(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<u8>) -> Result<Grid, Error> {
     if version.is_some_and(|version| !(1..=40).contains(&version)) || mask.is_some_and(|mask| mask > 7) {
         return Err(Error::invalid("QR Code has versions 1 to 40 and masks 0 to 7"));
     }

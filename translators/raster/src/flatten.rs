@@ -3,7 +3,8 @@
 use label::{Content, Diagnostic, Field, Ink, Label, Margins, Mode};
 
 use crate::budget::Budget;
-use crate::canvas::Canvas;
+use crate::canvas::{Area, Canvas};
+use crate::drawing::Drawing;
 use crate::{Sprite, label_area, render_field};
 
 /// What became of a field.
@@ -25,10 +26,9 @@ pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Optio
     let mut fates = vec![Fate::Kept; label.fields.len()];
     let Some(last) = label.fields.iter().rposition(|field| field.ink != Ink::Black) else { return Ok((fates, None)) };
     let mut budget = Budget::of(label)?;
-    let mut sprites =
-        label.fields[..=last].iter().map(|field| budget.sprite(field, label)).collect::<Result<Vec<_>, _>>()?;
+    let (mut sprites, region) = sprites_that_matter(label, last, mode, &mut budget)?;
     let mut inks: Vec<Ink> = label.fields.iter().map(|field| field.ink).collect();
-    let mut so_far = Canvas::new(label_area(label)?);
+    let mut so_far = Canvas::new(region);
 
     for index in 0..=last {
         let Some(sprite) = sprites[index].clone() else {
@@ -67,7 +67,7 @@ pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Optio
         }
     }
 
-    let mut merged = Canvas::new(label_area(label)?);
+    let mut merged = Canvas::new(region);
     for (index, sprite) in sprites.iter().enumerate() {
         if let (Some(sprite), Fate::Merged, ink) | (Some(sprite), Fate::Altered, ink @ Ink::White) =
             (sprite, fates[index], inks[index])
@@ -78,6 +78,29 @@ pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Optio
         }
     }
     Ok((fates, merged.into_sprite().trimmed()))
+}
+
+/// The dots of the fields up to `last`, and the region that holds them. Black fields far from any other ink are left
+/// out, except in mode native, where a field's box may grow.
+fn sprites_that_matter(
+    label: &Label,
+    last: usize,
+    mode: Mode,
+    budget: &mut Budget,
+) -> Result<(Vec<Option<Sprite>>, Area), Diagnostic> {
+    let (fields, whole) = (&label.fields[..=last], label_area(label)?);
+    let is_certain = |field: &Field| field.ink != Ink::Black || mode == Mode::Native;
+    let certain = fields.iter().map(|field| if is_certain(field) { budget.sprite(field, label) } else { Ok(None) });
+    let mut sprites = certain.collect::<Result<Vec<_>, _>>()?;
+    let extent = |sprites: &[Option<Sprite>]| sprites.iter().flatten().map(Sprite::area).reduce(Area::joined);
+    let Some(reversed) = extent(&sprites).filter(|_| mode != Mode::Native) else { return Ok((sprites, whole)) };
+    for (field, sprite) in fields.iter().zip(&mut sprites).filter(|(field, _)| !is_certain(field)) {
+        if Drawing::of(field, label.resolution, reversed)?.area().is_some() {
+            *sprite = budget.sprite(field, label)?;
+        }
+    }
+    let region = extent(&sprites).unwrap_or(whole);
+    Ok((sprites, region))
 }
 
 fn stays_native(field: &Field) -> bool {
