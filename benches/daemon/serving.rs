@@ -1,11 +1,13 @@
 //! Through the daemon, with its spool on disk: ZPL at 203 dpi to a cab printer at 300.
 
 use std::io::{self, Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::process::Command;
 use std::sync::mpsc::{Receiver, channel};
 use std::thread::{scope, sleep, spawn};
 use std::time::{Duration, Instant};
+
+use socket2::{Domain, Socket, Type};
 
 use crate::parcel;
 use crate::rig::{Daemon, connect, eventually, exchange, free_address};
@@ -82,10 +84,19 @@ pub fn latency() {
     println!("    a plain relay with one fsync: {:.2} and {:.2} ms; ratio {:.1}", plain.0, plain.1, ours.1 / plain.1);
 }
 
+fn send_from(address: Ipv4Addr, port: SocketAddr, job: &str) -> io::Result<u64> {
+    let mut socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
+    socket.bind(&SocketAddr::from((address, 0)).into())?;
+    socket.connect(&port.into())?;
+    socket.write_all(job.as_bytes())?;
+    socket.shutdown(Shutdown::Write)?;
+    io::copy(&mut socket, &mut io::sink())
+}
+
 pub fn load() {
     const HOSTS: usize = 50;
     const EACH: usize = 200;
-    for one_connection in [false, true] {
+    for (one_connection, one_address) in [(false, false), (true, false), (false, true)] {
         let (address, _, counts) = printer();
         let daemon = daemon(address, "");
         let (idle, start, port) = (megabytes(&daemon, "VmRSS"), Instant::now(), daemon.port);
@@ -93,7 +104,8 @@ pub fn load() {
             for host in 0..HOSTS {
                 let labels: Vec<String> = (0..EACH).map(|number| parcel(host * EACH + number)).collect();
                 let jobs = if one_connection { vec![labels.concat()] } else { labels };
-                scope.spawn(move || jobs.iter().for_each(|job| drop(exchange(port, job).unwrap())));
+                let address = Ipv4Addr::new(127, 0, 0, if one_address { 1 } else { host as u8 + 1 });
+                scope.spawn(move || jobs.iter().try_for_each(|job| send_from(address, port, job).map(drop)).unwrap());
             }
         });
         let mut printed = 0;
@@ -101,7 +113,13 @@ pub fn load() {
             printed += counts.recv().unwrap();
         }
         let (rate, peak) = (printed as f64 / start.elapsed().as_secs_f64(), megabytes(&daemon, "VmHWM"));
-        let way = if one_connection { "host" } else { "label" };
+        let way = if one_connection {
+            "host"
+        } else if one_address {
+            "label, all from one address"
+        } else {
+            "label"
+        };
         println!(
             "{HOSTS} hosts, a connection a {way}: {rate:.0} labels/s; memory {idle:.1} MB idle, {peak:.1} MB at most"
         );

@@ -145,7 +145,10 @@ fn a_failing_resident_program_loses_one_line_and_keeps_it() {
     let (mut daemon, printer) = with_script("abc = 'script'", &echo());
     daemon.send("a\nbad\nb\n");
     printer.await_marks(&["a1", "b1"]);
-    daemon.await_states(&["done", "failed", "done"]);
+    // A pause in the program's output may start another job.
+    eventually("one failed job, and the rest done", || {
+        daemon.jobs().iter().map(|job| &job["state"]).filter(|state| *state != "done").eq(&["failed"])
+    });
     assert!(daemon.log().contains("script:3: no good"));
     daemon.kill();
     std::fs::write(daemon.path("script"), echo().replace("bad", "worse")).unwrap();
