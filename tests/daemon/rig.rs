@@ -1,7 +1,7 @@
 //! Runs the daemon in a folder of its own, and plays its hosts.
 
 use std::io::{self, Read, Write};
-use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpStream};
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering};
@@ -19,8 +19,11 @@ pub fn free_address() -> SocketAddr {
     static TAKEN: AtomicU16 = AtomicU16::new(0);
     loop {
         let port = 10_000 + (std::process::id() % 100) as u16 * 200 + TAKEN.fetch_add(1, Ordering::Relaxed);
-        if TcpListener::bind((Ipv4Addr::LOCALHOST, port)).is_ok() {
-            return (Ipv4Addr::LOCALHOST, port).into();
+        let address = SocketAddr::from((Ipv4Addr::LOCALHOST, port));
+        // The probe does not listen: a child that another test is just starting would hold it for a moment.
+        let probe = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
+        if probe.set_reuse_address(true).and_then(|()| probe.bind(&address.into())).is_ok() {
+            return address;
         }
     }
 }
