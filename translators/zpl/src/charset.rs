@@ -22,43 +22,71 @@ const NATIONAL: [&str; 13] = [
     "#@[¥]^`{|}~",
 ];
 
+/// Sets up to this number are code page 850, and can be remapped.
+const LAST_OF_PAGE_850: u8 = 13;
+/// Where Zebra's page 850 has the euro sign.
+const EURO: u8 = 0x15;
+
+/// How the names of Zebra's encoding tables start, and the code page of each.
+const TABLES: [(&str, &str); 6] = [
+    ("GB", "GB18030"),
+    ("BIG5", "Big5"),
+    ("UHANGUL", "EUC-KR"),
+    ("KSC", "EUC-KR"),
+    ("SHIFTJIS", "Shift_JIS"),
+    ("SJIS", "Shift_JIS"),
+];
+
 #[derive(Clone, Debug, Default)]
 pub struct Charset {
     number: u8,
     /// Pairs of the byte to print and the byte that asks for it.
     remapped: Arc<[(u8, u8)]>,
+    /// The code page of the table that `^SE` has chosen.
+    table: Option<&'static str>,
+    /// `^F8` has turned set 17 from UTF-16 to UTF-8.
+    pub narrow_unicode: bool,
     /// The stream began with a byte order mark.
     pub unicode_stream: bool,
 }
 
-fn page_name(number: u8) -> Option<&'static str> {
-    Some(match number {
-        0..=13 => "IBM850",
-        15 => "Shift_JIS",
-        16 => "EUC-JP",
-        17 | 29 => "UTF-16BE",
-        // These take their table from ^SE; GB 18030 and the Thai page are those that Zebra ships for them.
-        14 | 26 => "GB18030",
-        24 => "windows-874",
-        27 => "windows-1252",
-        28 => "UTF-8",
-        30 => "UTF-16LE",
-        31 => "windows-1250",
-        33 => "windows-1251",
-        34 => "windows-1253",
-        35 => "windows-1254",
-        36 => "windows-1255",
-        _ => return None,
-    })
-}
-
 impl Charset {
-    pub fn new(number: u8, remapped: Vec<(u8, u8)>) -> Option<Charset> {
-        page_name(number).map(|_| Charset { number, remapped: remapped.into(), unicode_stream: false })
+    /// After `^CI`. `None` if there is no such set.
+    pub fn with_set(&self, number: u8, remapped: Vec<(u8, u8)>) -> Option<Charset> {
+        let charset = Charset { number, remapped: remapped.into(), table: self.table, ..Charset::default() };
+        charset.page_name().map(|_| charset)
+    }
+
+    /// After `^SE`. `None` if the table is not one of Zebra's own.
+    pub fn with_table(&self, name: &str) -> Option<Charset> {
+        let (_, page) = TABLES.iter().find(|(start, _)| name.starts_with(start))?;
+        Some(Charset { table: Some(page), ..self.clone() })
+    }
+
+    fn page_name(&self) -> Option<&'static str> {
+        Some(match self.number {
+            0..=LAST_OF_PAGE_850 => "IBM850",
+            14 | 26 => self.table.unwrap_or("GB18030"),
+            15 => "Shift_JIS",
+            16 => "EUC-JP",
+            17 if self.narrow_unicode => "UTF-8",
+            17 | 29 => "UTF-16BE",
+            // The Thai page is the one table that Zebra ships for this set.
+            24 => "windows-874",
+            27 => "windows-1252",
+            28 => "UTF-8",
+            30 => "UTF-16LE",
+            31 => "windows-1250",
+            33 => "windows-1251",
+            34 => "windows-1253",
+            35 => "windows-1254",
+            36 => "windows-1255",
+            _ => return None,
+        })
     }
 
     fn page(&self) -> CodePage {
-        page_name(self.number).and_then(CodePage::named).unwrap_or(CodePage::UTF_8)
+        self.page_name().and_then(CodePage::named).unwrap_or(CodePage::UTF_8)
     }
 
     /// Text that the printer itself puts into a field.
@@ -67,15 +95,16 @@ impl Charset {
     }
 
     pub fn decode(&self, bytes: &[u8]) -> String {
-        let wide = matches!(self.number, 17 | 29 | 30);
+        let wide = self.page_name().is_some_and(|name| name.starts_with("UTF-16"));
         let as_utf8 = std::str::from_utf8(bytes).ok().filter(|text| !wide && (self.unicode_stream || text.is_ascii()));
         let text = as_utf8.map_or_else(|| self.page().decode(bytes), str::to_owned);
-        if self.number > 13 {
-            return text;
-        }
+        if self.number > LAST_OF_PAGE_850 { text } else { self.substituted(&text) }
+    }
+
+    /// With the remapped and the national characters in their places.
+    fn substituted(&self, text: &str) -> String {
         let single = |byte: u8| match byte {
-            // Zebra's page 850 has the euro sign here.
-            21 => '€',
+            EURO => '€',
             _ => self.page().decode(&[byte]).chars().next().unwrap_or(' '),
         };
         let remapped: Vec<(char, char)> = self.remapped.iter().map(|&(to, from)| (single(from), single(to))).collect();
@@ -86,7 +115,7 @@ impl Charset {
         text.chars()
             .map(|character| match remapped.iter().rfind(|(from, _)| *from == character) {
                 Some(&(_, to)) => to,
-                None if character == '\x15' => '€',
+                None if character == char::from(EURO) => '€',
                 None => national(character).unwrap_or(character),
             })
             .collect()

@@ -12,7 +12,9 @@ pub enum Handling {
     Barcode,
     Graphic,
     Storage,
+    Font,
     Setup,
+    Mechanism,
     Clock,
     Rfid,
     Query,
@@ -26,7 +28,7 @@ pub enum Handling {
 }
 
 pub const COMMANDS: &[(Handling, &str)] = &[
-    (Handling::Format, "^XA ^XZ ^PQ ^MC ^DF ^XF ^IS ^HV"),
+    (Handling::Format, "^XA ^XZ ^PQ ^XB ^MC ^DF ^XF ^IS ^HV"),
     (Handling::Field, "^A ^FB ^FC ^FD ^FE ^FH ^FM ^FN ^FO ^FP ^FR ^FS ^FT ^FV ^GS ^SF ^SN ^TB"),
     (
         Handling::Barcode,
@@ -35,7 +37,9 @@ pub const COMMANDS: &[(Handling, &str)] = &[
     ),
     (Handling::Graphic, "^GB ^GC ^GD ^GE ^GF ^IL ^IM ^XG"),
     (Handling::Storage, "~DB ~DG ~DU ~DY ^EF ~EF ^EG ~EG ^ID ^JB ~JB ^TO"),
-    (Handling::Setup, "^BY ^CF ^CI ^CW ^FW ^JM ^JU ^LH ^LL ^LR ^LS ^LT ^MD ^MM ^MN ^MT ^MU ^PM ^PO ^PR ^PW ~SD"),
+    (Handling::Font, "^CF ^CI ^CW ^F8 ^F16 ^SE"),
+    (Handling::Setup, "^BY ^FW ^JM ^JU ^LH ^LL ^LR ^LS ^LT ^MU ^PM ^PO ^PW"),
+    (Handling::Mechanism, "^MD ^MM ^MN ^MT ^PR ~SD"),
     (Handling::Clock, "^SL ^SO ^ST"),
     (Handling::Rfid, "^RB ^RF ^RI ^RL ^RQ ^RT ^RU ^RZ ^WT"),
     (Handling::Query, "~HB ~HD ^HF ^HG ^HH ~HI ~HM ~HQ ~HS ^HW ^HY"),
@@ -45,10 +49,10 @@ pub const COMMANDS: &[(Handling, &str)] = &[
         Handling::NoEffect,
         "^CM ^CN ^CO ^CP ^CV ^DN ~DN ~JC ~JD ~JE ~JF ~JG ^JH ^JJ ~JL ~JN ~JO ~JQ ^JS ~JS ^JT ^JW ^JZ ~KB ^KD ^KL ^KN \
          ^KP ^KV ^MA ^MF ^MI ^ML ^MP ^MW ^NB ^NC ~NC ^ND ^NI ^NN ^NP ~NR ^NS ^NT ~NT ^NW ^PA ^PF ^PL ~PL ~PM ^PN ^RE \
-         ^RM ^RN ~RO ^RR ^RS ~RV ^RW ^SC ^SI ^SP ^SQ ^SR ^SS ^SX ^SZ ~TA ^WA ^WE ^WI ^WL ^WP ^WR ~WR ^WS ^WV ^WX ^XB \
+         ^RM ^RN ~RO ^RR ^RS ~RV ^RW ^SC ^SI ^SP ^SQ ^SR ^SS ^SX ^SZ ~TA ^WA ^WE ^WI ^WL ^WP ^WR ~WR ^WS ^WV ^WX \
          ^XS ^ZZ",
     ),
-    (Handling::Unsupported, "~DE ~DS ~DT ^FL ^HL ~HL ^HR ^HT ~HU ^HZ ^JI ~JI ^LF ^RA ^SE ~WC ^WD ^WF ~WL ~WQ"),
+    (Handling::Unsupported, "~DE ~DS ~DT ^FL ^HL ~HL ^HR ^HT ~HU ^HZ ^JI ~JI ^LF ^RA ~WC ^WD ^WF ~WL ~WQ"),
 ];
 
 pub fn handling(name: Name) -> Option<Handling> {
@@ -71,7 +75,9 @@ mod tests {
                 Handling::Barcode => "Barcodes",
                 Handling::Graphic => "Graphics",
                 Handling::Storage => "Storage",
-                Handling::Setup => "Settings",
+                Handling::Font => "Fonts and character sets",
+                Handling::Setup => "Layout",
+                Handling::Mechanism => "Mechanism",
                 Handling::Clock => "Clock",
                 Handling::Rfid => "RFID",
                 Handling::Query => "Queries",

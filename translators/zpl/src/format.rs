@@ -10,6 +10,11 @@ use crate::charset::Charset;
 use crate::fonts::{Request, Sized};
 use crate::syntax::Command;
 
+/// The largest coordinate or size that a command takes.
+pub const MOST_DOTS: Dots = 32_000;
+/// The largest quantity that `^PQ` takes.
+pub const MOST_COPIES: u64 = 99_999_999;
+
 /// One field, with the printer's defaults filled in as they stood at its `^FS`. Measures are in dots.
 #[derive(Clone, Debug)]
 pub struct FieldSpec {
@@ -148,6 +153,17 @@ pub struct ClockSetup {
     pub live: bool,
     /// The number of `^SL`, less one.
     pub language: usize,
+}
+
+/// `^HV`: a numbered field's data goes back to the host.
+#[derive(Clone, Debug)]
+pub struct Echo {
+    pub number: i32,
+    pub most_bytes: usize,
+    pub header: Vec<u8>,
+    pub trailer: Vec<u8>,
+    /// Else once for the format.
+    pub for_each_label: bool,
 }
 
 /// `^PQ`

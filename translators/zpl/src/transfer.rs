@@ -23,6 +23,11 @@ pub fn decode(args: &Arguments, text: &[u8], stride: usize, most: usize) -> Resu
     }
 }
 
+/// The error for data in form `C`.
+pub fn compressed_binary(args: &Arguments) -> Diagnostic {
+    args.error("unsupported", "Zebra's compressed binary form is not public")
+}
+
 fn from_base64(args: &Arguments, text: &[u8]) -> Result<Vec<u8>, Diagnostic> {
     let mut parts = text.splitn(2, |&byte| byte == b':');
     let body: Vec<u8> = parts.next().unwrap_or_default().iter().copied().filter(|byte| *byte > b' ').collect();

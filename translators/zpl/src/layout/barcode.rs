@@ -1,12 +1,12 @@
 //! Barcode fields: their size, their place and their caption.
 
 use barcode::Symbol;
-use label::{Barcode, Caption, Content, Diagnostic, Dots, Resolution, Symbology, Token};
+use label::{Barcode, Caption, Content, Diagnostic, Dots, Field, Resolution, Symbology, Token};
 
 use super::sheet::Sheet;
-use super::{linear, matrix};
+use super::{linear, matrix, qr};
 use crate::fonts::{self, Request, Sized};
-use crate::format::{BarcodeSpec, FieldSpec};
+use crate::format::{BarcodeSpec, FieldSpec, MOST_DOTS};
 use crate::syntax::Arguments;
 
 /// From the bars down to the top of the caption, and from the caption's line down to the bars, in dots.
@@ -23,7 +23,7 @@ pub struct Order<'a> {
 
 impl Order<'_> {
     pub fn dots(&self, index: usize) -> Option<Dots> {
-        self.args.scaled(index, self.spec.scale, 0..=32_000).filter(|&dots| dots > 0)
+        self.args.scaled(index, self.spec.scale, 0..=MOST_DOTS).filter(|&dots| dots > 0)
     }
 
     pub fn symbol(&self, symbology: Symbology, data: Vec<Token>, module: Dots, height: Dots) -> Barcode {
@@ -51,6 +51,15 @@ impl Order<'_> {
         Some(Caption { font: font.font, text, above, baseline: self.grid.length(baseline), guard: self.grid.length(0) })
     }
 
+    /// The module of a matrix code whose command gives none.
+    pub fn default_magnification(&self) -> Dots {
+        (self.grid.dpi() / 100.0 + 0.1) as Dots
+    }
+
+    pub fn magnification(&self, index: usize) -> Dots {
+        self.dots(index).unwrap_or(self.default_magnification()).min(100)
+    }
+
     pub fn refuse(&self, message: impl Into<String>) -> Diagnostic {
         self.args.error("barcode-data", message)
     }
@@ -65,10 +74,11 @@ impl Sheet<'_> {
     }
 
     fn place_barcode(&mut self, field: &FieldSpec, order: &Order) -> Result<(), Diagnostic> {
-        let Some((barcode, Symbol { width, height, .. })) = build(order)? else {
+        let Some((barcode, symbol)) = build(order)? else {
             order.args.warn("barcode-data", "the barcode has no data, and is left out");
             return Ok(());
         };
+        let Symbol { width, height, .. } = symbol;
         let quarters = match barcode.symbology {
             Symbology::Qr { .. } | Symbology::MaxiCode { .. } => 0,
             _ => order.args.orientation(0).unwrap_or(field.quarters),
@@ -80,9 +90,24 @@ impl Sheet<'_> {
             let padding = (-height / module).rem_euclid(8) * module;
             frame = frame.moved(0, if field.anchor.typeset { -padding } else { order.spec.bars.height });
         }
-        self.put(field, frame, Content::Barcode(barcode));
+        self.cover(frame, (width, height));
+        let placed = self.put(field, frame, Content::Barcode(barcode));
+        if matches!(order.args.name(), "^BU" | "^B9") && order.args.flag(4) == Some(false) {
+            let digits = hide_check_digit(placed, &symbol, order.grid);
+            self.label.fields.extend(digits);
+        }
         Ok(())
     }
+}
+
+/// Digits that stand among the guard bars print all or none as a caption, so those that remain are given as text.
+fn hide_check_digit(field: &mut Field, symbol: &Symbol, grid: Resolution) -> Vec<Field> {
+    let mut digits = raster::caption_fields(field, symbol, grid);
+    digits.pop();
+    if let Content::Barcode(Barcode { caption: Some(caption), .. }) = &mut field.content {
+        caption.text.get_or_insert_default().pop();
+    }
+    digits
 }
 
 /// What a printer makes of a barcode command and its data. `None` if it prints nothing.
@@ -93,7 +118,8 @@ pub fn read_barcode(spec: &BarcodeSpec, data: &[u8], grid: Resolution) -> Option
 fn build(order: &Order) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
     let mut barcode = match order.args.name() {
         _ if order.data.is_empty() => return Ok(None),
-        "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BQ" | "^BR" | "^BT" | "^BX" => matrix::build(order)?,
+        "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BR" | "^BT" | "^BX" => matrix::build(order)?,
+        "^BQ" => qr::build(order),
         _ => linear::build(order)?,
     };
     if barcode.bytes().is_empty() {

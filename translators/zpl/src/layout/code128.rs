@@ -1,17 +1,19 @@
 //! The data of `^BC` in its four modes.
 
+use barcode::check;
 use label::{Barcode, Symbology, Token};
 
 use super::barcode::Order;
 use super::linear::modulo_10;
 
 pub fn build(order: &Order) -> Barcode {
-    // The check digit of parameter 5 belongs to mode U, which has it anyway.
+    let data = with_optional_check_digit(order);
     let (data, text) = match order.args.choice(5, "NUAD") {
-        Some('A') => (Token::bytes(order.data), None),
+        Some('A') if data.starts_with(b">;>8") || data.starts_with(b">8") => (after_fnc1(parts(&data)), None),
+        Some('A') => (Token::bytes(data), None),
         Some('U') => (case_code(order), None),
         Some('D') => element_strings(order),
-        _ => (invoked(order), None),
+        _ => (invoked(order, &data), None),
     };
     // Only mode D has brackets around application identifiers, and only where the data has them.
     let mut barcode = order.bars(Symbology::Code128, data, 1);
@@ -21,9 +23,35 @@ pub fn build(order: &Order) -> Barcode {
     barcode
 }
 
+/// The fifth parameter asks for a check digit, which completes the last pair of subset C.
+fn with_optional_check_digit(order: &Order) -> Vec<u8> {
+    let digits = order.data.strip_prefix(b">;").map(|rest| rest.strip_prefix(b">8").unwrap_or(rest));
+    let wanted = |digits: &&[u8]| digits.len() % 2 == 1 && order.args.flag(4) == Some(true);
+    order.data.iter().copied().chain(digits.filter(wanted).and_then(check::mod10)).collect()
+}
+
+/// The data between each two FNC1, for the modes in which the printer chooses the subsets itself.
+fn parts(mut data: &[u8]) -> Vec<Vec<u8>> {
+    let (mut parts, mut part) = (Vec::new(), Vec::new());
+    while let [first, tail @ ..] = data {
+        let token = tail.first().filter(|_| *first == b'>').and_then(|&code| invocation(code, Token::CodeB));
+        match token.unwrap_or(Token::Byte(*first)) {
+            Token::Byte(byte) => part.push(byte),
+            Token::Fnc1 => parts.push(std::mem::take(&mut part)),
+            _ => {}
+        }
+        data = &tail[usize::from(token.is_some())..];
+    }
+    parts.into_iter().chain([part]).filter(|part| !part.is_empty()).collect()
+}
+
+fn after_fnc1(parts: impl IntoIterator<Item = Vec<u8>>) -> Vec<Token> {
+    parts.into_iter().flat_map(|part| [vec![Token::Fnc1], Token::bytes(part)].concat()).collect()
+}
+
 /// Mode U: 19 digits and their check digit.
 fn case_code(order: &Order) -> Vec<Token> {
-    let mut digits: Vec<u8> = order.data.iter().copied().filter(u8::is_ascii_digit).collect();
+    let mut digits: Vec<u8> = parts(order.data).concat().into_iter().filter(u8::is_ascii_digit).collect();
     if digits.len() != 19 {
         order.args.warn("barcode-data", "mode U takes 19 digits, so the data is cut or filled with zeros");
     }
@@ -32,30 +60,34 @@ fn case_code(order: &Order) -> Vec<Token> {
     [vec![Token::CodeC, Token::Fnc1], Token::bytes(digits)].concat()
 }
 
-/// Mode D: brackets and spaces are for the caption alone, and `>8` is FNC1.
+/// Mode D: brackets and spaces are for the caption alone.
 fn element_strings(order: &Order) -> (Vec<Token>, Option<String>) {
-    let (mut tokens, mut caption) = (Vec::new(), String::new());
-    let whole: String = order.data.iter().map(|&byte| char::from(byte)).collect();
-    let whole = [">;", ">:", ">9"].iter().find_map(|start| whole.strip_prefix(start)).unwrap_or(&whole);
-    for part in whole.split(">8").filter(|part| !part.is_empty()) {
-        let mut bytes: Vec<u8> = part.chars().filter(|c| !"() ".contains(*c)).map(|c| c as u8).collect();
-        caption.push_str(part);
-        if matches!((&bytes[..], bytes.len()), ([b'0', b'0', ..], 19) | ([b'0', b'1' | b'2', ..], 15))
-            && bytes.iter().all(u8::is_ascii_digit)
-        {
-            bytes.push(modulo_10(&bytes[2..]));
-            caption.extend(bytes.last().map(|&digit| char::from(digit)));
-        }
-        tokens.push(Token::Fnc1);
-        tokens.extend(Token::bytes(bytes));
-    }
-    (tokens, Some(caption))
+    let complete = |part: &Vec<u8>| part.chunk_by(|_, next| *next != b'(').flat_map(with_check_digit).collect();
+    let shown: Vec<Vec<u8>> = parts(order.data).iter().map(complete).collect();
+    let caption = shown.iter().flatten().map(|&byte| char::from(byte)).collect();
+    (after_fnc1(shown.iter().map(|part| unpunctuated(part))), Some(caption))
+}
+
+fn unpunctuated(text: &[u8]) -> Vec<u8> {
+    text.iter().copied().filter(|byte| !b"() ".contains(byte)).collect()
+}
+
+/// An SSCC or a GTIN gets the check digit that it lacks. The last digit of a whole SSCC only holds its place.
+fn with_check_digit(element: &[u8]) -> Vec<u8> {
+    let digits = unpunctuated(element);
+    let (number, kept) = match (&digits[..], digits.len()) {
+        _ if !digits.iter().all(u8::is_ascii_digit) => return element.to_vec(),
+        ([b'0', b'0', number @ ..], 19) | ([b'0', b'1' | b'2', number @ ..], 15) => (number, element.len()),
+        ([b'0', b'0', number @ .., _], 20) => (number, element.iter().rposition(u8::is_ascii_digit).unwrap_or(0)),
+        _ => return element.to_vec(),
+    };
+    [&element[..kept], &[modulo_10(number)]].concat()
 }
 
 /// Mode N: subset B unless invocation codes say otherwise. Subsets A and C are written as pairs of digits.
-fn invoked(order: &Order) -> Vec<Token> {
+fn invoked(order: &Order, data: &[u8]) -> Vec<Token> {
     use Token::{Byte, CodeA, CodeB, CodeC};
-    let (mut subset, mut rest) = match order.data {
+    let (mut subset, mut rest) = match data {
         [b'>', b'9', rest @ ..] => (CodeA, rest),
         [b'>', b';', rest @ ..] => (CodeC, rest),
         [b'>', b':', rest @ ..] | rest => (CodeB, rest),

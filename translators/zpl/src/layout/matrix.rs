@@ -1,13 +1,17 @@
 //! The stacked and matrix symbologies.
 
-use label::{AztecSize, Barcode, DataBarKind, Diagnostic, Dots, QrLevel, Symbology, Token};
+use label::{AztecSize, Barcode, DataBarKind, Diagnostic, Dots, Symbology, Token};
 
 use super::barcode::Order;
 use super::linear::{fixed_digits, upc_e};
+use crate::format::MOST_DOTS;
 use crate::syntax::excerpt;
 
-const GS: u8 = 0x1d;
-const QR_LEVELS: [QrLevel; 4] = [QrLevel::L, QrLevel::M, QrLevel::Q, QrLevel::H];
+pub const GS: u8 = 0x1d;
+/// How a carrier's message starts. Two digits of a year follow.
+const CARRIER_HEADER: &[u8] = b"[)>\x1e01\x1d";
+/// The share of error correction in an Aztec code whose command gives none.
+const AZTEC_PERCENT: u8 = 23;
 
 /// Columns and rows, by the mode of `^BF`.
 #[rustfmt::skip]
@@ -22,7 +26,6 @@ pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
     let (args, bars) = (&order.args, order.spec.bars);
     let stacked = |symbology, data: &[u8], row| order.symbol(symbology, Token::bytes(data), bars.module, row);
     Ok(match args.name() {
-        "^BQ" => qr(order),
         "^BX" => data_matrix(order),
         "^BD" => maxicode(order)?,
         "^BR" => databar(order)?,
@@ -54,7 +57,7 @@ pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
         "^BT" => {
             let module = order.dots(1).unwrap_or(if order.grid.dpi() > 500.0 { 4 } else { 2 }).min(10);
             let wide = order.grid.length(module * args.scaled(2, 10.0, 20..=30).unwrap_or(20) / 10);
-            let height = order.dots(3).unwrap_or(20 * default_magnification(order));
+            let height = order.dots(3).unwrap_or(20 * order.default_magnification());
             Barcode { wide, ..order.symbol(Symbology::Tlc39, Token::bytes(order.data), module, height) }
         }
         _ => aztec(order),
@@ -67,7 +70,7 @@ pub fn without_size(symbology: Symbology) -> Option<Symbology> {
         Symbology::DataMatrix { .. } => Symbology::DataMatrix { size: None, rectangular: false },
         Symbology::MicroPdf417 { .. } => Symbology::MicroPdf417 { columns: None, rows: None },
         Symbology::Aztec { size: AztecSize::Compact { .. } | AztecSize::Full { .. } } => {
-            Symbology::Aztec { size: AztecSize::Percent(23) }
+            Symbology::Aztec { size: AztecSize::Percent(AZTEC_PERCENT) }
         }
         Symbology::Pdf417 { security, columns, rows, truncated, aspect } => {
             Symbology::Pdf417 { security, columns: columns.filter(|_| rows.is_some()), rows: None, truncated, aspect }
@@ -75,14 +78,6 @@ pub fn without_size(symbology: Symbology) -> Option<Symbology> {
         _ => return None,
     };
     Some(free).filter(|free| *free != symbology)
-}
-
-fn default_magnification(order: &Order) -> Dots {
-    (order.grid.dpi() / 100.0 + 0.1) as Dots
-}
-
-fn magnification(order: &Order, index: usize) -> Dots {
-    order.dots(index).unwrap_or(default_magnification(order)).min(100)
 }
 
 /// `\&` is CR LF, and `\\` a backslash.
@@ -96,66 +91,6 @@ fn with_line_ends(data: &[u8]) -> Vec<u8> {
         };
         out.extend(bytes);
         rest = &rest[used..];
-    }
-    out
-}
-
-fn qr(order: &Order) -> Barcode {
-    let args = &order.args;
-    if args.integer(1, 1..=2) == Some(1) {
-        args.warn("unsupported", "QR model 1 is printed as model 2");
-    }
-    let (mixed, data) = match order.data {
-        [b'D', _, _, _, _, _, _, b',', rest @ ..] => (true, rest),
-        data => (false, data),
-    };
-    if mixed {
-        args.warn("unsupported", "the symbol is not marked as one of a series");
-    }
-    let (switches, data) = data.split_at(data.len().min(3));
-    if !matches!(switches.to_ascii_uppercase()[..], [b'H' | b'Q' | b'M' | b'L', b'A' | b'M', b',']) {
-        args.warn(
-            "barcode-data",
-            format!("{} is taken for switches such as `QA,`, and is not encoded", excerpt(switches)),
-        );
-    }
-    let level = |letter: Option<u8>| {
-        let index = b"LMQH".iter().position(|known| Some(*known) == letter.map(|letter| letter.to_ascii_uppercase()));
-        index.map(|index| QR_LEVELS[index])
-    };
-    let level = level(switches.first().copied()).or(level(args.first_byte(3))).unwrap_or(QrLevel::M);
-    let data = if matches!(switches, [_, b'M' | b'm', b',']) { qr_segments(order, data, mixed) } else { data.to_vec() };
-    let mask = args.integer(4, 0..=7).map(|mask| mask as u8);
-    let code = |level, mask| {
-        order.symbol(Symbology::Qr { level, version: None, mask }, Token::bytes(&data), magnification(order, 2), 0)
-    };
-    // Room that the data leaves in the symbol goes to error correction. Any fixed mask spares the search for the best.
-    let side = |level| barcode::encode(&code(level, Some(0)), order.grid).ok().map(|symbol| symbol.columns);
-    let (asked, stronger) = (side(level), QR_LEVELS.into_iter().skip(level as usize + 1));
-    code(stronger.take_while(|&level| asked.is_some() && side(level) == asked).last().unwrap_or(level), mask)
-}
-
-/// In manual input each segment starts with a letter for its kind, and a segment of bytes with their count too.
-fn qr_segments(order: &Order, mut rest: &[u8], mixed: bool) -> Vec<u8> {
-    let mut out = Vec::new();
-    while let [kind, tail @ ..] = rest {
-        let count = tail.get(..4).and_then(|digits| std::str::from_utf8(digits).ok()?.parse::<usize>().ok());
-        let (tail, length) = match (kind, count) {
-            (b'B', Some(count)) => (&tail[4..], count.min(tail.len() - 4)),
-            _ => (tail, tail.iter().position(|&byte| mixed && byte == b',').unwrap_or(tail.len())),
-        };
-        let (segment, after) = tail.split_at(length);
-        let kept = segment.iter().filter_map(|&byte| match kind {
-            b'N' => Some(byte).filter(u8::is_ascii_digit),
-            b'A' => Some(byte.to_ascii_uppercase()).filter(|b| b.is_ascii_alphanumeric() || b" $%*+-./:".contains(b)),
-            _ => Some(byte),
-        });
-        let start = out.len();
-        out.extend(kept);
-        rest = after.strip_prefix(b",").unwrap_or_default();
-        if out[start..] != *segment || after.len() > rest.len() + 1 || !b"NABK".contains(kind) {
-            order.args.warn("barcode-data", "data that does not fit its segment's kind or count is left out");
-        }
     }
     out
 }
@@ -214,12 +149,12 @@ fn aztec(order: &Order) -> Barcode {
         code @ 101..=104 => AztecSize::Compact { layers: (code - 100) as u8 },
         code @ 201..=232 => AztecSize::Full { layers: (code - 200) as u8 },
         300 => AztecSize::Rune,
-        _ => AztecSize::Percent(23),
+        _ => AztecSize::Percent(AZTEC_PERCENT),
     };
     if args.flag(2) == Some(true) || args.flag(4) == Some(true) || args.count(5, 26) > Some(1) {
         args.warn("unsupported", "channel codes, menu symbols and series are not marked; the data is encoded as it is");
     }
-    order.symbol(Symbology::Aztec { size }, Token::bytes(order.data), magnification(order, 1), 0)
+    order.symbol(Symbology::Aztec { size }, Token::bytes(order.data), order.magnification(1), 0)
 }
 
 /// In modes 2 and 3 the field starts with service class, country and postcode, which a scanner gives in reverse.
@@ -233,16 +168,21 @@ fn maxicode(order: &Order) -> Result<Barcode, Diagnostic> {
         let Some((primary, message)) = order.data.split_at_checked(if mode == 2 { 15 } else { 12 }) else {
             return Err(order.refuse("the data must start with service class, country and postcode"));
         };
-        let header = if message.starts_with(b"[)>\x1e01\x1d") { message.len().min(9) } else { 0 };
+        let (header, message) = split_carrier_header(message);
         let (class, country, postcode) = (&primary[..3], &primary[3..6], &primary[6..]);
-        data = [&message[..header], postcode, &[GS], country, &[GS], class, &[GS], &message[header..]].concat();
+        data = [header, postcode, &[GS], country, &[GS], class, &[GS], message].concat();
     }
-    Ok(order.symbol(Symbology::MaxiCode { mode }, Token::bytes(data), default_magnification(order), 0))
+    Ok(order.symbol(Symbology::MaxiCode { mode }, Token::bytes(data), order.default_magnification(), 0))
+}
+
+/// The header of a MaxiCode message, which is empty if there is none, and the rest.
+pub fn split_carrier_header(message: &[u8]) -> (&[u8], &[u8]) {
+    message.split_at(if message.starts_with(CARRIER_HEADER) { message.len().min(CARRIER_HEADER.len() + 2) } else { 0 })
 }
 
 /// A vertical bar parts the linear data from that of the composite.
 fn databar(order: &Order) -> Result<Barcode, Diagnostic> {
-    let (args, module) = (&order.args, magnification(order, 2));
+    let (args, module) = (&order.args, order.magnification(2));
     let mut parts = order.data.splitn(2, |&byte| byte == b'|');
     let (linear, composite) = (parts.next().unwrap_or_default(), parts.next().filter(|part| !part.is_empty()));
     let elements = |bytes: &[u8]| -> Vec<Token> {
@@ -251,7 +191,7 @@ fn databar(order: &Order) -> Result<Barcode, Diagnostic> {
     let digits = |count| fixed_digits(order, linear, count).map(Token::bytes);
     let separator = args.integer(3, 1..=2).unwrap_or(1) as u8;
     let databar = |kind| Symbology::DataBar { kind, composite_row: composite.map(|_| 2), separator };
-    let height = args.integer(4, 1..=32_000).unwrap_or(25);
+    let height = args.integer(4, 1..=MOST_DOTS).unwrap_or(25);
     let (symbology, mut data, modules_high) = match args.integer(1, 1..=12).unwrap_or(1) {
         1 => (databar(DataBarKind::Omni), digits(13)?, 33),
         2 => (databar(DataBarKind::Truncated), digits(13)?, 13),

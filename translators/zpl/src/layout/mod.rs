@@ -7,26 +7,29 @@ mod code128;
 mod counter;
 mod linear;
 mod matrix;
+mod qr;
 mod sheet;
+mod signs;
 mod tag;
 mod text;
 mod values;
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use jiff::civil::DateTime;
-use label::{Control, Copies, Diagnostic, Dots, Environment, Event, Field, Finish, Label, Resolution};
+use label::{Control, Copies, Diagnostic, Dots, Environment, Event, Label, Resolution};
 
-use crate::format::{ClockSetup, FieldSpec, Quantity};
-use crate::syntax::{Arguments, Command};
+use crate::format::{ClockSetup, Echo, FieldSpec, Quantity};
 use sheet::Sheet;
 use values::Values;
 
 pub use self::barcode::read_barcode;
 pub use calendar::LANGUAGES;
 pub use linear::PERCENT_SHIFTED;
-pub use matrix::MICRO_PDF417_SIZES;
+pub use matrix::{GS, MICRO_PDF417_SIZES, split_carrier_header};
 pub use sheet::Frame;
 
 /// What all labels of a format start from.
@@ -36,6 +39,8 @@ pub struct Page {
     pub grid: Resolution,
     /// Added to every position.
     pub offset: (Dots, Dots),
+    /// The columns that `^PW` lets the head print.
+    pub printable: Range<Dots>,
 }
 
 /// The labels of one format.
@@ -52,7 +57,7 @@ pub struct Run {
     /// The steps that the counters had taken on the last label.
     step: u64,
     warned: bool,
-    pub echoes: Vec<Command>,
+    pub echoes: Vec<Echo>,
     pub afterwards: Vec<Control>,
 }
 
@@ -60,13 +65,10 @@ impl Run {
     pub fn new(
         environment: Environment,
         clock: ClockSetup,
-        mut page: Page,
+        page: Page,
         fields: Vec<FieldSpec>,
         quantity: Quantity,
     ) -> Run {
-        if let Some(Finish::Cut { every }) = &mut page.blank.settings.finish {
-            *every = quantity.group.max(1);
-        }
         Run {
             started: fields.iter().any(|field| field.data.clock_marks[0].is_some()).then(|| environment.clock.now()),
             environment,
@@ -99,16 +101,23 @@ impl Run {
         for field in self.fields.iter().filter(|field| wanted(field)) {
             sheet.add(field, values.of(field)?)?;
         }
-        Ok(sheet.label)
+        Ok(sheet.finish())
     }
 
-    pub fn first_label(&self) -> Result<Label, Diagnostic> {
-        self.lay_out(|_| true, &mut Vec::new())
+    /// The first label without the page's offset, which the format that loads its picture adds again.
+    pub fn snapshot(&self) -> Result<Label, Diagnostic> {
+        let mut label = self.lay_out(|_| true, &mut Vec::new())?;
+        let offset = self.page.grid.point(self.page.offset.0, self.page.offset.1);
+        for field in &mut label.fields {
+            field.origin.x -= offset.x;
+            field.origin.y -= offset.y;
+        }
+        Ok(label)
     }
 
-    /// The fields that `^MCN` leaves for the next label.
-    pub fn lasting_fields(&self) -> Vec<Field> {
-        self.lay_out(|field| !field.data.variable, &mut Vec::new()).map(|label| label.fields).unwrap_or_default()
+    /// The label without its `^FV` fields.
+    pub fn lasting_label(&self) -> Option<Label> {
+        self.lay_out(|field| !field.data.variable, &mut Vec::new()).ok()
     }
 
     /// Adds the events of the next label, and tells whether another follows.
@@ -146,14 +155,13 @@ impl Run {
         more
     }
 
-    /// `^HV` sends a numbered field's data back, once for the format or for each label.
-    fn echo(&self, events: &mut VecDeque<Event>) {
-        for args in self.echoes.iter().map(Arguments::new) {
-            if self.printed == 0 || args.choice(4, "FL") == Some('L') {
-                let mut data = self.values().numbered(args.integer(0, 0..=9999).unwrap_or(0));
-                data.truncate(args.integer(1, 1..=256).unwrap_or(64) as usize);
-                events.push_back(Event::Reply([args.raw(2), &data, args.raw(3)].concat()));
-            }
+    /// Adds the answers to `^HV` for the next label.
+    pub fn echo(&self, events: &mut VecDeque<Event>) {
+        let values = LazyCell::new(|| self.values());
+        for echo in self.echoes.iter().filter(|echo| self.printed == 0 || echo.for_each_label) {
+            let mut data = values.numbered(echo.number);
+            data.truncate(echo.most_bytes);
+            events.push_back(Event::Reply([&echo.header[..], &data, &echo.trailer].concat()));
         }
     }
 }

@@ -1,6 +1,8 @@
 //! One label while its fields are put on it.
 
-use label::{Content, Diagnostic, Dots, Field, Geometry, Ink, Label, Limits, Resolution, Rotation, Shape, Size};
+use label::{
+    Content, Diagnostic, Dots, Field, Geometry, Ink, Label, Length, Limits, Resolution, Rotation, Shape, Size,
+};
 
 use super::values::Value;
 use super::{Page, tag};
@@ -15,7 +17,9 @@ pub struct Sheet<'a> {
     pub grid: Resolution,
     pub limits: Limits,
     pub notes: &'a mut Vec<Diagnostic>,
-    offset: (Dots, Dots),
+    page: &'a Page,
+    /// A field reaches beyond the print width, on the left and on the right.
+    overruns: [bool; 2],
     data_bytes: usize,
     /// Where the last text ended.
     pub cursor: (Dots, Dots),
@@ -40,13 +44,14 @@ impl Frame {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(page: &Page, limits: Limits, notes: &'a mut Vec<Diagnostic>) -> Sheet<'a> {
+    pub fn new(page: &'a Page, limits: Limits, notes: &'a mut Vec<Diagnostic>) -> Sheet<'a> {
         Sheet {
             label: page.blank.clone(),
             grid: page.grid,
             limits,
             notes,
-            offset: page.offset,
+            page,
+            overruns: [false; 2],
             cursor: (0, 0),
             data_bytes: 0,
         }
@@ -63,8 +68,8 @@ impl<'a> Sheet<'a> {
             ));
         }
         match &spec.kind {
-            Kind::Text(text) => self.text(spec, text, &value.charset.decode(&value.bytes))?,
-            Kind::Symbols(size) => self.symbols(spec, *size, &value.bytes),
+            Kind::Text(text) => self.text(spec, text, &value)?,
+            Kind::Symbols(size) => self.signs(spec, *size, &value.bytes),
             Kind::Barcode(barcode) => self.barcode(spec, barcode, &value.bytes)?,
             Kind::Image(image) if image.bitmap.bytes().is_empty() => {}
             Kind::Image(image) => self.upright(spec, image.size, Content::Image(image.clone()), Ink::Black),
@@ -89,6 +94,28 @@ impl<'a> Sheet<'a> {
         self.has_room(spec)
     }
 
+    /// Wipes what lies on the media but beyond the print width.
+    pub fn finish(mut self) -> Label {
+        let (width, printable) = (self.grid.dots(self.label.size.width), &self.page.printable);
+        let margins = [0..printable.start, printable.end..width].into_iter().zip(self.overruns);
+        for (margin, _) in margins.filter(|(margin, is_overrun)| *is_overrun && !margin.is_empty()) {
+            let size = Size::new(self.grid.length(margin.end - margin.start), self.label.size.height);
+            let blank = Shape::solid(Geometry::Rectangle { size, border: None, corner_radius: Length::ZERO });
+            let field = Field::new(self.grid.point(margin.start, 0), Content::Shape(blank));
+            self.label.fields.push(Field { ink: Ink::White, position: self.label.position, ..field });
+        }
+        self.label
+    }
+
+    /// Notes whether something of this size, from the frame's corner on, lies beyond the print width.
+    pub fn cover(&mut self, frame: Frame, (width, height): (Dots, Dots)) {
+        for (x, _) in [frame.corner, frame.at(width, height)] {
+            let x = x.saturating_add(self.page.offset.0);
+            self.overruns[0] |= x < self.page.printable.start;
+            self.overruns[1] |= x > self.page.printable.end;
+        }
+    }
+
     pub fn has_room(&self, spec: &FieldSpec) -> Result<(), Diagnostic> {
         let most = self.limits.fields;
         if self.label.fields.len() > most {
@@ -101,6 +128,7 @@ impl<'a> Sheet<'a> {
     fn upright(&mut self, spec: &FieldSpec, size: Size, content: Content, ink: Ink) {
         let (width, height) = (self.grid.dots(size.width), self.grid.dots(size.height));
         let frame = self.frame(spec, 0, (width, height), height);
+        self.cover(frame, (width, height));
         let field = self.put(spec, frame, content);
         field.ink = if spec.reverse { Ink::Invert } else { ink };
     }
@@ -122,7 +150,7 @@ impl<'a> Sheet<'a> {
         let (x, y) = frame.corner;
         let index = self.label.fields.len();
         self.label.fields.push(Field {
-            origin: self.grid.point(x.saturating_add(self.offset.0), y.saturating_add(self.offset.1)),
+            origin: self.grid.point(x.saturating_add(self.page.offset.0), y.saturating_add(self.page.offset.1)),
             rotation: Rotation::from_quarters(frame.quarters),
             ink: if spec.reverse { Ink::Invert } else { Ink::Black },
             content,

@@ -1,43 +1,39 @@
-//! Text fields, blocks and the symbols of `^GS`.
+//! Text fields and blocks.
 
 use std::sync::Arc;
 
-use label::{Align, Content, Diagnostic, Dots, Face, Font, Geometry, Image, Length, Shape, Style, Text};
+use label::{Align, Content, Diagnostic, Dots, Font, Image, Length, Style, Text};
 
 use super::block::{self, End, Line};
 use super::sheet::{Frame, Sheet};
-use crate::fonts::Request;
+use super::values::Value;
 use crate::format::{Block, Direction, Extent, FieldSpec, TextSpec, Typeface};
 
 /// From one line of `^TB` to the next, in heights of a scalable font.
 const TEXT_BLOCK_LEADING: f64 = 1.26;
-/// The matrix of the symbol font, and the pitch of its symbols.
-const SYMBOL_SIDE: Dots = 24;
-const SYMBOL_PITCH: Dots = 26;
+/// No text is laid out further than this, so that sums of a few distances cannot overflow.
+const FARTHEST: Dots = 1 << 24;
 
 impl Sheet<'_> {
-    pub(super) fn text(&mut self, spec: &FieldSpec, style: &TextSpec, text: &str) -> Result<(), Diagnostic> {
+    pub(super) fn text(&mut self, spec: &FieldSpec, style: &TextSpec, value: &Value) -> Result<(), Diagnostic> {
         let (height, ascent, capitals_only) = match &style.typeface {
             Typeface::Drawn(font) => (font.height, font.ascent, font.capitals_only),
             Typeface::Bitmap(font, (down, _)) => (font.height * down, font.baseline * down, false),
         };
-        let mut text = if capitals_only { text.to_uppercase() } else { text.to_owned() };
+        let mut text = value.charset.decode(&value.bytes);
+        if style.block.is_some() {
+            // The sets that print another sign for the backslash still take it as the escape.
+            text = text.replace(&value.charset.decode(b"\\&"), "\\&");
+        }
+        if capitals_only {
+            text = text.to_uppercase();
+        }
         if let Some(block) = &style.block {
-            // The sets that print a backslash as a cent sign still take it as the escape.
-            text = text.replace("¢&", "\\&");
             return self.block(spec, style, block, &text, (height, ascent));
         }
         text.retain(|character| !character.is_control());
         if style.direction == Direction::Down {
-            let pitch = height + style.gap;
-            let width = text.chars().map(|character| self.advance(style, character)).fold(0.0, f64::max) as Dots;
-            let depth = pitch.saturating_mul(text.chars().count() as Dots).min(1 << 24);
-            let mut frame = self.frame(spec, spec.quarters, (width, depth), ascent).moved(0, ascent);
-            for character in text.chars() {
-                self.line(spec, style, frame, &character.to_string(), Align::Left)?;
-                frame = frame.moved(0, pitch);
-            }
-            return Ok(());
+            return self.column(spec, style, &text, (height, ascent));
         }
         let width = self.width(style, &text);
         // A turned line is held by its last dot, not by the edge after it.
@@ -49,7 +45,28 @@ impl Sheet<'_> {
             frame = frame.moved((first - width).round() as Dots, 0);
             text = text.chars().rev().collect();
         }
+        self.cover(frame, (length, -ascent));
         self.line(spec, style, frame, &text, if spec.anchor.right { Align::Right } else { Align::Left })
+    }
+
+    /// Upright characters, one below the other.
+    fn column(
+        &mut self,
+        spec: &FieldSpec,
+        style: &TextSpec,
+        text: &str,
+        (height, ascent): (Dots, Dots),
+    ) -> Result<(), Diagnostic> {
+        let pitch = height + style.gap;
+        let width = text.chars().map(|character| self.advance(style, character)).fold(0.0, f64::max) as Dots;
+        let depth = pitch.saturating_mul(text.chars().count() as Dots).min(FARTHEST);
+        let mut frame = self.frame(spec, spec.quarters, (width, depth), ascent);
+        self.cover(frame, (width, depth));
+        for character in text.chars() {
+            self.line(spec, style, frame.moved(0, ascent), &character.to_string(), Align::Left)?;
+            frame = frame.moved(0, pitch);
+        }
+        Ok(())
     }
 
     fn block(
@@ -70,7 +87,7 @@ impl Sheet<'_> {
         let (pitch, rows, depth, base) = match block.extent {
             Extent::Lines(rows) => {
                 let pitch = height + block.spacing;
-                let above_last = pitch.saturating_mul(rows - 1).clamp(-1 << 24, 1 << 24);
+                let above_last = pitch.saturating_mul(rows - 1).clamp(-FARTHEST, FARTHEST);
                 (pitch, rows, above_last + height, above_last + ascent)
             }
             Extent::Height(depth) => {
@@ -87,7 +104,7 @@ impl Sheet<'_> {
         let frame = self.frame(spec, spec.quarters, (block.width, depth), base).moved(0, ascent);
         for (row, line) in (0..).zip(&lines).filter(|(row, _)| overprints || *row < rows) {
             let indent = if row == 0 { 0 } else { block.indent };
-            let frame = frame.moved(indent, pitch.saturating_mul(row.min(rows - 1)).clamp(-1 << 24, 1 << 24));
+            let frame = frame.moved(indent, pitch.saturating_mul(row.min(rows - 1)).clamp(-FARTHEST, FARTHEST));
             self.block_line(spec, style, block, frame, line, block.width - indent)?;
         }
         Ok(())
@@ -105,6 +122,7 @@ impl Sheet<'_> {
         let (width, space) = (self.width(style, &line.text), self.advance(style, ' '));
         let (spare, gaps) = (f64::from(room) - width, line.text.matches(' ').count());
         if block.justified && line.end == End::Wrapped && gaps > 0 {
+            self.cover(frame, (room, 0));
             let mut along = 0.0_f64;
             for word in line.text.split(' ') {
                 self.line(spec, style, frame.moved(along.round() as Dots, 0), word, Align::Left)?;
@@ -121,6 +139,7 @@ impl Sheet<'_> {
         };
         let frame = frame.moved(along.max(0.0).round() as Dots, 0);
         self.cursor = frame.at(width.round() as Dots, 0);
+        self.cover(frame, (width as Dots, 0));
         self.line(spec, style, frame, &line.text, block.align)
     }
 
@@ -178,38 +197,5 @@ impl Sheet<'_> {
             }
         }
         self.has_room(spec)
-    }
-
-    pub(super) fn symbols(&mut self, spec: &FieldSpec, size: Request, letters: &[u8]) {
-        let (down, across) = size.magnify(SYMBOL_SIDE, SYMBOL_SIDE);
-        let (width, height) = (SYMBOL_PITCH * across * letters.len() as Dots, SYMBOL_SIDE * down);
-        let frame = self.frame(spec, spec.quarters, (width, height), height);
-        self.cursor = frame.at(width, height);
-        for (index, letter) in (0..).zip(letters).take(self.limits.fields) {
-            let frame = frame.moved(index * SYMBOL_PITCH * across, 0);
-            // The text, its em across and up, and the left end of its baseline, in dots of the matrix.
-            let (text, face, em, left, baseline) = match letter {
-                b'A' => ("®", Face::Sans, (22.0, 21.5), -0.7, 14.9),
-                b'B' => ("©", Face::Sans, (22.0, 21.5), -0.7, 14.9),
-                b'C' => ("TM", Face::SansBold, (13.6, 14.5), 0.0, 10.0),
-                b'D' => ("UL", Face::CondensedBold, (14.0, 16.0), 4.5, 18.0),
-                b'E' => ("CSA", Face::CondensedBold, (11.0, 16.0), 3.0, 18.0),
-                b' ' => continue,
-                _ => {
-                    let note = Diagnostic::warning("bad-parameter", spec.position, "the symbols are A to E");
-                    self.notes.push(note.in_command("^GS"));
-                    continue;
-                }
-            };
-            let (across, down, grid) = (f64::from(across), f64::from(down), self.grid);
-            if *letter >= b'D' {
-                let size = grid.size(f64::from(SYMBOL_SIDE) * across, height);
-                let ring = Geometry::Ellipse { size, border: Some(grid.length(2.0 * across.min(down))) };
-                self.put(spec, frame, Content::Shape(Shape::solid(ring)));
-            }
-            let font = Font::Outline { face, width: grid.length(em.0 * across), height: grid.length(em.1 * down) };
-            let frame = frame.moved((left * across).round() as Dots, (baseline * down).round() as Dots);
-            self.put(spec, frame, Content::Text(Text::new(text, font)));
-        }
     }
 }

@@ -1,14 +1,12 @@
 //! The commands that describe one field, up to its `^FS`.
 
-use label::{Align, Dots, Face, Position};
+use label::{Align, Dots, Position};
 
 use super::{Machine, Outcome};
-use crate::fonts::{Request, Sized};
 use crate::format::{
-    Anchor, BarcodeSpec, Block, Counter, Data, Direction, Extent, FieldSpec, Kind, TextSpec, Typeface,
+    Anchor, BarcodeSpec, Block, Counter, Data, Direction, Extent, FieldSpec, Kind, MOST_DOTS, TextSpec, Typeface,
 };
-use crate::store::Object;
-use crate::syntax::{Arguments, Command, ObjectName, hex_pair};
+use crate::syntax::{Arguments, Command, unescape};
 
 /// The field that is being described.
 #[derive(Default)]
@@ -16,6 +14,8 @@ pub struct Draft {
     /// A shape, a picture or a tag operation, which takes the place of text.
     pub kind: Option<Kind>,
     pub position: Option<Position>,
+    /// The character of `^FH`.
+    pub hex_mark: Option<u8>,
     anchor: Option<Anchor>,
     quarters: Option<u8>,
     typeface: Option<Typeface>,
@@ -24,7 +24,6 @@ pub struct Draft {
     direction: Direction,
     gap: Dots,
     reverse: bool,
-    hex_mark: Option<u8>,
     data: Data,
 }
 
@@ -37,16 +36,29 @@ impl Draft {
     pub fn turn(&mut self, quarters: u8) {
         self.quarters = self.quarters.map(|_| quarters);
     }
+
+    fn set_direction(&mut self, args: &Arguments) {
+        self.direction = match args.choice(0, "HVR") {
+            Some('V') => Direction::Down,
+            Some('R') => Direction::Backwards,
+            _ => Direction::Across,
+        };
+        self.gap = args.integer(1, -10..=9999).unwrap_or(0);
+    }
+
+    fn set_serial_number(&mut self, args: &Arguments) {
+        let Command { data, delimiter, .. } = args.command;
+        let start = data.split(|byte| byte == delimiter).next().filter(|start| !start.is_empty());
+        self.data.bytes = Some(unescape(start.unwrap_or(b"1"), self.hex_mark));
+        let step = args.number(1).map_or(1, |step| step.clamp(-1e12, 1e12) as i64);
+        self.data.counter = Some(Counter::Number { step, leading_zeros: args.flag(2) == Some(true) });
+    }
 }
 
-fn unescape(bytes: &[u8], mark: Option<u8>) -> Vec<u8> {
-    let (mut plain, mut rest) = (Vec::with_capacity(bytes.len()), bytes);
-    while let [first, tail @ ..] = rest {
-        let escaped = if Some(*first) == mark { hex_pair(tail) } else { None };
-        plain.push(escaped.unwrap_or(*first));
-        rest = &tail[if escaped.is_some() { 2 } else { 0 }..];
-    }
-    plain
+/// A prompt in quotes may follow the number.
+fn field_number(data: &[u8]) -> i32 {
+    let digits = data.trim_ascii().iter().take_while(|byte| byte.is_ascii_digit()).take(5);
+    digits.fold(0, |number, digit| number * 10 + i32::from(digit - b'0'))
 }
 
 impl Machine {
@@ -55,7 +67,10 @@ impl Machine {
         match args.name() {
             "^FS" => return self.end_field(args),
             "^FO" | "^FT" | "^FM" => self.place(args)?,
-            "^A" => self.choose_font(args)?,
+            "^A" => {
+                self.format.draft.typeface = Some(self.chosen_typeface(args)?);
+                self.format.draft.quarters = args.orientation(0);
+            }
             "^FB" | "^TB" => self.block(args),
             "^FD" | "^FV" => {
                 draft.data.bytes = Some(unescape(data, draft.hex_mark));
@@ -67,31 +82,15 @@ impl Machine {
                 draft.data.clock_marks = [args.first_byte(0).or(Some(b'%')), args.first_byte(1), args.first_byte(2)]
             }
             "^FR" => draft.reverse = true,
-            "^FN" => {
-                // A prompt in quotes may follow the number.
-                let digits = data.trim_ascii().iter().take_while(|byte| byte.is_ascii_digit()).take(5);
-                draft.data.number = Some(digits.fold(0, |number, digit| number * 10 + i32::from(digit - b'0')));
-            }
-            "^FP" => {
-                draft.direction = match args.choice(0, "HVR") {
-                    Some('V') => Direction::Down,
-                    Some('R') => Direction::Backwards,
-                    _ => Direction::Across,
-                };
-                draft.gap = args.integer(1, -10..=9999).unwrap_or(0);
-            }
-            "^SN" => {
-                let start = data.split(|&byte| byte == args.command.delimiter).next().filter(|start| !start.is_empty());
-                draft.data.bytes = Some(unescape(start.unwrap_or(b"1"), draft.hex_mark));
-                let step = args.number(1).map_or(1, |step| step.clamp(-1e12, 1e12) as i64);
-                draft.data.counter = Some(Counter::Number { step, leading_zeros: args.flag(2) == Some(true) });
-            }
+            "^FN" => draft.data.number = Some(field_number(data)),
+            "^FP" => draft.set_direction(args),
+            "^SN" => draft.set_serial_number(args),
             "^SF" => {
                 draft.data.counter = Some(Counter::Masked { mask: args.raw(0).to_vec(), step: args.raw(1).to_vec() });
             }
             "^GS" => {
                 draft.quarters = args.orientation(0);
-                self.format.draft.kind = Some(Kind::Symbols(self.font_size(args, 1).or(self.setup.font_size)));
+                self.format.draft.kind = Some(Kind::Symbols(self.font_size(args, 1)));
             }
             _ => args.unknown(),
         }
@@ -111,7 +110,7 @@ impl Machine {
         }
         let (typeset, (home_x, home_y)) = (args.name() == "^FT", self.setup.home);
         let coordinate = |index, home: Dots| {
-            let dots = args.scaled(index, self.scale(), -32_000..=32_000).or((!typeset).then_some(0))?;
+            let dots = args.scaled(index, self.scale(), -MOST_DOTS..=MOST_DOTS).or((!typeset).then_some(0))?;
             if dots < 0 {
                 args.warn("bad-parameter", "a position has no sign, so the minus is ignored");
             }
@@ -150,54 +149,6 @@ impl Machine {
             }
         };
         self.format.draft.block = Some(block);
-    }
-
-    /// The height at `index` and the width after it. Zero is as good as none.
-    pub(super) fn font_size(&self, args: &Arguments, index: usize) -> Request {
-        let side = |index| self.dots(args, index).filter(|&dots| dots > 0);
-        Request { height: side(index), width: side(index + 1) }
-    }
-
-    fn choose_font(&mut self, args: &Arguments) -> Outcome {
-        let letter = char::from(args.command.name.bytes()[2]);
-        if letter == '@' && !args.raw(3).is_empty() {
-            self.setup.font_files.insert('@', ObjectName::parse(args.raw(3), "TTF"));
-        }
-        let size = self.font_size(args, 1).or(self.setup.font_size);
-        self.format.draft.typeface = Some(self.typeface(args, letter, size)?);
-        self.format.draft.quarters = args.orientation(0);
-        Ok(())
-    }
-
-    fn typeface(&mut self, args: &Arguments, letter: char, size: Request) -> Result<Typeface, label::Diagnostic> {
-        let grid = self.grid();
-        let scalable = |face| Ok(Typeface::Drawn(Sized::scalable(face, size, grid)));
-        if let Some(name) = self.setup.font_files.get(&letter).cloned() {
-            match self.fetch_any(args, &name, &["TTF", "FNT", "TTE", "OTF"])? {
-                Some(Object::Font(file)) => return scalable(Face::Downloaded(file)),
-                Some(Object::BitmapFont(font)) => {
-                    let times = size.magnify(font.height, font.width);
-                    return Ok(Typeface::Bitmap(font, times));
-                }
-                // Swiss 721, which printers come with.
-                _ if name.stem.starts_with("TT0003M") => return scalable(Face::Sans),
-                _ if name.drive == Some('Z') => {
-                    let resident = name.stem.chars().next().and_then(|letter| Sized::resident(letter, size, grid));
-                    return resident.map_or_else(|| scalable(Face::CondensedBold), |font| Ok(Typeface::Drawn(font)));
-                }
-                _ => {
-                    args.warn("missing-font", format!("there is no font {name}; a resident font stands in"));
-                    if Sized::resident(letter, size, grid).is_none() {
-                        return scalable(Face::CondensedBold);
-                    }
-                }
-            }
-        }
-        let font = Sized::resident(letter, size, grid).or_else(|| {
-            args.warn("missing-font", format!("there is no font {letter}; the default font stands in"));
-            Sized::resident(self.setup.font, size, grid).or_else(|| Sized::resident('A', size, grid))
-        });
-        font.map_or_else(|| scalable(Face::CondensedBold), |font| Ok(Typeface::Drawn(font)))
     }
 
     pub(super) fn end_field(&mut self, args: &Arguments) -> Outcome {

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use label::{Control, Diagnostic, Event, Label, Position};
+use label::{Control, Diagnostic, Position};
 
 use super::field::Draft;
 use super::{Machine, Outcome};
-use crate::format::{FieldSpec, Kind, Quantity};
-use crate::layout::{Page, Run};
+use crate::format::{Echo, FieldSpec, Kind, MOST_COPIES, Quantity};
 use crate::store::Object;
-use crate::syntax::{Arguments, Command, ObjectName};
+use crate::syntax::{Arguments, Command, ObjectName, unescape};
 
 /// All that lasts from `^XA` to `^XZ`.
 #[derive(Default)]
@@ -19,13 +18,14 @@ pub struct OpenFormat {
     pub draft: Draft,
     pub storing: Option<(ObjectName, Vec<Command>)>,
     pub afterwards: Vec<Control>,
-    fields: Vec<FieldSpec>,
-    bytes: usize,
-    quantity: Quantity,
+    pub fields: Vec<FieldSpec>,
+    pub quantity: Quantity,
+    /// `^XB`: the cutter leaves these labels to hang on those of the next format.
+    pub uncut: bool,
     /// `^IS`: the picture's name, and whether the label prints as well.
-    snapshot: Option<(ObjectName, bool)>,
-    /// The `^HV` commands.
-    echoes: Vec<Command>,
+    pub snapshot: Option<(ObjectName, bool)>,
+    pub echoes: Vec<Echo>,
+    bytes: usize,
     depth: usize,
 }
 
@@ -34,21 +34,15 @@ impl Machine {
         match args.name() {
             "^XA" => self.format.start = self.format.start.or(Some(args.command.position)),
             "^XZ" => return self.end_format(args),
-            "^PQ" => {
-                let count = |index| args.integer(index, 0..=99_999_999).unwrap_or(0) as u32;
-                let (total, group, replicates) = (count(0).max(1), count(1), count(2).max(1));
-                self.format.quantity = Quantity { total: total.into(), group, replicates: replicates.into() };
-                if (1..total).contains(&group) && args.flag(3) != Some(true) {
-                    args.warn("unsupported", format!("the printer will not pause after every {group} labels"));
-                }
-            }
+            "^PQ" => self.format.quantity = quantity(args),
+            "^XB" => self.format.uncut = true,
             "^MC" => self.setup.keeps_picture = args.flag(0) == Some(false),
             "^DF" => self.format.storing = Some((ObjectName::parse(args.raw(0), "ZPL"), Vec::new())),
             "^XF" => return self.recall(args),
             "^IS" => self.format.snapshot = Some((ObjectName::parse(args.raw(0), "GRF"), args.flag(1) != Some(false))),
             "^HV" => {
                 self.spend(args.command, args.command.data.len())?;
-                self.format.echoes.push(args.command.clone());
+                self.format.echoes.push(echo(args, self.format.draft.hex_mark));
             }
             _ => args.unknown(),
         }
@@ -131,51 +125,25 @@ impl Machine {
         if let Some((name, commands)) = format.storing.take() {
             self.keep(args, &name, if format.failed { Object::Damaged } else { Object::Format(commands.into()) })?;
         }
-        let prints = format.fields.iter().any(|field| !matches!(field.kind, Kind::Value));
-        if !format.failed && prints {
-            return self.print(args, format);
-        }
-        if !self.setup.keeps_picture {
-            self.setup.background = Arc::default();
-        }
-        self.events.extend(format.afterwards.into_iter().map(Event::Control));
-        Ok(())
+        self.print(args, format)
     }
+}
 
-    fn print(&mut self, args: &Arguments, format: OpenFormat) -> Outcome {
-        let page = self.page(args, format.start.unwrap_or_default())?;
-        let (environment, clock) = (self.environment.clone(), self.setup.clock);
-        let mut run = Run::new(environment, clock, page, format.fields, format.quantity);
-        (run.echoes, run.afterwards) = (format.echoes, format.afterwards);
-        self.setup.background = if self.setup.keeps_picture { run.lasting_fields().into() } else { Arc::default() };
-        if let Some((name, prints)) = format.snapshot {
-            self.save_picture(args, &name, run.first_label()?)?;
-            if !prints {
-                return Ok(());
-            }
-        }
-        self.run = Some(run);
-        Ok(())
+fn quantity(args: &Arguments) -> Quantity {
+    let count = |index| args.integer(index, 0..=MOST_COPIES as i32).unwrap_or(0) as u32;
+    let (total, group, replicates) = (count(0).max(1), count(1), count(2).max(1));
+    if (1..total).contains(&group) && args.flag(3) != Some(true) {
+        args.warn("unsupported", format!("the printer will not pause after every {group} labels"));
     }
+    Quantity { total: total.into(), group, replicates: replicates.into() }
+}
 
-    fn page(&self, args: &Arguments, position: Position) -> Result<Page, Diagnostic> {
-        let (setup, head) = (&self.setup, self.environment.resolution);
-        let size = self.environment.label_size(setup.width, setup.length);
-        let (width, height) = (head.dots(size.width), head.dots(size.height));
-        if i64::from(width) * i64::from(height) > self.limits().label_dots as i64 {
-            return Err(args.error("limit", format!("a label of {width} by {height} dots is too large")));
-        }
-        let blank = Label {
-            fields: setup.background.to_vec(),
-            upside_down: setup.upside_down,
-            mirrored: setup.mirrored,
-            settings: setup.settings(),
-            position,
-            ..Label::new(size, head)
-        };
-        // The print width lies in the middle of wider media.
-        let grid = self.grid();
-        let margin = setup.width.map_or(0, |printed| (grid.dots(size.width) / 2 - (grid.dots(printed) + 1) / 2).max(0));
-        Ok(Page { blank, grid, offset: (margin - setup.shift_left, setup.shift_down) })
+fn echo(args: &Arguments, hex_mark: Option<u8>) -> Echo {
+    Echo {
+        number: args.integer(0, 0..=9999).unwrap_or(0),
+        most_bytes: args.integer(1, 1..=256).unwrap_or(64) as usize,
+        header: unescape(args.raw(2), hex_mark),
+        trailer: unescape(args.raw(3), hex_mark),
+        for_each_label: args.choice(4, "FL") == Some('L'),
     }
 }

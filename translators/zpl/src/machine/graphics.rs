@@ -16,7 +16,7 @@ impl Machine {
             "^GB" | "^GC" | "^GD" | "^GE" => Some(self.shape(args)),
             "^GF" => {
                 let bitmap = match args.choice(0, "ABC") {
-                    Some('C') => return Err(args.error("unsupported", "Zebra's compressed binary form is not public")),
+                    Some('C') => return Err(transfer::compressed_binary(args)),
                     form => self.rows(args, 2, args.command.after(4), form == Some('B'))?,
                 };
                 Some(self.picture(Arc::new(bitmap), 1, 1))

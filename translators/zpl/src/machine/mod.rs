@@ -4,10 +4,13 @@ mod clock;
 mod field;
 mod formats;
 mod graphics;
+mod mechanism;
+mod printing;
 mod queries;
 mod rfid;
 mod setup;
 mod storage;
+mod typeface;
 mod variables;
 
 use std::collections::VecDeque;
@@ -15,6 +18,7 @@ use std::collections::VecDeque;
 use label::{Control, Diagnostic, Environment, Event, Limits, Resolution, Severity};
 
 use crate::commands::{self, Handling};
+use crate::format::MOST_DOTS;
 use crate::layout::Run;
 use crate::store::Store;
 use crate::syntax::{Arguments, Command};
@@ -108,7 +112,9 @@ impl Machine {
             Some(Handling::Barcode) => self.barcode_command(args),
             Some(Handling::Graphic) => self.graphic_command(args)?,
             Some(Handling::Storage) => self.storage_command(args)?,
+            Some(Handling::Font) => self.font_command(args),
             Some(Handling::Setup) => self.setup_command(args),
+            Some(Handling::Mechanism) => self.setup.mechanism.obey(args),
             Some(Handling::Clock) => self.clock_command(args),
             Some(Handling::Rfid) => self.rfid_command(args)?,
             Some(Handling::Query) => self.query(args)?,
@@ -157,6 +163,6 @@ impl Machine {
     }
 
     fn dots(&self, args: &Arguments, index: usize) -> Option<i32> {
-        args.scaled(index, self.scale(), 0..=32_000)
+        args.scaled(index, self.scale(), 0..=MOST_DOTS)
     }
 }

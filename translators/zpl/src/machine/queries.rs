@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use label::{Dots, Event, Finish, Method, Tracking};
+use label::{Dots, Event};
 
 use super::{Machine, Outcome};
 use crate::store::Object;
@@ -15,18 +15,22 @@ pub const SERIAL_NUMBER: &str = "LABELBRIDGE";
 
 impl Machine {
     pub(super) fn query(&mut self, args: &Arguments) -> Outcome {
-        let state = self.environment.status.status();
+        let (state, mechanism) = (self.environment.status.status(), &self.setup.mechanism);
         let (total, free) = (self.limits().storage_bytes / 1024, self.store.free_bytes('R') / 1024);
         let reply = match args.name() {
             "~HS" => {
                 let graphics = self.store.list(&ObjectName::parse(b"R:*.GRF", "")).map_or(0, |found| found.len());
-                status::host_status(&state, &self.setup.settings(), self.label_dots().1, self.in_format(), graphics)
+                status::host_status(&state, &mechanism.settings(), self.label_dots().1, self.in_format(), graphics)
             }
             "~HI" => format!("\x02{},{FIRMWARE},{},{total}KB\x03\r\n", self.model(), self.dots_per_mm()),
             "~HM" => format!("\x02{total},{total},{free}\x03\r\n"),
             "~HB" => "\x020.00,0.00,0\x03\r\n".to_owned(),
             "~HD" => {
-                format!("\x02\r\nDarkness Adjust = {}\r\nPrint Speed = {}\r\n\x03\r\n", self.darkness(), self.speed())
+                format!(
+                    "\x02\r\nDarkness Adjust = {}\r\nPrint Speed = {}\r\n\x03\r\n",
+                    mechanism.darkness(),
+                    mechanism.inches_a_second()
+                )
             }
             "~HQ" => match &args.raw(0).to_ascii_uppercase()[..] {
                 b"ES" => status::error_status(&state),
@@ -44,7 +48,15 @@ impl Machine {
                 return Ok(());
             }
         };
-        self.events.push_back(Event::Reply(reply.into_bytes()));
+        self.answer(args, reply.into_bytes())
+    }
+
+    fn answer(&mut self, args: &Arguments, reply: Vec<u8>) -> Outcome {
+        // Stored formats could otherwise ask for the same long answer over and over.
+        if !args.command.name.is_control() {
+            self.spend(args.command, reply.len())?;
+        }
+        self.events.push_back(Event::Reply(reply));
         Ok(())
     }
 
@@ -70,44 +82,14 @@ impl Machine {
         (head.dots(self.setup.width.unwrap_or(size.width)), head.dots(size.height))
     }
 
-    pub(super) fn darkness(&self) -> f64 {
-        self.setup.darkness.unwrap_or(15.0)
-    }
-
-    pub(super) fn speed(&self) -> f64 {
-        self.setup.mechanism.speed.map_or(4.0, |speed| speed.to_inches().round())
-    }
-
-    pub(super) fn print_mode(&self) -> &'static str {
-        match self.setup.mechanism.finish {
-            None | Some(Finish::Tear) => "tear off",
-            Some(Finish::Peel) => "peel off",
-            Some(Finish::Rewind) => "rewind",
-            Some(Finish::Cut { .. }) => "cutter",
-            Some(Finish::CutAtEnd) => "delayed cut",
-        }
-    }
-
-    pub(super) fn media_type(&self) -> &'static str {
-        match self.setup.mechanism.tracking {
-            None | Some(Tracking::Gap) => "gap/notch",
-            Some(Tracking::Mark) => "mark",
-            Some(Tracking::Continuous) => "continuous",
-        }
-    }
-
-    pub(super) fn print_method(&self) -> &'static str {
-        if self.setup.mechanism.method == Some(Method::ThermalTransfer) { "thermal trans" } else { "direct thermal" }
-    }
-
     fn configuration(&self) -> String {
-        let (width, length) = self.label_dots();
+        let ((width, length), mechanism) = (self.label_dots(), &self.setup.mechanism);
         let lines = [
-            (format!("{:+05.1}", self.darkness()), "DARKNESS"),
-            (format!("{} IPS", self.speed()), "PRINT SPEED"),
-            (self.print_mode().to_uppercase(), "PRINT MODE"),
-            (self.media_type().to_uppercase(), "MEDIA TYPE"),
-            (self.print_method().to_uppercase().replace(' ', "-"), "PRINT METHOD"),
+            (format!("{:+05.1}", mechanism.darkness()), "DARKNESS"),
+            (format!("{} IPS", mechanism.inches_a_second()), "PRINT SPEED"),
+            (mechanism.print_mode().to_uppercase(), "PRINT MODE"),
+            (mechanism.media_type().to_uppercase(), "MEDIA TYPE"),
+            (mechanism.print_method().to_uppercase().replace(' ', "-"), "PRINT METHOD"),
             (width.to_string(), "PRINT WIDTH"),
             (format!("{length:04}"), "LABEL LENGTH"),
             ("ZPL II".to_owned(), "ZPL MODE"),
@@ -154,9 +136,6 @@ impl Machine {
                 return Ok(());
             }
         };
-        // A stored format could otherwise ask for the same large object over and over.
-        self.spend(args.command, reply.len())?;
-        self.events.push_back(Event::Reply(reply));
-        Ok(())
+        self.answer(args, reply)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Diagnostic, Label};
+use label::Diagnostic;
 use raster::ImageFormat;
 
 use super::{Machine, Outcome};
@@ -59,22 +59,13 @@ impl Machine {
             }
         };
         let object = if form == Some('C') {
-            Err(args.error("unsupported", "Zebra's compressed binary form is not public"))
+            Err(transfer::compressed_binary(args))
         } else if extension.starts_with('T') {
             self.file(args, data, binary).and_then(|file| font(args, &file))
         } else if form != Some('P') && matches!(args.raw(2), b"G" | b"g" | b"") {
             self.rows(args, 3, data, binary).map(|bitmap| Object::Graphic(Arc::new(bitmap)))
         } else {
-            self.file(args, data, binary).and_then(|file| {
-                let format = match file[..] {
-                    [b'B', b'M', ..] => ImageFormat::Bmp,
-                    [0x0a, ..] => ImageFormat::Pcx,
-                    _ => ImageFormat::Png,
-                };
-                let bitmap = raster::decode_image(&file, format, self.limits().image_dots, 0);
-                let bitmap = bitmap.map_err(|error| args.error("bad-download", error.to_string()))?;
-                Ok(Object::Graphic(Arc::new(bitmap)))
-            })
+            self.file(args, data, binary).and_then(|file| picture(args, &file, self.limits().image_dots))
         };
         self.keep_download(args, &ObjectName::parse(args.raw(0), extension).with_extension(extension), object)
     }
@@ -137,14 +128,20 @@ impl Machine {
         }
         Ok(())
     }
-
-    pub(super) fn save_picture(&mut self, args: &Arguments, name: &ObjectName, label: Label) -> Outcome {
-        let label = Label { upside_down: false, mirrored: false, ..label };
-        let bitmap = raster::render(&*raster::refit(&label, self.grid())?)?;
-        self.keep(args, name, Object::Graphic(Arc::new(bitmap)))
-    }
 }
 
 fn font(args: &Arguments, file: &[u8]) -> Result<Object, Diagnostic> {
     Object::font(file).ok_or_else(|| args.error("bad-download", "this is no TrueType or OpenType font"))
+}
+
+fn picture(args: &Arguments, file: &[u8], most_dots: usize) -> Result<Object, Diagnostic> {
+    let format = match file {
+        [b'B', b'M', ..] => ImageFormat::Bmp,
+        [0x0a, ..] => ImageFormat::Pcx,
+        _ => ImageFormat::Png,
+    };
+    let bitmap = raster::decode_image(file, format, most_dots, 0);
+    bitmap
+        .map(|bitmap| Object::Graphic(Arc::new(bitmap)))
+        .map_err(|error| args.error("bad-download", error.to_string()))
 }

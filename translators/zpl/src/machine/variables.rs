@@ -33,7 +33,7 @@ impl Machine {
     }
 
     fn variable(&self, name: &str) -> Option<String> {
-        let state = self.environment.status.status();
+        let (state, mechanism) = (self.environment.status.status(), &self.setup.mechanism);
         let unless = |fault, bad: &str| if state.fault == Some(fault) { bad } else { "ok" }.to_owned();
         let now = || self.environment.clock.now().saturating_add(self.setup.clock.shift);
         Some(match name {
@@ -49,15 +49,15 @@ impl Machine {
                 let [errors, warnings] = status::flags(&state, ',');
                 format!("{},{errors},{warnings}", u8::from(state.paused))
             }
-            "print.tone" => format!("{:.1}", self.darkness()),
-            "media.speed" => format!("{:.1}", self.speed()),
+            "print.tone" => format!("{:.1}", mechanism.darkness()),
+            "media.speed" => format!("{:.1}", mechanism.inches_a_second()),
             "ezpl.print_width" => self.label_dots().0.to_string(),
             "zpl.label_length" => self.label_dots().1.to_string(),
             "zpl.left_position" => self.setup.shift_left.to_string(),
             "zpl.print_orientation" => if self.setup.upside_down { "inv" } else { "nor" }.to_owned(),
-            "ezpl.print_mode" | "media.printmode" => self.print_mode().to_owned(),
-            "ezpl.media_type" => self.media_type().to_owned(),
-            "ezpl.print_method" => self.print_method().to_owned(),
+            "ezpl.print_mode" | "media.printmode" => mechanism.print_mode().to_owned(),
+            "ezpl.media_type" => mechanism.media_type().to_owned(),
+            "ezpl.print_method" => mechanism.print_method().to_owned(),
             "rtc.date" => now().strftime("%m-%d-%Y").to_string(),
             "rtc.time" => now().strftime("%H:%M:%S").to_string(),
             _ => return None,

@@ -21,10 +21,13 @@ impl Name {
         Name(bytes.map(|byte| if byte.is_ascii_graphic() { byte.to_ascii_uppercase() } else { b'?' }))
     }
 
-    /// `^A` is the one name of a single letter: the font follows at once.
+    /// `^A` is the one name of a single letter, as the font follows at once, and `^F16` the one of three characters.
     pub fn as_str(&self) -> &str {
-        let length = if self.0.starts_with(b"^A") { 2 } else { 3 };
-        std::str::from_utf8(&self.0[..length]).unwrap_or_default()
+        match &self.0 {
+            [b'^', b'A', _] => "^A",
+            b"^F1" => "^F16",
+            name => std::str::from_utf8(name).unwrap_or_default(),
+        }
     }
 
     pub fn bytes(self) -> [u8; 3] {
@@ -71,4 +74,15 @@ pub fn excerpt(bytes: &[u8]) -> String {
 pub fn hex_pair(digits: &[u8]) -> Option<u8> {
     let digit = |index: usize| char::from(*digits.get(index)?).to_digit(16);
     Some((digit(0)? * 16 + digit(1)?) as u8)
+}
+
+/// Resolves the escapes of `^FH`, whose character is `mark`.
+pub fn unescape(bytes: &[u8], mark: Option<u8>) -> Vec<u8> {
+    let (mut plain, mut rest) = (Vec::with_capacity(bytes.len()), bytes);
+    while let [first, tail @ ..] = rest {
+        let escaped = if Some(*first) == mark { hex_pair(tail) } else { None };
+        plain.push(escaped.unwrap_or(*first));
+        rest = &tail[if escaped.is_some() { 2 } else { 0 }..];
+    }
+    plain
 }

@@ -291,8 +291,10 @@ fn stray_item(bytes: &[u8], position: Position) -> Option<Item> {
     if let Some(request) = Request::parse(bytes) {
         return Some(Item::SetGetDo(request, position));
     }
-    // The brackets of a Set-Get-Do block, and the byte order mark of a file that was joined to another.
-    if matches!(bytes.trim_ascii(), b"! U" | b"END" | b"\xef\xbb\xbf") {
+    // The brackets of a Set-Get-Do block, the byte order mark of a file that was joined to another, or a driver's tags.
+    let line = bytes.trim_ascii();
+    if matches!(line, b"! U" | b"END" | b"\xef\xbb\xbf") || (line.starts_with(b"<xpml>") && line.ends_with(b"</xpml>"))
+    {
         return None;
     }
     let message = format!("{} belongs to no command, and is ignored", excerpt(bytes));

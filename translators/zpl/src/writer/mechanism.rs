@@ -2,9 +2,8 @@
 
 use label::{Copies, Diagnostic, Finish, Label, Method, Settings, TagBank, TagOperation, Tracking};
 
+use crate::format::MOST_COPIES;
 use crate::transfer::to_hex;
-
-const MOST_COPIES: u64 = 99_999_999;
 
 pub fn settings(settings: &Settings) -> String {
     let speed = settings.speed.map(|speed| format!("^PR{}", speed.to_inches().round().clamp(1.0, 14.0)));

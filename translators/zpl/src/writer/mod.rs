@@ -12,14 +12,13 @@ use std::sync::Arc;
 use label::{Content, Copies, Diagnostic, Dots, Field, Ink, Label, Mode, Resolution, Target, Writer, Written};
 use raster::{Abilities, Choice, Item};
 
+use crate::format::MOST_DOTS;
 use pictures::Pictures;
 
 /// Restores the prefixes. The format after it drops a picture that `^MCN` has kept, and prints nothing.
 const OPENING: &[u8] = b"~CT~~CD,~CC^\n^XA^SZ2^JMA^MCY^XZ\n";
 const DEFAULTS: &str = "^MUD,200,200^LH0,0^LS0^LT0^LRN^FWN,0^CI28";
 const ABILITIES: Abilities = Abilities { invert: true, upside_down: true, mirror: true, negative: false };
-/// The largest coordinate or size that a command takes.
-const MOST_DOTS: Dots = 32_000;
 /// The longest field data that a printer takes.
 const MOST_DATA: usize = 3072;
 const OFF_THE_LABEL: &str = "it starts outside the label";

@@ -4,9 +4,10 @@ use barcode::Symbol;
 use label::{AztecSize, Barcode, DataBarKind, QrLevel, Symbology, Token};
 
 use super::{Spot, yes_no};
-use crate::layout::MICRO_PDF417_SIZES;
+use crate::layout::{GS, MICRO_PDF417_SIZES, split_carrier_header};
 
-const GS: u8 = 0x1d;
+/// The rows and columns of the oblong Data Matrix symbols that ZPL has.
+const OBLONG_SIZES: [(u32, u32); 6] = [(8, 18), (8, 32), (12, 26), (12, 36), (16, 36), (16, 48)];
 const NO_COMMAND: &str = "ZPL has no command for this symbology";
 
 pub struct Spelling {
@@ -66,8 +67,7 @@ fn two_dimensional(code: &Barcode, symbol: &Symbol, spot: Spot) -> Result<(Strin
     Ok(match code.symbology {
         Symbology::Qr { level, .. } => (format!("^BQN,2,{module}"), qr(level, &data)),
         Symbology::DataMatrix { .. } => {
-            if columns != rows && ![(8, 18), (8, 32), (12, 26), (12, 36), (16, 36), (16, 48)].contains(&(rows, columns))
-            {
+            if columns != rows && !OBLONG_SIZES.contains(&(rows, columns)) {
                 return Err("ZPL has no Data Matrix of this size");
             }
             let aspect = if columns == rows { 1 } else { 2 };
@@ -181,7 +181,7 @@ fn maxicode(mode: u8, data: Vec<u8>) -> Result<Vec<u8>, &'static str> {
     if mode > 3 {
         return Ok(data);
     }
-    let (header, rest) = data.split_at(if data.starts_with(b"[)>\x1e01\x1d") { data.len().min(9) } else { 0 });
+    let (header, rest) = split_carrier_header(&data);
     match rest.splitn(4, |&byte| byte == GS).collect::<Vec<_>>()[..] {
         [postcode, country, class, message] => Ok([class, country, postcode, header, message].concat()),
         _ => Err(NO_COMMAND),

@@ -3,6 +3,7 @@
 mod barcodes;
 mod fields;
 mod printer;
+mod software;
 mod state;
 mod status;
 mod streams;

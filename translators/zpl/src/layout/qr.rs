@@ -1,0 +1,68 @@
+//! `^BQ`, whose data starts with switches.
+
+use label::{Barcode, QrLevel, Symbology, Token};
+
+use super::barcode::Order;
+use crate::syntax::excerpt;
+
+const LEVELS: [QrLevel; 4] = [QrLevel::L, QrLevel::M, QrLevel::Q, QrLevel::H];
+
+pub fn build(order: &Order) -> Barcode {
+    let args = &order.args;
+    if args.integer(1, 1..=2) == Some(1) {
+        args.warn("unsupported", "QR model 1 is printed as model 2");
+    }
+    let (mixed, data) = match order.data {
+        [b'D', _, _, _, _, _, _, b',', rest @ ..] => (true, rest),
+        data => (false, data),
+    };
+    if mixed {
+        args.warn("unsupported", "the symbol is not marked as one of a series");
+    }
+    let (switches, data) = data.split_at(data.len().min(3));
+    if !matches!(switches.to_ascii_uppercase()[..], [b'H' | b'Q' | b'M' | b'L', b'A' | b'M', b',']) {
+        args.warn(
+            "barcode-data",
+            format!("{} is taken for switches such as `QA,`, and is not encoded", excerpt(switches)),
+        );
+    }
+    let level = switches.first().copied().and_then(level).or(args.first_byte(3).and_then(level)).unwrap_or(QrLevel::M);
+    let data = if matches!(switches, [_, b'M' | b'm', b',']) { segments(order, data, mixed) } else { data.to_vec() };
+    let mask = args.integer(4, 0..=7).map(|mask| mask as u8);
+    let code = |level, mask| {
+        order.symbol(Symbology::Qr { level, version: None, mask }, Token::bytes(&data), order.magnification(2), 0)
+    };
+    // Room that the data leaves in the symbol goes to error correction. Any fixed mask spares the search for the best.
+    let side = |level| barcode::encode(&code(level, Some(0)), order.grid).ok().map(|symbol| symbol.columns);
+    let (asked, stronger) = (side(level), LEVELS.into_iter().skip(level as usize + 1));
+    code(stronger.take_while(|&level| asked.is_some() && side(level) == asked).last().unwrap_or(level), mask)
+}
+
+/// In manual input each segment starts with a letter for its kind, and a segment of bytes with their count too.
+fn segments(order: &Order, mut rest: &[u8], mixed: bool) -> Vec<u8> {
+    let mut out = Vec::new();
+    while let [kind, tail @ ..] = rest {
+        let count = tail.get(..4).and_then(|digits| std::str::from_utf8(digits).ok()?.parse::<usize>().ok());
+        let (tail, length) = match (kind, count) {
+            (b'B', Some(count)) => (&tail[4..], count.min(tail.len() - 4)),
+            _ => (tail, tail.iter().position(|&byte| mixed && byte == b',').unwrap_or(tail.len())),
+        };
+        let (segment, after) = tail.split_at(length);
+        let kept = segment.iter().filter_map(|&byte| match kind {
+            b'N' => Some(byte).filter(u8::is_ascii_digit),
+            b'A' => Some(byte.to_ascii_uppercase()).filter(|b| b.is_ascii_alphanumeric() || b" $%*+-./:".contains(b)),
+            _ => Some(byte),
+        });
+        let start = out.len();
+        out.extend(kept);
+        rest = after.strip_prefix(b",").unwrap_or_default();
+        if out[start..] != *segment || after.len() > rest.len() + 1 || !b"NABK".contains(kind) {
+            order.args.warn("barcode-data", "data that does not fit its segment's kind or count is left out");
+        }
+    }
+    out
+}
+
+fn level(letter: u8) -> Option<QrLevel> {
+    b"LMQH".iter().position(|known| known.eq_ignore_ascii_case(&letter)).map(|index| LEVELS[index])
+}

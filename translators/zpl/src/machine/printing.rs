@@ -1,0 +1,108 @@
+//! What a finished format prints, and what it leaves for later ones.
+
+use std::sync::Arc;
+
+use label::{Bitmap, Content, Diagnostic, Event, Field, Finish, Image, Label, Point};
+
+use super::formats::OpenFormat;
+use super::{Machine, Outcome};
+use crate::format::Kind;
+use crate::layout::{Page, Run};
+use crate::store::Object;
+use crate::syntax::Arguments;
+
+/// Once more fields than this have piled up under `^MCN`, they become one picture.
+const MOST_PILED_UP: usize = 256;
+
+impl Machine {
+    pub(super) fn print(&mut self, args: &Arguments, format: OpenFormat) -> Outcome {
+        let prints = !format.failed && format.fields.iter().any(|field| !matches!(field.kind, Kind::Value));
+        if !prints {
+            return self.pass_over(args, format);
+        }
+        let snapshot = format.snapshot.clone();
+        let run = self.run_of(args, format)?;
+        self.setup.background = if self.setup.keeps_picture { self.background(&run)?.into() } else { Arc::default() };
+        if let Some((name, prints)) = snapshot {
+            let picture = self.flattened(run.snapshot()?)?;
+            self.keep(args, &name, Object::Graphic(picture))?;
+            if !prints {
+                return Ok(());
+            }
+        }
+        self.run = Some(run);
+        Ok(())
+    }
+
+    /// A format that prints no label still steers the printer, and the host may be waiting for its `^HV`.
+    fn pass_over(&mut self, args: &Arguments, mut format: OpenFormat) -> Outcome {
+        if !self.setup.keeps_picture {
+            self.setup.background = Arc::default();
+        }
+        self.events.extend(format.afterwards.drain(..).map(Event::Control));
+        if !format.failed && !format.echoes.is_empty() {
+            self.run_of(args, format)?.echo(&mut self.events);
+        }
+        Ok(())
+    }
+
+    fn run_of(&self, args: &Arguments, format: OpenFormat) -> Result<Run, Diagnostic> {
+        let page = self.page(args, &format)?;
+        let mut run = Run::new(self.environment.clone(), self.setup.clock, page, format.fields, format.quantity);
+        (run.echoes, run.afterwards) = (format.echoes, format.afterwards);
+        Ok(run)
+    }
+
+    fn page(&self, args: &Arguments, format: &OpenFormat) -> Result<Page, Diagnostic> {
+        let (setup, head) = (&self.setup, self.environment.resolution);
+        let size = self.environment.label_size(setup.width, setup.length);
+        let (width, height) = (head.dots(size.width), head.dots(size.height));
+        if i64::from(width) * i64::from(height) > self.limits().label_dots as i64 {
+            return Err(args.error("limit", format!("a label of {width} by {height} dots is too large")));
+        }
+        let mut settings = setup.mechanism.settings();
+        settings.finish = match settings.finish {
+            Some(Finish::Cut { .. } | Finish::CutAtEnd) if format.uncut => Some(Finish::Tear),
+            Some(Finish::Cut { .. }) => Some(Finish::Cut { every: format.quantity.group.max(1) }),
+            finish => finish,
+        };
+        let blank = Label {
+            fields: setup.background.to_vec(),
+            upside_down: setup.upside_down,
+            mirrored: setup.mirrored,
+            settings,
+            position: format.start.unwrap_or_default(),
+            ..Label::new(size, head)
+        };
+        // The print width lies in the middle of wider media.
+        let grid = self.grid();
+        let (media, printed) = (grid.dots(size.width), grid.dots(setup.width.unwrap_or(size.width)));
+        let margin = (media / 2 - (printed + 1) / 2).max(0);
+        let offset = (margin - setup.shift_left, setup.shift_down);
+        Ok(Page { blank, grid, offset, printable: margin..margin + printed })
+    }
+
+    /// What `^MCN` leaves for the next label.
+    fn background(&self, run: &Run) -> Result<Vec<Field>, Diagnostic> {
+        let Some(label) = run.lasting_label() else { return Ok(Vec::new()) };
+        let dots = |field: &Field| match &field.content {
+            Content::Image(image) => image.bitmap.width() * image.bitmap.height(),
+            _ => 0,
+        };
+        let piles_up = (1..label.fields.len()).contains(&self.setup.background.len());
+        let is_large = label.fields.len() > MOST_PILED_UP
+            || label.fields.iter().map(dots).sum::<usize>() > self.limits().image_dots;
+        if !(piles_up && is_large) {
+            return Ok(label.fields);
+        }
+        let bitmap = self.flattened(label)?;
+        let size = self.grid().size(bitmap.width() as f64, bitmap.height() as f64);
+        Ok(vec![Field::new(Point::default(), Content::Image(Image { bitmap, size }))])
+    }
+
+    /// The label as the printer holds it, before it is turned or mirrored.
+    fn flattened(&self, label: Label) -> Result<Arc<Bitmap>, Diagnostic> {
+        let label = Label { upside_down: false, mirrored: false, ..label };
+        raster::render(&*raster::refit(&label, self.grid())?).map(Arc::new)
+    }
+}
