@@ -1,11 +1,13 @@
 //! Every documented command: where it ends, and what the reader does with it.
 
-/// The three sets of commands, and the records that make up a format.
+/// The four sets of commands, and the records that make up a format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Immediate,
     System,
     Format,
+    /// The escape sequences of PCL that download a bitmap font.
+    Escape,
     Record,
 }
 
@@ -18,6 +20,8 @@ pub enum Arguments {
     /// Four digits, or five on newer printers.
     Quantity,
     Characters(usize),
+    /// Letters, each with a sign.
+    Switches,
     Line,
 }
 
@@ -27,6 +31,7 @@ pub enum Family {
     Control,
     Setup,
     Storage,
+    Font,
     Printing,
     Format,
     /// It tunes or tests a Datamax's own hardware, and changes no label.
@@ -35,7 +40,7 @@ pub enum Family {
     Unsupported,
 }
 
-use Arguments::{Characters, Digits, Line, Nothing, Quantity};
+use Arguments::{Characters, Digits, Line, Nothing, Quantity, Switches};
 
 const COMMANDS: &[(Level, Family, Arguments, &str)] = &[
     (Level::Immediate, Family::Query, Nothing, "A a E e F"),
@@ -75,9 +80,12 @@ const COMMANDS: &[(Level, Family, Arguments, &str)] = &[
     (Level::Format, Family::Format, Quantity, "Q"),
     (Level::Format, Family::Format, Characters(1), "J"),
     (Level::Format, Family::Format, Characters(2), "T"),
-    (Level::Format, Family::Format, Line, "F t + - > < ( )"),
+    (Level::Format, Family::Format, Switches, "F"),
+    (Level::Format, Family::Format, Line, "t + - > < ( )"),
     (Level::Format, Family::NoEffect, Nothing, "U"),
     (Level::Format, Family::NoEffect, Characters(1), "p S"),
+    (Level::Escape, Family::Font, Nothing, "*cD *cE )sW (sW"),
+    (Level::Escape, Family::NoEffect, Nothing, "*cF"),
 ];
 
 pub fn look_up(level: Level, name: &[u8]) -> Option<(Family, Arguments)> {
@@ -97,7 +105,9 @@ mod tests {
             Family::Unsupported => 2,
             _ => 0,
         };
-        for (level, title) in [(Level::Immediate, "SOH"), (Level::System, "STX"), (Level::Format, "Format")] {
+        for (level, title) in
+            [(Level::Immediate, "SOH"), (Level::System, "STX"), (Level::Format, "Format"), (Level::Escape, "ESC")]
+        {
             let cell = |column| {
                 let rows = COMMANDS.iter().filter(|row| row.0 == level && support(row.1) == column);
                 let mut names: Vec<&str> = rows.flat_map(|row| row.3.split(' ')).collect();

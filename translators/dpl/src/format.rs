@@ -27,14 +27,12 @@ pub struct Format {
 
 impl Format {
     pub fn new(position: Position) -> Format {
-        let (records, registers) = (Vec::new(), Vec::new());
-        let (quantity, count_by) = (1, 1);
         Format {
             position,
-            records,
-            registers,
-            quantity,
-            count_by,
+            records: Vec::new(),
+            registers: Vec::new(),
+            quantity: 1,
+            count_by: 1,
             cut_every: None,
             days_ahead: 0,
             printed: 0,
@@ -88,13 +86,13 @@ pub struct Counter {
     pub start: u64,
 }
 
-/// How a record meets those before it.
+/// How a record meets those before it, by the number that `A` takes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Attribute {
-    Xor,
-    Transparent,
-    Opaque,
-    Inverse,
+    Xor = 1,
+    Transparent = 2,
+    Opaque = 3,
+    Inverse = 5,
 }
 
 /// What format commands set for the records that follow them.

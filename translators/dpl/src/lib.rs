@@ -12,6 +12,7 @@ mod layout;
 mod machine;
 mod measures;
 mod reader;
+mod soft_font;
 mod status;
 mod store;
 mod symbol_sets;

@@ -3,7 +3,7 @@
 use label::{Control, Fault, PrinterStatus, Remote};
 
 /// Interpreter busy, paper fault, ribbon fault, batch running, printing, paused, label presented, rewinder fault.
-pub(crate) fn flags(status: PrinterStatus) -> [bool; 8] {
+pub fn flags(status: PrinterStatus) -> [bool; 8] {
     let ribbon = status.fault == Some(Fault::RibbonOut);
     // These flags have no place for other faults, and a host must not take such a printer for ready.
     let paper = status.fault.is_some() && !ribbon;
@@ -21,12 +21,12 @@ pub(crate) fn flags(status: PrinterStatus) -> [bool; 8] {
 }
 
 /// Cutter fault, paper out, ribbon saver fault, head up, top of form fault, ribbon low, and two spares.
-pub(crate) fn more_flags(status: PrinterStatus) -> [bool; 8] {
+pub fn more_flags(status: PrinterStatus) -> [bool; 8] {
     let is = |fault| status.fault == Some(fault);
     [is(Fault::CutterJam), is(Fault::PaperOut), false, is(Fault::HeadOpen), false, status.ribbon_low, false, false]
 }
 
-pub(crate) fn letters(flags: [bool; 8]) -> String {
+pub fn letters(flags: [bool; 8]) -> String {
     flags.iter().map(|&flag| if flag { 'Y' } else { 'N' }).collect()
 }
 
@@ -68,25 +68,29 @@ impl Remote for DplRemote {
     }
 }
 
+/// Takes at least the first eight letters.
 fn from_letters(letters: &[u8], labels_left: u64) -> PrinterStatus {
-    let is_set = |place: usize| letters.get(place) == Some(&b'Y');
+    let (first, second) = letters.split_at(8);
+    let read = |group: &[u8]| -> [bool; 8] { std::array::from_fn(|place| group.get(place) == Some(&b'Y')) };
+    let [interpreting, paper, ribbon, in_batch, printing, paused, label_presented, rewinder] = read(first);
+    let [cutter, paper_out, ribbon_saver, head_up, top_of_form, ribbon_low, ..] =
+        read(second.get(1..).unwrap_or_default());
     let faults = [
-        (12, Fault::HeadOpen),
-        (9, Fault::CutterJam),
-        (10, Fault::PaperOut),
-        (2, Fault::RibbonOut),
-        (13, Fault::Other),
-        (1, Fault::PaperOut),
-        (11, Fault::Other),
-        (7, Fault::Other),
+        (head_up, Fault::HeadOpen),
+        (cutter, Fault::CutterJam),
+        (paper_out, Fault::PaperOut),
+        (ribbon, Fault::RibbonOut),
+        (top_of_form, Fault::Other),
+        (paper, Fault::PaperOut),
+        (ribbon_saver || rewinder, Fault::Other),
     ];
     PrinterStatus {
-        fault: faults.into_iter().find(|&(place, _)| is_set(place)).map(|(_, fault)| fault),
-        paused: is_set(5),
-        busy: is_set(0) || is_set(3) || is_set(4),
+        fault: faults.into_iter().find(|&(is_set, _)| is_set).map(|(_, fault)| fault),
+        paused,
+        busy: interpreting || in_batch || printing,
         labels_left,
-        label_presented: is_set(6),
-        ribbon_low: is_set(14),
+        label_presented,
+        ribbon_low,
         paper_low: false,
     }
 }

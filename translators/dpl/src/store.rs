@@ -11,8 +11,10 @@ use nom::number::complete::{be_u32, u8 as byte};
 use nom::{IResult, Parser};
 
 use crate::commands::Level;
+use crate::soft_font::SoftFont;
 use crate::syntax::{Command, from_hex};
 
+pub const RAM: u8 = b'D';
 const FLASH: &[u8] = b"BFGXY";
 /// A file in flash starts with this; the last byte is the version.
 const MAGIC: &[u8] = b"LBDPL\x01";
@@ -21,14 +23,24 @@ const MAGIC: &[u8] = b"LBDPL\x01";
 pub const IMAGE: u8 = b'G';
 pub const FORMAT: u8 = b'L';
 pub const FONT: u8 = b'S';
+pub const BITMAP_FONT: u8 = b'F';
 
 #[derive(Clone, Debug)]
 pub enum Object {
     Image(Arc<Bitmap>),
     Format(Arc<[Command]>),
     Font(FontFile),
+    BitmapFont(Arc<SoftFont>),
     /// Its download failed, so a label that needs it fails too.
     Damaged,
+}
+
+/// One line of a directory.
+pub struct Entry {
+    pub module: u8,
+    pub kind: u8,
+    pub name: Vec<u8>,
+    pub bytes: u64,
 }
 
 #[derive(Clone)]
@@ -62,14 +74,14 @@ impl Store {
     }
 
     pub fn put(&mut self, module: u8, kind: u8, name: &[u8], object: Object) -> io::Result<()> {
-        let (key, file) = (key(kind, name), object.to_file());
+        let key = key(kind, name);
         self.recent.remove(&key);
         if FLASH.contains(&module) && !matches!(object, Object::Damaged) {
-            self.storage.write(&FileName::new(&folder(module), &key)?, &file)?;
+            self.storage.write(&FileName::new(&folder(module), &key)?, &object.to_file())?;
             self.memory.remove_where(|known, _| known == key);
             return Ok(());
         }
-        let bytes = file.len() + if let Object::Format(commands) = &object { size_of_val(&**commands) } else { 0 };
+        let bytes = object.size();
         let stored = self.memory.insert(&key, (module, object), bytes, self.capacity);
         if stored { Ok(()) } else { Err(io::ErrorKind::StorageFull.into()) }
     }
@@ -109,8 +121,7 @@ impl Store {
         Ok(())
     }
 
-    /// The module, kind, name and size of every object.
-    pub fn list(&self) -> Vec<(u8, u8, Vec<u8>, u64)> {
+    pub fn list(&self) -> Vec<Entry> {
         let in_memory = self.memory.list().into_iter();
         let mut all: Vec<_> =
             in_memory.filter_map(|(key, bytes)| Some((self.memory.get(&key)?.0, key, bytes as u64))).collect();
@@ -119,13 +130,28 @@ impl Store {
             all.extend(files.iter().map(|file| (module, file.name.name().to_owned(), file.bytes)));
         }
         let named = |(module, key, bytes): (u8, String, u64)| {
-            from_hex(key.as_bytes())?.split_first().map(|(&kind, name)| (module, kind, name.to_vec(), bytes))
+            from_hex(key.as_bytes())?.split_first().map(|(&kind, name)| Entry {
+                module,
+                kind,
+                name: name.to_vec(),
+                bytes,
+            })
         };
         all.into_iter().filter_map(named).collect()
     }
 }
 
 impl Object {
+    fn size(&self) -> usize {
+        match self {
+            Object::Image(bitmap) => bitmap.bytes().len(),
+            Object::Format(commands) => commands.iter().map(Command::size).sum(),
+            Object::Font(font) => font.bytes().len(),
+            Object::BitmapFont(font) => font.characters().map(|(_, block)| block.len()).sum(),
+            Object::Damaged => 0,
+        }
+    }
+
     fn to_file(&self) -> Vec<u8> {
         let mut file = MAGIC.to_vec();
         let counted = |bytes: &[u8]| [&(bytes.len() as u32).to_be_bytes(), bytes].concat();
@@ -141,6 +167,10 @@ impl Object {
                 }
             }
             Object::Font(font) => file.extend(font.bytes()),
+            Object::BitmapFont(font) => {
+                file.extend(counted(font.descriptor()));
+                font.characters().for_each(|(code, block)| file.extend([code].into_iter().chain(counted(block))));
+            }
             Object::Damaged => {}
         }
         file
@@ -156,6 +186,15 @@ impl Object {
                 Some(Object::Image(Arc::new(Bitmap::from_rows(width, height, rows.to_vec()))))
             }
             FORMAT => Some(Object::Format(all_consuming(many0(stored_command)).parse(body).ok()?.1.into())),
+            BITMAP_FONT => {
+                let block = || length_data(be_u32::<_, ()>);
+                let (_, (descriptor, characters)) =
+                    all_consuming((block(), many0((byte, block())))).parse(body).ok()?;
+                let font = characters
+                    .iter()
+                    .try_fold(SoftFont::new(descriptor)?, |font, &(code, block)| font.with(code, block))?;
+                Some(Object::BitmapFont(Arc::new(font)))
+            }
             _ => Some(Object::Font(FontFile::new(body))),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Content, Diagnostic, Dots, Geometry, Image, Length, Paint, Pattern, Resolution, Shape};
+use label::{Bitmap, Content, Diagnostic, Dots, Geometry, Image, Length, Paint, Pattern, Resolution, Shape};
 
 use super::{Drawn, Piece};
 use crate::format::Record;
@@ -13,11 +13,16 @@ pub(super) fn image(record: &Record, name: &[u8], grid: Resolution) -> Result<Dr
     let Some(Object::Image(bitmap)) = &record.object else {
         return Err(record.warning("missing-image", format!("no image {} is stored; it is left out", quoted(name))));
     };
+    let (image, width, height) = magnified(record, Arc::clone(bitmap), grid);
+    Ok(Drawn { pieces: vec![Piece::new(Content::Image(image), 0, height)], bounds: [0, 0, width, height] })
+}
+
+/// A picture at the record's factors and dot size, with its width and height.
+pub(super) fn magnified(record: &Record, bitmap: Arc<Bitmap>, grid: Resolution) -> (Image, Dots, Dots) {
     let dots = |dots: usize, factor: Dots| (dots as i64 * i64::from(factor)).min(1 << 24) as Dots;
     let width = dots(bitmap.width(), record.header.across.max(1) * record.pen.dot.0);
     let height = dots(bitmap.height(), record.header.down.max(1) * record.pen.dot.1);
-    let image = Image { bitmap: Arc::clone(bitmap), size: grid.size(width, height) };
-    Ok(Drawn(vec![Piece::new(Content::Image(image), 0, height)], [0, 0, width, height]))
+    (Image { bitmap, size: grid.size(width, height) }, width, height)
 }
 
 pub(super) fn shape(record: &Record, body: &[u8], grid: Resolution) -> Result<Drawn, Diagnostic> {
@@ -38,10 +43,10 @@ pub(super) fn shape(record: &Record, body: &[u8], grid: Resolution) -> Result<Dr
         (b'B', &[width, height, top, sides, ..]) => Ok(rectangle(width, height, Some((sides, top)), grid)),
         (b'C', &[radius, ..]) => {
             let circle = Geometry::Ellipse { size: grid.size(2 * radius, 2 * radius), border: None };
-            Ok(Drawn(
-                vec![Piece::new(filled(circle), -radius, radius)],
-                [-radius - 1, -radius - 1, radius + 1, radius + 1],
-            ))
+            Ok(Drawn {
+                pieces: vec![Piece::new(filled(circle), -radius, radius)],
+                bounds: [-radius - 1, -radius - 1, radius + 1, radius + 1],
+            })
         }
         (b'P', corners @ [_, _, ..]) => {
             let start = [record.header.row, record.header.column].map(|count| record.unit.dots(count, grid));
@@ -50,7 +55,7 @@ pub(super) fn shape(record: &Record, body: &[u8], grid: Resolution) -> Result<Dr
                 [left.min(x - 1), bottom.min(y - 1), right.max(x + 1), top.max(y + 1)]
             });
             let points = [(0, 0)].into_iter().chain(relative).map(|(along, up)| grid.point(along, -up)).collect();
-            Ok(Drawn(vec![Piece::new(filled(Geometry::Polygon { points }), 0, 0)], bounds))
+            Ok(Drawn { pieces: vec![Piece::new(filled(Geometry::Polygon { points }), 0, 0)], bounds })
         }
         _ => Err(malformed()),
     }
@@ -60,7 +65,7 @@ fn rectangle(width: Dots, height: Dots, border: Option<(Dots, Dots)>, grid: Reso
     let border = border.map(|(sides, top)| grid.size(sides, top));
     let shape =
         Shape::solid(Geometry::Rectangle { size: grid.size(width, height), border, corner_radius: Length::ZERO });
-    Drawn(vec![Piece::new(Content::Shape(shape), 0, height)], [0, 0, width, height])
+    Drawn { pieces: vec![Piece::new(Content::Shape(shape), 0, height)], bounds: [0, 0, width, height] }
 }
 
 fn fill(pattern: [u8; 3]) -> Paint {

@@ -29,9 +29,13 @@ impl Piece {
     }
 }
 
-/// What a record prints, and a box around it: left, bottom, right and top, measured as for a [`Piece`].
+/// What a record prints.
 #[derive(Default)]
-struct Drawn(Vec<Piece>, [Dots; 4]);
+struct Drawn {
+    pieces: Vec<Piece>,
+    /// Left, bottom, right and top of a box around them, measured as for a [`Piece`].
+    bounds: [Dots; 4],
+}
 
 /// Left, top, right and bottom on the label.
 type Extent = [Dots; 4];
@@ -45,21 +49,20 @@ pub fn label(
 ) -> Result<Label, Diagnostic> {
     let grid = label.resolution;
     label.mirrored = !format.records.is_empty() && format.records.iter().all(|record| record.pen.mirrored);
-    let (mut extents, mut mirrored_dots) = (Vec::<Extent>::new(), 0);
+    let [width, height] = [label.size.width, label.size.height].map(|length| grid.dots(length));
+    // Mirrored records and text in downloaded bitmap fonts become pictures.
+    let (mut extents, mut dots_left) = (Vec::<Extent>::new(), limits.image_dots);
     for (index, (record, value)) in format.records.iter().zip(variables::values(format, now, limits)?).enumerate() {
-        let drawn = draw(record, &value, grid, warnings)?;
+        let drawn = draw(record, &value, grid, &mut dots_left, warnings)?;
         let (mut fields, mut extent) = place(record, drawn, &label);
-        let [width, height] = [label.size.width, label.size.height].map(|length| grid.dots(length));
         if !fields.is_empty() && (extent[0] >= width || extent[1] >= height || extent[2] <= 0 || extent[3] <= 0) {
             warnings.push(record.warning("off-label", "the record lies outside the label; is the media size right?"));
         }
         if record.pen.mirrored && !label.mirrored {
             fields = fields.iter().filter_map(|field| mirror(field, &label).transpose()).collect::<Result<_, _>>()?;
             extent = [width - extent[2], extent[1], width - extent[0], extent[3]];
-            mirrored_dots += fields.iter().map(picture_dots).sum::<usize>();
-            if mirrored_dots > limits.image_dots {
-                return Err(record.error("limit", "the mirrored records have more dots than the limit allows"));
-            }
+            dots_left =
+                dots_left.checked_sub(fields.iter().map(picture_dots).sum()).ok_or_else(|| too_many_dots(record))?;
         }
         // Inverting is the default, and where it meets nothing it is plain black, which every printer can do.
         let meets =
@@ -74,16 +77,29 @@ pub fn label(
     Ok(label)
 }
 
-fn draw(record: &Record, value: &[u8], grid: Resolution, warnings: &mut Vec<Diagnostic>) -> Result<Drawn, Diagnostic> {
+fn too_many_dots(record: &Record) -> Diagnostic {
+    record.error("limit", "the records that become pictures have more dots than the limit allows")
+}
+
+fn draw(
+    record: &Record,
+    value: &[u8],
+    grid: Resolution,
+    dots_left: &mut usize,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Drawn, Diagnostic> {
     if matches!(record.object, Some(Object::Damaged)) {
         return Err(record.error("bad-download", "the record's image, font or new data could not be taken"));
     }
     let drawn = match record.header.id[0] {
         _ if value.is_empty() => Ok(Drawn::default()),
+        _ if let Some(Object::BitmapFont(font)) = &record.object => {
+            Ok(text::pictured(record, font.draw(value, dots_left).ok_or_else(|| too_many_dots(record))?, grid))
+        }
         b'0'..=b':' => text::draw(record, value, grid, warnings),
         b'X' => figure::shape(record, value, grid),
         b'Y' => figure::image(record, value, grid),
-        _ => return symbol::draw(record, value, grid),
+        _ => return symbol::draw(record, value, grid, warnings),
     };
     // A printer leaves such a record out and prints the rest.
     Ok(drawn.unwrap_or_else(|warning| {
@@ -93,7 +109,7 @@ fn draw(record: &Record, value: &[u8], grid: Resolution, warnings: &mut Vec<Diag
 }
 
 /// Rows count upwards from the bottom edge, and a record turns about its lower left corner.
-fn place(record: &Record, Drawn(pieces, bounds): Drawn, label: &Label) -> (Vec<Field>, Extent) {
+fn place(record: &Record, Drawn { pieces, bounds }: Drawn, label: &Label) -> (Vec<Field>, Extent) {
     let (grid, header, pen) = (label.resolution, &record.header, &record.pen);
     let row = record.unit.dots(header.row, grid) + pen.offset.1;
     let anchor = grid.point(record.unit.dots(header.column, grid) + pen.offset.0, grid.dots(label.size.height) - row);

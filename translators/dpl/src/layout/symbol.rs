@@ -9,9 +9,22 @@ use crate::measures::Unit;
 use crate::symbologies::{self, Defaults};
 use crate::syntax::number;
 
-pub(super) fn draw(record: &Record, value: &[u8], grid: Resolution) -> Result<Drawn, Diagnostic> {
+pub(super) fn draw(
+    record: &Record,
+    value: &[u8],
+    grid: Resolution,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Drawn, Diagnostic> {
     let id = &record.header.id[..];
+    // Hosts with fields of a fixed width fill them with blanks.
+    let value = if record.header.is_numeric() { value.trim_ascii() } else { value };
+    if value.is_empty() {
+        return Ok(Drawn::default());
+    }
     let (symbology, data) = symbologies::read(id, value).map_err(|(code, message)| record.error(code, message))?;
+    if matches!(symbology, Symbology::DataMatrix { .. }) && !value.starts_with(b"200") {
+        warnings.push(record.warning("unsupported-command", "the obsolete ECC 000 to 140 is printed as ECC 200"));
+    }
     let mut code = Barcode::new(symbology, data, Length::ZERO, Length::ZERO);
     resize(&mut code, record, value, grid);
     let symbol = barcode::encode(&code, grid).map_err(|error| record.error("barcode-data", error.to_string()))?;
@@ -31,7 +44,10 @@ pub(super) fn draw(record: &Record, value: &[u8], grid: Resolution) -> Result<Dr
     }
     // The record's position is the bottom of the readable line.
     let (top, reach) = (below + symbol.height, if below + above > 0 { 10 * module } else { 0 });
-    Ok(Drawn(vec![Piece::new(Content::Barcode(code), 0, top)], [-reach, 0, symbol.width + reach, top + above]))
+    Ok(Drawn {
+        pieces: vec![Piece::new(Content::Barcode(code), 0, top)],
+        bounds: [-reach, 0, symbol.width + reach, top + above],
+    })
 }
 
 fn resize(code: &mut Barcode, record: &Record, value: &[u8], grid: Resolution) {

@@ -1,17 +1,20 @@
 //! Records in bitmap, smooth and scalable fonts.
 
+use std::sync::Arc;
+
 use label::{
-    Align, CodePage, Content, Diagnostic, Dots, Face, Font, Geometry, Ink, Length, Margins, Resolution, Shape, Style,
-    Text,
+    Align, Bitmap, CodePage, Content, Diagnostic, Dots, Face, Font, Geometry, Ink, Length, Margins, Resolution, Shape,
+    Style, Text,
 };
 
-use super::{Drawn, Piece};
+use super::{Drawn, Piece, figure};
 use crate::fonts::{self, BitmapFont, SCALABLE, SMOOTH_POINTS};
 use crate::format::{Attribute, Record};
 use crate::store::Object;
 use crate::symbol_sets::bitmap_font_text;
 use crate::syntax::{from_hex, number, quoted};
 
+/// The slant of italic letters, in degrees.
 const ITALIC: i8 = 12;
 
 pub(super) fn draw(
@@ -46,16 +49,8 @@ pub(super) fn draw(
 /// The record's position is the bottom of the character cells.
 fn attributed(mut text: Text, attribute: Attribute, ascent: Dots, descent: Dots, grid: Resolution) -> Drawn {
     let (width, height) = (grid.dots(raster::text_width(&text, grid)), ascent + descent);
-    let left = match text.align {
-        Align::Left => 0,
-        Align::Centre => -width / 2,
-        Align::Right => -width,
-    };
-    let mut pieces = Vec::new();
-    if attribute == Attribute::Opaque {
-        let cells = Geometry::Rectangle { size: grid.size(width, height), border: None, corner_radius: Length::ZERO };
-        pieces.push(Piece { ink: Some(Ink::White), ..Piece::new(Content::Shape(Shape::solid(cells)), left, height) });
-    }
+    let left = left_edge(text.align, width);
+    let mut pieces = Vec::from_iter(wiped_cells(attribute, left, (width, height), grid));
     if attribute == Attribute::Inverse {
         let side = grid.length(height / 8);
         text.style.knockout = Some(Margins { left: side, right: side, ..Margins::default() });
@@ -63,7 +58,37 @@ fn attributed(mut text: Text, attribute: Attribute, ascent: Dots, descent: Dots,
     pieces.push(Piece::new(Content::Text(text), 0, descent));
     // Accents, descenders and borders may reach beyond the cells.
     let reach = height / 3;
-    Drawn(pieces, [left - reach, (descent - reach).min(0), left + width + reach, height + reach])
+    Drawn { pieces, bounds: [left - reach, (descent - reach).min(0), left + width + reach, height + reach] }
+}
+
+/// A line that a downloaded bitmap font has drawn.
+pub(super) fn pictured(record: &Record, mut cells: Bitmap, grid: Resolution) -> Drawn {
+    if cells.bytes().is_empty() {
+        return Drawn::default();
+    }
+    if record.pen.attribute == Attribute::Inverse {
+        cells.invert();
+    }
+    let (image, width, height) = figure::magnified(record, Arc::new(cells), grid);
+    let left = left_edge(record.pen.align, width);
+    let ground = wiped_cells(record.pen.attribute, left, (width, height), grid);
+    let pieces = ground.into_iter().chain([Piece::new(Content::Image(image), left, height)]).collect();
+    Drawn { pieces, bounds: [left, 0, left + width, height] }
+}
+
+fn left_edge(align: Align, width: Dots) -> Dots {
+    match align {
+        Align::Left => 0,
+        Align::Centre => -width / 2,
+        Align::Right => -width,
+    }
+}
+
+/// The white box under opaque text.
+fn wiped_cells(attribute: Attribute, left: Dots, (width, height): (Dots, Dots), grid: Resolution) -> Option<Piece> {
+    let cells = Geometry::Rectangle { size: grid.size(width, height), border: None, corner_radius: Length::ZERO };
+    let piece = Piece { ink: Some(Ink::White), ..Piece::new(Content::Shape(Shape::solid(cells)), left, height) };
+    (attribute == Attribute::Opaque).then_some(piece)
 }
 
 fn decode(record: &Record, value: &[u8]) -> Result<String, Diagnostic> {

@@ -4,8 +4,9 @@ use label::{Align, Dots, Position, Resolution};
 
 use super::{Machine, Outcome};
 use crate::format::{Attribute, Counter, Format, Pen, Record};
-use crate::store::{FONT, IMAGE};
-use crate::syntax::{Command, Header, from_hex, number, quoted};
+use crate::soft_font::SoftFont;
+use crate::store::{BITMAP_FONT, FONT, IMAGE};
+use crate::syntax::{Command, Header, from_hex, number, quoted, unescaped};
 
 const REGISTERS: usize = 16;
 
@@ -23,17 +24,20 @@ impl Draft {
     }
 
     fn set_styles(&mut self, command: &Command) -> Outcome {
+        let mut outcome = Ok(());
         for pair in command.arguments.trim_ascii().chunks(2) {
             match *pair {
                 [b'B', sign @ (b'+' | b'-')] => self.pen.bold = sign == b'+',
                 [b'I', sign @ (b'+' | b'-')] => self.pen.italic = sign == b'+',
                 [b'U', sign @ (b'+' | b'-')] => self.pen.underline = sign == b'+',
                 [b'A', b'-'] => {}
-                [b'A', b'+'] => return Err(command.warning("unsupported-command", "styles inside data print as text")),
+                [b'A', b'+'] => {
+                    outcome = Err(command.warning("unsupported-command", "styles inside data print as text"))
+                }
                 _ => return Err(command.expected("B, I or U with + or -")),
             }
         }
-        Ok(())
+        outcome
     }
 
     fn add_counter(&mut self, command: &Command) -> Outcome {
@@ -69,7 +73,7 @@ impl Machine {
     pub(super) fn keep(&mut self, command: &Command) -> Outcome {
         let limits = self.limits();
         let Some(draft) = &mut self.draft else { return Ok(()) };
-        draft.bytes = draft.bytes.saturating_add(size_of::<Command>() + command.arguments.len());
+        draft.bytes = draft.bytes.saturating_add(command.size());
         let is_one_too_many = command.name.is_empty() && draft.format.records.len() >= limits.fields;
         if draft.bytes > limits.download_bytes || is_one_too_many {
             let message =
@@ -89,10 +93,13 @@ impl Machine {
             _ if header.is_counted() => (&rest[..0], Header::counted(rest).map_err(|_| malformed())?.1),
             _ => (&rest[..0], rest),
         };
-        let data = self.setup.escape.map_or_else(|| data.to_vec(), |delimiter| unescaped(data, delimiter));
+        let data = unescaped(data, self.setup.escape);
         let object = match &header.id[..] {
             b"Y" => self.store.get(IMAGE, &data),
             _ if header.is_scalable() => self.store.get(FONT, &header.size[1..]),
+            b"9" if number(&header.size).is_some_and(|id| SoftFont::IDS.contains(&id)) => {
+                self.store.get(BITMAP_FONT, &header.size)
+            }
             _ => None,
         };
         let Some(draft) = &mut self.draft else { return Ok(()) };
@@ -137,13 +144,12 @@ impl Machine {
             ("z", _) => pen.slashed_zero = false,
             ("F", _) => draft.set_styles(command)?,
             ("G", _) => draft.fill_register(command)?,
-            ("Q", _) => format.quantity = amount()?,
+            ("Q", _) => format.quantity = command.quantity()?,
             ("^", _) => format.count_by = amount()?.max(1).into(),
             (":" | "c", _) => format.cut_every = Some(amount()?).filter(|&every| every > 0),
             // The scanner has already acted on it.
-            ("T", digits) => drop(
-                from_hex(digits).filter(|byte| byte.len() == 1).ok_or_else(|| command.expected("two hex digits"))?,
-            ),
+            ("T", digits @ [_, _]) if from_hex(digits).is_some() => {}
+            ("T", _) => return Err(command.expected("two hex digits")),
             ("t", offset) => {
                 let days = offset.strip_prefix(b"D").and_then(number);
                 format.days_ahead =
@@ -153,14 +159,4 @@ impl Machine {
         }
         Ok(())
     }
-}
-
-/// Hex digits between two delimiters stand for bytes.
-fn unescaped(data: &[u8], delimiter: u8) -> Vec<u8> {
-    let parts: Vec<&[u8]> = data.split(|&byte| byte == delimiter).collect();
-    let decoded = parts.iter().enumerate().map(|(place, part)| match place % 2 {
-        0 => Some(part.to_vec()),
-        _ => from_hex(part).filter(|_| place + 1 < parts.len()),
-    });
-    decoded.collect::<Option<Vec<_>>>().map_or_else(|| data.to_vec(), |parts| parts.concat())
 }

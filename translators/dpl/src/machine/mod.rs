@@ -17,6 +17,7 @@ use crate::syntax::{Command, Item};
 use draft::Draft;
 use printing::Run;
 use setup::Setup;
+use storage::FontDownload;
 
 /// A command that gives a diagnostic has had no effect.
 type Outcome = Result<(), Diagnostic>;
@@ -25,6 +26,7 @@ pub struct Machine {
     environment: Environment,
     setup: Setup,
     store: Store,
+    font_download: Option<FontDownload>,
     /// The format that is being received.
     draft: Option<Draft>,
     /// The format that `STX U` changes and `STX G` prints.
@@ -44,6 +46,7 @@ impl Machine {
             setup: Setup::default(),
             store: Store::new(&environment),
             environment,
+            font_download: None,
             draft: None,
             last: None,
             reprints: None,
@@ -112,6 +115,7 @@ impl Machine {
             }
             Family::Setup => self.set_up(command),
             Family::Storage => self.manage_storage(command),
+            Family::Font => self.load_font(command),
             Family::Printing => self.print_command(command),
             Family::Format => self.format_command(command),
             Family::NoEffect => Ok(()),

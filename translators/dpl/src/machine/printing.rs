@@ -8,7 +8,11 @@ use crate::commands::Level;
 use crate::format::Format;
 use crate::layout;
 use crate::store::{FORMAT, IMAGE, Object};
-use crate::syntax::{Command, number};
+use crate::syntax::{Command, number, unescaped};
+
+/// The feedback characters that `STX a` asks for.
+const LABEL_PRINTED: u8 = 0x1e;
+const BATCH_PRINTED: u8 = 0x1f;
 
 /// The labels of the last format that are still to be given out.
 #[derive(Clone, Copy)]
@@ -25,9 +29,7 @@ impl Machine {
                 self.store.start_format();
                 self.draft = Some(Draft::new(command.position, self.environment.resolution));
             }
-            (Level::System, "E") => {
-                self.reprints = Some(command.number().ok_or_else(|| command.expected("a quantity"))?)
-            }
+            (Level::System, "E") => self.reprints = Some(command.quantity()?),
             (Level::System, "G") => {
                 let quantity = self.reprints.take().unwrap_or(1);
                 self.start_run(command, quantity)?;
@@ -82,7 +84,7 @@ impl Machine {
         let steps = format.steps();
         let record = number(digits).and_then(|place| format.records.get_mut((place as usize).checked_sub(1)?));
         let record = record.ok_or_else(|| command.expected("the number of a record of the last format"))?;
-        let is_barcode = !matches!(record.header.id[0], b'0'..=b':' | b'X' | b'Y');
+        let (data, is_barcode) = (unescaped(data, self.setup.escape), record.header.is_barcode());
         if data.len() > record.room && is_barcode {
             // Cut short it would carry other data, and the old value must not print again either.
             record.data.clear();
@@ -90,11 +92,10 @@ impl Machine {
             return Err(command.error("barcode-data", format!("the record has room for {} characters", record.room)));
         }
         record.data = data[..data.len().min(record.room)].to_vec();
-        match record.header.id[..] {
-            [b'Y'] => record.object = self.store.get(IMAGE, data),
-            [id] if padded && b"BCDFGJKLMN".contains(&id.to_ascii_uppercase()) => record.data.resize(record.room, b'0'),
-            _ if padded => record.data.resize(record.room, b' '),
-            _ => {}
+        if record.header.id == b"Y" {
+            record.object = self.store.get(IMAGE, &data);
+        } else if padded {
+            record.data.resize(record.room, if record.header.is_numeric() { b'0' } else { b' ' });
         }
         record.object.take_if(|_| is_barcode);
         record.counter.iter_mut().for_each(|counter| counter.start = steps);
@@ -139,8 +140,8 @@ impl Machine {
         self.batch += copies;
         self.run = (run.left > copies).then(|| Run { left: run.left - copies, ..run });
         if self.setup.feedback && printed {
-            let batch_end = self.run.is_none().then_some(0x1f);
-            self.reply(std::iter::repeat_n(0x1e, copies as usize).chain(batch_end).collect::<Vec<u8>>());
+            let batch_end = self.run.is_none().then_some(BATCH_PRINTED);
+            self.reply(std::iter::repeat_n(LABEL_PRINTED, copies as usize).chain(batch_end).collect::<Vec<u8>>());
         }
     }
 

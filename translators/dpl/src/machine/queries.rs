@@ -7,8 +7,8 @@ use super::{Machine, Outcome};
 use crate::commands::Level;
 use crate::measures::Unit;
 use crate::status::{flags, letters, more_flags};
-use crate::store::{FONT, FORMAT, IMAGE};
-use crate::syntax::Command;
+use crate::store::{BITMAP_FONT, FONT, FORMAT, IMAGE, RAM};
+use crate::syntax::{Command, MOST_QUANTITY};
 
 impl Machine {
     pub(super) fn answer(&mut self, command: &Command) -> Outcome {
@@ -19,7 +19,7 @@ impl Machine {
             (Level::Immediate, "F") => {
                 vec![flags(status).iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag))]
             }
-            (Level::Immediate, "E") => format!("{:04}", status.labels_left.min(99_999)).into(),
+            (Level::Immediate, "E") => format!("{:04}", status.labels_left.min(MOST_QUANTITY.into())).into(),
             (Level::Immediate, _) => format!("{:04}", self.batch.saturating_sub(status.labels_left)).into(),
             (_, "B") => self.setup.now(&self.environment).strftime("%u%m%d%Y%H%M%j").to_string().into(),
             (_, "v") => concat!("VER: labelbridge - ", env!("CARGO_PKG_VERSION")).into(),
@@ -36,22 +36,22 @@ impl Machine {
 
     fn directory(&self, command: &Command) -> Result<Vec<u8>, label::Diagnostic> {
         let kinds: &[u8] = match command.arguments[..] {
-            [b'F' | b'f'] => &[FONT],
+            [b'F' | b'f'] => &[BITMAP_FONT, FONT],
             [b'G'] => &[IMAGE],
             [b'L'] => &[FORMAT],
-            [b'*'] => &[FONT, IMAGE, FORMAT],
+            [b'*'] => &[BITMAP_FONT, FONT, IMAGE, FORMAT],
             _ => return Err(command.expected("F, G or L")),
         };
         let all = self.store.list();
-        let mut modules: Vec<u8> = all.iter().map(|entry| entry.0).chain([b'D']).collect();
+        let mut modules: Vec<u8> = all.iter().map(|entry| entry.module).chain([RAM]).collect();
         modules.sort_unstable();
         modules.dedup();
         let mut lines = Vec::new();
         for module in modules {
-            let held = all.iter().filter(|entry| entry.0 == module);
-            let free = (self.limits().storage_bytes as u64).saturating_sub(held.clone().map(|entry| entry.3).sum());
+            let held = all.iter().filter(|entry| entry.module == module);
+            let free = (self.limits().storage_bytes as u64).saturating_sub(held.clone().map(|entry| entry.bytes).sum());
             lines.push([b"MODULE: ", &[module][..]].concat());
-            lines.extend(held.filter(|entry| kinds.contains(&entry.1)).map(|entry| entry.2.clone()));
+            lines.extend(held.filter(|entry| kinds.contains(&entry.kind)).map(|entry| entry.name.clone()));
             lines.push(format!("AVAILABLE BYTES IN MODULE : {:08}", free.min(99_999_999)).into());
         }
         Ok(lines.join(&b'\r'))

@@ -5,12 +5,23 @@ use std::sync::Arc;
 use label::Diagnostic;
 
 use super::{Machine, Outcome};
-use crate::store::{FONT, IMAGE, Object};
-use crate::syntax::{Command, Download};
+use crate::soft_font::SoftFont;
+use crate::store::{BITMAP_FONT, FONT, IMAGE, Object, RAM};
+use crate::syntax::{Command, Download, Heading};
+
+/// It stands for the module that `STX X` has chosen.
+const DEFAULT_MODULE: u8 = b'C';
+
+/// The bitmap font that escape sequences are adding to.
+pub struct FontDownload {
+    id: u32,
+    font: Option<SoftFont>,
+    character: Option<u8>,
+}
 
 impl Machine {
     fn module(&self, letter: u8) -> u8 {
-        if letter == b'C' { self.setup.default_module.unwrap_or(b'D') } else { letter }
+        if letter == DEFAULT_MODULE { self.setup.default_module.unwrap_or(RAM) } else { letter }
     }
 
     pub(super) fn put(&mut self, command: &Command, module: u8, kind: u8, name: &[u8], object: Object) -> Outcome {
@@ -24,13 +35,40 @@ impl Machine {
     }
 
     pub(super) fn download(&mut self, command: &Command, file: Result<Download, Diagnostic>) -> Outcome {
-        let Some((module, _, _, name)) = Download::describe(command) else { return file.map(drop) };
+        let Some(Heading { module, name, .. }) = Heading::of(command) else { return file.map(drop) };
         let (object, outcome) = match file {
             Ok(Download::Picture(bitmap)) => (Object::Image(Arc::new(bitmap)), Ok(())),
             Ok(Download::Font(font)) => (Object::Font(font), Ok(())),
             Err(fault) => (Object::Damaged, Err(fault)),
         };
         outcome.and(self.put(command, module, if command.name == "i" { FONT } else { IMAGE }, name, object))
+    }
+
+    /// Nothing marks the end of a font, so it is stored again with each character.
+    pub(super) fn load_font(&mut self, command: &Command) -> Outcome {
+        if command.name == "*cD" {
+            let id = command.number().filter(|id| SoftFont::IDS.contains(id));
+            self.font_download = id.map(|id| FontDownload { id, font: None, character: None });
+            return id.map(drop).ok_or_else(|| command.expected("a font number from 100 to 999"));
+        }
+        let Some(download) = &mut self.font_download else {
+            return Err(command.warning("bad-download", "no ESC *cD has numbered the font, so this is ignored"));
+        };
+        download.font = match (command.name.as_str(), download.character) {
+            ("*cE", _) => {
+                download.character = command.number().and_then(|code| u8::try_from(code).ok());
+                return download.character.map(drop).ok_or_else(|| command.expected("a character code up to 255"));
+            }
+            (")sW", _) => SoftFont::new(&command.arguments),
+            (_, Some(character)) => download.font.take().and_then(|font| font.with(character, &command.arguments)),
+            (_, None) => return Err(command.warning("bad-download", "the character has no code, and is ignored")),
+        };
+        let name = download.id.to_string();
+        if let Some(font) = download.font.clone() {
+            return self.put(command, DEFAULT_MODULE, BITMAP_FONT, name.as_bytes(), Object::BitmapFont(Arc::new(font)));
+        }
+        self.store.delete(self.module(DEFAULT_MODULE), BITMAP_FONT, name.as_bytes()).map_err(undeleted(command))?;
+        Err(command.warning("unsupported-command", "only upright, uncompressed PCL bitmap fonts can be downloaded"))
     }
 
     pub(super) fn manage_storage(&mut self, command: &Command) -> Outcome {
@@ -44,6 +82,10 @@ impl Machine {
             }
             _ => return Err(command.expected("a module")),
         };
-        done.map_err(|error| command.warning("storage", format!("it cannot be deleted: {error}")))
+        done.map_err(undeleted(command))
     }
+}
+
+fn undeleted(command: &Command) -> impl Fn(std::io::Error) -> Diagnostic {
+    |error| command.warning("storage", format!("it cannot be deleted: {error}"))
 }

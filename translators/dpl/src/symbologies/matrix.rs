@@ -3,17 +3,20 @@
 use label::{AztecSize, QrLevel, Symbology, Token};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_till};
-use nom::character::complete::one_of;
-use nom::combinator::{all_consuming, map_opt, opt};
+use nom::character::complete::{none_of, one_of};
+use nom::combinator::{all_consuming, map_opt, opt, peek, value};
 use nom::multi::{length_data, separated_list1};
 use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use super::{Reading, bad_data};
-use crate::syntax::{from_hex, number};
+use crate::syntax::{ESC, from_hex, number};
 
 pub const QR_LEVELS: [(char, QrLevel); 4] =
     [('L', QrLevel::L), ('M', QrLevel::M), ('Q', QrLevel::Q), ('H', QrLevel::H)];
+const EOT: u8 = 0x04;
+const GS: u8 = 0x1d;
+const RS: u8 = 0x1e;
 pub const CARRIER_HEADER: &[u8] = b"[)>\x1e01\x1d";
 
 /// The rows of MicroPDF417 with one to four columns, by size index.
@@ -34,11 +37,8 @@ pub fn data_matrix(data: &[u8]) -> Reading {
     let (data, (correction, _, rows, columns)) = (digits(3), digits(1), digits(3), digits(3))
         .parse(data)
         .map_err(|_| bad_data("Data Matrix data starts with ten digits, such as 2000000000"))?;
-    if correction != 200 {
-        return Err(("unsupported-command", "only Data Matrix ECC 200 is supported".to_owned()));
-    }
     let side = DATA_MATRIX_SIDES.into_iter().find(|&side| u32::from(side) >= rows.max(columns));
-    let size = side.filter(|_| rows + columns > 0).map(|side| (side, side));
+    let size = side.filter(|_| correction == 200 && rows + columns > 0).map(|side| (side, side));
     Ok((Symbology::DataMatrix { size, rectangular: false }, Token::bytes(data)))
 }
 
@@ -69,7 +69,7 @@ pub fn micro_pdf417(data: &[u8]) -> Reading {
 pub fn aztec(data: &[u8]) -> Reading {
     let malformed = || bad_data("Aztec data starts with a flag and a size of three digits");
     let (data, (has_eci, size)) = (digits(1), digits(3)).parse(data).map_err(|_| malformed())?;
-    if has_eci != 0 && data.contains(&0x1b) {
+    if has_eci != 0 && data.contains(&ESC) {
         return Err(("unsupported-command", "ECI sequences in Aztec data are not supported".to_owned()));
     }
     let size = match size {
@@ -88,22 +88,26 @@ pub fn maxicode(data: &[u8]) -> Reading {
         [b'#', mode @ b'2'..=b'3', rest @ ..] => (Some(mode - b'0'), rest),
         _ => (None, data),
     };
-    let start = if data.starts_with(CARRIER_HEADER) { data.len().min(9) } else { 0 };
-    let mut message = match data.get(..15).filter(|fixed| fixed.iter().all(u8::is_ascii_digit)) {
-        Some(fixed) => {
-            let text = &data[15..];
-            let header = if text.starts_with(CARRIER_HEADER) { text.len().min(9) } else { 0 };
-            [&text[..header], &[&fixed[..9], &fixed[9..12], &fixed[12..], &text[header..]].join(&0x1d)].concat()
+    // The old form starts with nine digits of postcode, three of country and three of service class.
+    let mut message = match data.split_at_checked(15).filter(|(fixed, _)| fixed.iter().all(u8::is_ascii_digit)) {
+        Some((fixed, text)) => {
+            let (header, text) = split_carrier_header(text);
+            [header, &[&fixed[..9], &fixed[9..12], &fixed[12..], text].join(&GS)].concat()
         }
         None => data.to_vec(),
     };
     // The line end may stand for the EOT.
-    if message.ends_with(b"\x1e") {
-        message.push(0x04);
+    if message.last() == Some(&RS) {
+        message.push(EOT);
     }
-    let postcode = data[start..].iter().take(9).take_while(|&&byte| byte != 0x1d);
-    let mode = mode.unwrap_or(if postcode.clone().all(u8::is_ascii_digit) { 2 } else { 3 });
+    let mut postcode = split_carrier_header(data).1.iter().take(9).take_while(|&&byte| byte != GS);
+    let mode = mode.unwrap_or(if postcode.all(u8::is_ascii_digit) { 2 } else { 3 });
     Ok((Symbology::MaxiCode { mode }, Token::bytes(message)))
+}
+
+/// The header with its two digits of a year, which is empty if there is none, and the rest.
+fn split_carrier_header(message: &[u8]) -> (&[u8], &[u8]) {
+    message.split_at(if message.starts_with(CARRIER_HEADER) { message.len().min(CARRIER_HEADER.len() + 2) } else { 0 })
 }
 
 pub fn qr(data: &[u8], has_options: bool) -> Reading {
@@ -113,11 +117,8 @@ pub fn qr(data: &[u8], has_options: bool) -> Reading {
     if matches!(data, [b'D', b'0'..=b'9', ..] | [_, b',', b'D', b'0'..=b'9', ..]) {
         return Err(("unsupported-command", "QR codes in several parts are not supported".to_owned()));
     }
-    let level = map_opt(one_of("LMQH"), |letter| QR_LEVELS.into_iter().find(|level| level.0 == letter));
-    let (data, (_, (_, level), mask, mode)) =
-        (opt((one_of("12"), opt(tag(",")))), level, opt(digits(1)), terminated(one_of("AaMm"), opt(tag(","))))
-            .parse(data)
-            .map_err(|_| bad_data("QR data starts with a level and a mode, such as 2,MA,"))?;
+    let (data, (level, mask, mode)) =
+        qr_options(data).map_err(|_| bad_data("QR data starts with a level and a mode, such as 2,MA,"))?;
     let data = match mode {
         'A' => Some(data.to_vec()),
         'a' => from_hex(data),
@@ -126,6 +127,15 @@ pub fn qr(data: &[u8], has_options: bool) -> Reading {
     let data = data.ok_or_else(|| bad_data("the QR data does not have the form that its mode asks for"))?;
     let mask = mask.filter(|&mask| mask < 8).map(|mask| mask as u8);
     Ok((Symbology::Qr { level, version: None, mask }, Token::bytes(data)))
+}
+
+/// The level, the mask and the letter of the input mode. Without them, segments follow at level M.
+fn qr_options(data: &[u8]) -> IResult<&[u8], (QrLevel, Option<u32>, char)> {
+    let level = map_opt(one_of("LMQH"), |letter| Some(QR_LEVELS.into_iter().find(|level| level.0 == letter)?.1));
+    let mode = || terminated(one_of("AaMm"), opt(tag(",")));
+    let manual = alt((terminated(one_of("NB"), digits(1)), terminated(one_of("A"), none_of(",")), one_of("K")));
+    let mode_alone = alt((value('M', peek(manual)), mode())).map(|mode| (QrLevel::M, None, mode));
+    preceded(opt((one_of("12"), opt(tag(",")))), alt(((level, opt(digits(1)), mode()), mode_alone))).parse(data)
 }
 
 /// Numeric, alphanumeric, kanji and counted binary segments, with commas between them.

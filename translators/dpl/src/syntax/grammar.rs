@@ -2,11 +2,12 @@
 
 use nom::branch::alt;
 use nom::bytes::streaming::{tag, take, take_till, take_until, take_while};
+use nom::character::streaming::one_of;
 use nom::combinator::{peek, recognize, value, verify};
 use nom::error::Error;
-use nom::multi::{fold_many_m_n, many0_count};
+use nom::multi::{fold_many_m_n, many0_count, many1_count};
 use nom::number::streaming::u8 as byte;
-use nom::sequence::delimited;
+use nom::sequence::{delimited, terminated};
 use nom::{IResult, Parser};
 
 use super::{ESC, Header, SOH, STX, number};
@@ -19,8 +20,11 @@ pub enum Token<'a> {
         arguments: &'a [u8],
     },
     Tag(&'a [u8]),
-    /// A PCL font command, and the number of bytes that follow it.
-    Escape(u32),
+    /// The arguments are the number inside the command or, if that counts bytes, those bytes.
+    Escape {
+        name: [u8; 3],
+        arguments: &'a [u8],
+    },
     Stray(&'a [u8]),
 }
 
@@ -109,6 +113,7 @@ impl Codes {
                 alt((short, digits(4), take_till(stops))).parse(rest)?
             }
             Some(Arguments::Characters(count)) => up_to(count, |byte| !stops(byte)).parse(rest)?,
+            Some(Arguments::Switches) => alt((switches, take_till(stops))).parse(rest)?,
             Some(Arguments::Line) if name == b"U" => self.line(rest)?,
             Some(Arguments::Line) | None => take_till(stops).parse(rest)?,
         };
@@ -143,17 +148,7 @@ impl Codes {
             if self.bar || self.starts_command(next[0]) || next.starts_with(b"E\x02") {
                 return Ok((end, ()));
             }
-            let (_, line) = self.line(next)?;
-            let is_command = match line {
-                [] | [b'E' | b'X' | b'G' | b'U' | b'm' | b'n' | b'z'] | [b'y', b'S' | b'U', _, _] => true,
-                [b'P' | b'S' | b'p' | b'J', b'A'..=b'Z'] | [b'F', b'B' | b'I' | b'U', b'+' | b'-', ..] => true,
-                [
-                    b'A' | b'C' | b'D' | b'H' | b'Q' | b'R' | b'T' | b':' | b'^' | b'+' | b'-' | b'>' | b'<',
-                    digits @ ..,
-                ] => digits.len() <= 5 && number(digits).is_some(),
-                _ => Header::parse(line).is_ok(),
-            };
-            if is_command {
+            if is_format_line(self.line(next)?.1) {
                 return Ok((end, ()));
             }
             input = next;
@@ -171,7 +166,24 @@ fn up_to<'a>(
 
 fn escape(input: &[u8]) -> Parsed<'_, Token<'_>> {
     let class = verify(byte, |class| b"*()".contains(class));
-    let (rest, (_, _, _, count, end)) =
+    let (rest, (_, class, group, digits, end)) =
         (tag(&[ESC][..]), class, byte, up_to(9, |b: u8| b.is_ascii_digit()), byte).parse(input)?;
-    Ok((rest, Token::Escape(number(count).filter(|_| end == b'W').unwrap_or(0))))
+    let (rest, arguments) = if end == b'W' { take(number(digits).unwrap_or(0)).parse(rest)? } else { (rest, digits) };
+    Ok((rest, Token::Escape { name: [class, group, end], arguments }))
+}
+
+/// The switches of `F`, if a record or another `F` follows without a line end.
+fn switches(input: &[u8]) -> Parsed<'_, &[u8]> {
+    let switch = (one_of("ABIU"), one_of("+-"));
+    terminated(recognize(many1_count(switch)), peek(one_of("F1234"))).parse(input)
+}
+
+/// Whether a line after QR data is more likely a part of the format than of the data.
+fn is_format_line(line: &[u8]) -> bool {
+    match line {
+        [] | [b'E' | b'X' | b'G' | b'U' | b'm' | b'n' | b'z'] | [b'y', b'S' | b'U', _, _] => true,
+        [b'P' | b'S' | b'p' | b'J', b'A'..=b'Z'] | [b'F', b'B' | b'I' | b'U', b'+' | b'-', ..] => true,
+        [name, digits @ ..] if b"ACDHQRT:^+-><".contains(name) => digits.len() <= 5 && number(digits).is_some(),
+        _ => Header::parse(line).is_ok(),
+    }
 }

@@ -67,6 +67,15 @@ impl Header {
         self.is_counted() || matches!(&self.id[..], b"u" | b"z" | b"W1c" | b"W1d" | b"W1D" | b"W1f" | b"W1z")
     }
 
+    pub fn is_barcode(&self) -> bool {
+        !matches!(self.id[0], b'0'..=b':' | b'X' | b'Y')
+    }
+
+    /// Whether it is a barcode that holds digits alone.
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.id[..], [id] if b"BCDFGJKLMN".contains(&id.to_ascii_uppercase()))
+    }
+
     /// Whether the data starts with a height and a width.
     pub fn is_scalable(&self) -> bool {
         self.id == b"9" && matches!(self.size[0], b'S' | b'U' | b'u')

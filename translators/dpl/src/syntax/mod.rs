@@ -10,13 +10,14 @@ use label::{Diagnostic, Position};
 
 pub use header::Header;
 pub use scanner::Scanner;
-pub use transfer::Download;
+pub use transfer::{Download, Heading};
 
 use crate::commands::Level;
 
 pub const SOH: u8 = 0x01;
 pub const STX: u8 = 0x02;
-const ESC: u8 = 0x1b;
+pub const ESC: u8 = 0x1b;
+pub const MOST_QUANTITY: u32 = 99_999;
 
 pub enum Item {
     Command(Command),
@@ -43,6 +44,16 @@ impl Command {
         number(&self.arguments)
     }
 
+    /// The memory that it takes.
+    pub fn size(&self) -> usize {
+        size_of::<Command>() + self.arguments.len()
+    }
+
+    /// The labels that `Q` or `STX E` asks for.
+    pub fn quantity(&self) -> Result<u32, Diagnostic> {
+        self.number().filter(|&count| count <= MOST_QUANTITY).ok_or_else(|| self.expected("up to five digits"))
+    }
+
     pub fn warning(&self, code: &'static str, message: impl Into<String>) -> Diagnostic {
         Diagnostic::warning(code, self.position, message).in_command(self.title())
     }
@@ -63,6 +74,7 @@ impl Command {
         match self.level {
             Level::Immediate => format!("SOH {}", self.name),
             Level::System => format!("STX {}", self.name),
+            Level::Escape => format!("ESC {}", self.name),
             Level::Format | Level::Record => self.name.clone(),
         }
     }
@@ -77,6 +89,17 @@ pub fn number(digits: &[u8]) -> Option<u32> {
 pub fn from_hex(digits: &[u8]) -> Option<Vec<u8>> {
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
     digits.chunks(2).map(|pair| Some((digit(&pair[0])? << 4 | digit(pair.get(1)?)?) as u8)).collect()
+}
+
+/// After `STX KE`, hex digits between two delimiters stand for bytes.
+pub fn unescaped(data: &[u8], delimiter: Option<u8>) -> Vec<u8> {
+    let Some(delimiter) = delimiter else { return data.to_vec() };
+    let parts: Vec<&[u8]> = data.split(|&byte| byte == delimiter).collect();
+    let decoded = parts.iter().enumerate().map(|(place, part)| match place % 2 {
+        0 => Some(part.to_vec()),
+        _ => from_hex(part).filter(|_| place + 1 < parts.len()),
+    });
+    decoded.collect::<Option<Vec<_>>>().map_or_else(|| data.to_vec(), |parts| parts.concat())
 }
 
 /// The start of some bytes, for a message.

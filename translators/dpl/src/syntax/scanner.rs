@@ -21,8 +21,6 @@ pub struct Scanner {
 enum State {
     Between,
     Download(Command, Box<Transfer>),
-    /// Passing over this many bytes of a bitmap font.
-    Font(usize),
     /// Passing over the rest of a line that is too long.
     Overlong,
 }
@@ -41,10 +39,6 @@ impl Scanner {
         loop {
             match &mut self.state {
                 State::Download(..) => return self.download(input),
-                State::Font(left) => {
-                    *left -= input.consume(*left).len();
-                    (*left == 0).then_some(())?;
-                }
                 State::Overlong => {
                     let end = input.rest().iter().position(|&byte| self.codes.ends_line(byte));
                     input.consume(end.unwrap_or(usize::MAX));
@@ -112,17 +106,14 @@ impl Scanner {
     }
 
     fn accept(&mut self, token: Token, position: Position) -> Option<Item> {
-        let warning = |code, message: String| Some(Item::Fault(Diagnostic::warning(code, position, message)));
-        let (level, name, arguments) = match token {
-            Token::Command { level, name, arguments } => (level, name, arguments),
+        let (level, name, arguments) = match &token {
+            Token::Command { level, name, arguments } => (*level, *name, *arguments),
             Token::Tag(tag) => return Some(Item::Tag(tag.to_vec())),
             Token::Stray(text) => {
-                return warning("stray-text", format!("{} is no command; it is ignored", quoted(text)));
+                let message = format!("{} is no command; it is ignored", quoted(text));
+                return Some(Item::Fault(Diagnostic::warning("stray-text", position, message)));
             }
-            Token::Escape(count) => {
-                self.state = if count > 0 { State::Font(count as usize) } else { State::Between };
-                return warning("unsupported-command", "bitmap fonts cannot be downloaded".into());
-            }
+            Token::Escape { name, arguments } => (Level::Escape, &name[..], *arguments),
         };
         let mut command =
             Command { level, name: name.escape_ascii().to_string(), arguments: arguments.to_vec(), position };

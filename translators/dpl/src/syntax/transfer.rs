@@ -10,17 +10,28 @@ pub enum Download {
     Font(FontFile),
 }
 
-impl Download {
-    /// The module, the letter of the file's form, whether it comes as hex text, and its name.
-    pub fn describe(command: &Command) -> Option<(u8, u8, bool, &[u8])> {
-        match command.arguments[..] {
-            [module, b'T', ref name @ ..] if command.name == "i" => Some((module, b'T', false, name.get(..2)?)),
-            _ if command.name == "i" => None,
-            [module, b'A', form, ref name @ ..] => Some((module, form, form != b'F', name)),
+/// What `STX I` or `STX i` says of the file that follows it.
+#[derive(Default)]
+pub struct Heading<'a> {
+    pub module: u8,
+    pub name: &'a [u8],
+    /// The letter of the file's form.
+    form: u8,
+    /// A binary form comes as hex text.
+    hex: bool,
+}
+
+impl Heading<'_> {
+    pub fn of(command: &Command) -> Option<Heading<'_>> {
+        let (module, form, hex, name) = match command.arguments[..] {
+            [module, b'T', ref name @ ..] if command.name == "i" => (module, b'T', false, name.get(..2)?),
+            _ if command.name == "i" => return None,
+            [module, b'A', form, ref name @ ..] => (module, form, form != b'F', name),
             // One Argox library sends the module twice.
-            [module, b'C', form, ref name @ ..] | [module, form, ref name @ ..] => Some((module, form, false, name)),
-            _ => None,
-        }
+            [module, b'C', form, ref name @ ..] | [module, form, ref name @ ..] => (module, form, false, name),
+            _ => return None,
+        };
+        Some(Heading { module, name, form, hex })
     }
 }
 
@@ -39,7 +50,7 @@ pub struct Transfer {
 
 impl Transfer {
     pub fn new(command: &Command, limits: Limits) -> Transfer {
-        let (_, letter, hex, _) = Download::describe(command).unwrap_or_default();
+        let Heading { form: letter, hex, .. } = Heading::of(command).unwrap_or_default();
         let form = Form::named(letter);
         let outcome = form.is_none().then(|| Err(("bad-download", "the file's format is unknown".to_owned())));
         let (form, upside_down) = (form.unwrap_or_default(), letter.is_ascii_lowercase());

@@ -9,7 +9,7 @@ mod text;
 
 use std::sync::Arc;
 
-use label::{Content, Copies, Diagnostic, Field, Ink, Label, Mode, Route, Target, Writer, Written};
+use label::{Content, Copies, Diagnostic, Field, Label, Mode, Route, Target, Writer, Written};
 use raster::{Abilities, Choice, Item, Plan};
 
 use images::Images;
@@ -141,9 +141,4 @@ fn native(field: &Field, label: &Label, mode: Mode) -> Choice<Vec<Part>> {
         Err(OFF_LABEL) if matches!(raster::render_field(field, label), Ok(None)) => Choice::Exact(Vec::new()),
         Err(reason) => Choice::Unable(reason),
     }
-}
-
-/// The `A` command for an ink.
-fn attribute(ink: Ink) -> u8 {
-    if ink == Ink::Invert { 1 } else { 2 }
 }

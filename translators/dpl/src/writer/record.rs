@@ -3,6 +3,7 @@
 use label::{Dots, Field, Ink, Label, Length, Point, Resolution};
 use raster::Sprite;
 
+use crate::format::Attribute;
 use crate::measures::Unit;
 
 /// A field's reason to go as a bitmap, or the way in which its record differs from it.
@@ -29,8 +30,8 @@ impl Part {
 pub struct Record {
     /// Without its line end.
     pub line: Vec<u8>,
-    /// The format commands that it relies on: the number for `A`, the symbol set, and bold, italic and underline.
-    pub attribute: u8,
+    /// The format commands that it relies on: the attribute, the symbol set, and bold, italic and underline.
+    pub attribute: Attribute,
     pub symbol_set: Option<&'static str>,
     pub styles: Option<[bool; 3]>,
 }
@@ -39,7 +40,8 @@ impl Record {
     /// `kind` is the part of the header between rotation and row.
     pub fn new(quarters: u8, kind: &str, (row, column): (u32, u32), data: &[u8], ink: Ink) -> Record {
         let line = [format!("{}{kind}{row:04}{column:04}", quarters + 1).as_bytes(), data].concat();
-        Record { line, attribute: super::attribute(ink), symbol_set: None, styles: None }
+        let attribute = if ink == Ink::Invert { Attribute::Xor } else { Attribute::Transparent };
+        Record { line, attribute, symbol_set: None, styles: None }
     }
 }
 
@@ -48,7 +50,7 @@ pub fn write_all(records: &[Record], bytes: &mut Vec<u8>) {
     let (mut attribute, mut symbol_set, mut styles) = (None, None, [false; 3]);
     for record in records {
         if attribute.replace(record.attribute) != Some(record.attribute) {
-            bytes.extend(format!("A{}\r", record.attribute).bytes());
+            bytes.extend(format!("A{}\r", record.attribute as u8).bytes());
         }
         if let Some(id) = record.symbol_set.filter(|&id| symbol_set.replace(id) != Some(id)) {
             bytes.extend(format!("yS{id}\r").bytes());

@@ -4,6 +4,7 @@ use label::{Align, Cell, CellDesign, Dots, Face, Field, Font, Length, Resolution
 
 use super::record::{ROTATION, Reason, Record, Sheet, spells_control_code};
 use crate::fonts::{self, BitmapFont, SCALABLE};
+use crate::format::Attribute;
 use crate::measures::factor_letter;
 use crate::symbol_sets;
 
@@ -60,7 +61,7 @@ pub fn record(field: &Field, text: &Text, sheet: Sheet) -> Result<(Record, Optio
     }
     kept.slashed_zero = style.slashed_zero && !printable.contains('0');
     if style.knockout.is_some() {
-        record.attribute = 5;
+        record.attribute = Attribute::Inverse;
     }
     let changes = [
         (field.rotation.quarters().is_none(), ROTATION),

@@ -1,10 +1,12 @@
 //! The reader against values worked out from the manual, and the writer against the reader and against hostile data.
 
 mod barcodes;
+mod hosts;
 mod images;
 mod layout;
 mod printer;
 mod properties;
+mod soft_fonts;
 mod variables;
 mod writer;
 
