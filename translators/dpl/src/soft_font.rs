@@ -88,9 +88,10 @@ impl SoftFont {
     /// The cells of a line as a picture. Its dots are taken from `dots_left`; `None` if there are too few.
     pub fn draw(&self, text: &[u8], dots_left: &mut usize) -> Option<Bitmap> {
         let width = text.iter().map(|&code| self.advance(code)).sum::<usize>().div_ceil(4);
-        let inked: usize = text.iter().filter_map(|&code| self.glyph(code)).map(|glyph| glyph.rows.len() * 8).sum();
+        let glyphs = text.iter().filter_map(|&code| self.glyph(code));
+        let inked = glyphs.map(|glyph| glyph.rows.len() * 8).fold(0, usize::saturating_add);
         let (height, baseline) = (self.height() as usize, figure(&self.descriptor, 6));
-        *dots_left = dots_left.checked_sub(inked.max(width.max(8) * height))?;
+        *dots_left = dots_left.checked_sub(inked.max(width.max(8).saturating_mul(height)))?;
         let (mut line, mut quarters) = (Bitmap::new(width, height), 0);
         for &code in text {
             if let Some(glyph) = self.glyph(code) {

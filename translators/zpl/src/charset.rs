@@ -85,6 +85,10 @@ impl Charset {
         })
     }
 
+    pub fn is_utf_8(&self) -> bool {
+        self.page_name() == Some("UTF-8")
+    }
+
     fn page(&self) -> CodePage {
         self.page_name().and_then(CodePage::named).unwrap_or(CodePage::UTF_8)
     }

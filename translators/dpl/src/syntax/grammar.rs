@@ -180,7 +180,7 @@ fn switches(input: &[u8]) -> Parsed<'_, &[u8]> {
 
 /// Whether a line after QR data is more likely a part of the format than of the data.
 fn is_format_line(line: &[u8]) -> bool {
-    match line {
+    match line.trim_ascii_end() {
         [] | [b'E' | b'X' | b'G' | b'U' | b'm' | b'n' | b'z'] | [b'y', b'S' | b'U', _, _] => true,
         [b'P' | b'S' | b'p' | b'J', b'A'..=b'Z'] | [b'F', b'B' | b'I' | b'U', b'+' | b'-', ..] => true,
         [name, digits @ ..] if b"ACDHQRT:^+-><".contains(name) => digits.len() <= 5 && number(digits).is_some(),

@@ -45,3 +45,8 @@ fn a_quantity_has_five_digits_at_most() {
     let events = events(format("Q 4000000000"));
     assert_eq!((codes(&events), printed(&events)[0].1), (vec!["bad-parameter"], Copies::Count(1)));
 }
+
+#[test]
+fn a_command_with_blanks_after_it_still_ends_qr_data() {
+    assert_eq!(barcode(&label(format("1W1d4400001000100link\rySPM  "))).text(), "link");
+}

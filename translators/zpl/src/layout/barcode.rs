@@ -100,12 +100,16 @@ impl Sheet<'_> {
     }
 }
 
-/// Digits that stand among the guard bars print all or none as a caption, so those that remain are given as text.
+/// Digits among the guard bars print all or none as a caption, so those that remain are given as text. The guard bars
+/// are then short: on another grid they would move and the text would not.
 fn hide_check_digit(field: &mut Field, symbol: &Symbol, grid: Resolution) -> Vec<Field> {
     let mut digits = raster::caption_fields(field, symbol, grid);
     digits.pop();
-    if let Content::Barcode(Barcode { caption: Some(caption), .. }) = &mut field.content {
-        caption.text.get_or_insert_default().pop();
+    if let Content::Barcode(barcode) = &mut field.content {
+        match barcode.caption.as_mut().and_then(|caption| caption.text.as_mut()) {
+            Some(text) => drop(text.pop()),
+            None => barcode.caption = None,
+        }
     }
     digits
 }

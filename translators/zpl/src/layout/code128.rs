@@ -110,11 +110,7 @@ fn invoked(order: &Order, data: &[u8]) -> Vec<Token> {
                 2
             }
             ([tens @ b'0'..=b'9', units @ b'0'..=b'9', ..], CodeA) => {
-                tokens.push(match (tens - b'0') * 10 + (units - b'0') {
-                    value @ ..64 => Byte(value + 32),
-                    value @ ..96 => Byte(value - 64),
-                    value => [Token::Fnc3, Token::Fnc2, Token::Shift, CodeC][usize::from(value - 96)],
-                });
+                tokens.push(in_subset_a((tens - b'0') * 10 + (units - b'0')));
                 subset = if tokens.last() == Some(&CodeC) { CodeC } else { subset };
                 2
             }
@@ -132,6 +128,18 @@ fn invoked(order: &Order, data: &[u8]) -> Vec<Token> {
         rest = &rest[used..];
     }
     tokens
+}
+
+/// What a symbol value below 100 stands for.
+fn in_subset_a(value: u8) -> Token {
+    match value {
+        ..64 => Token::Byte(value + b' '),
+        64..96 => Token::Byte(value - 64),
+        96 => Token::Fnc3,
+        97 => Token::Fnc2,
+        98 => Token::Shift,
+        _ => Token::CodeC,
+    }
 }
 
 fn invocation(code: u8, subset: Token) -> Option<Token> {

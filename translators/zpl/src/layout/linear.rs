@@ -35,12 +35,7 @@ pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
         }
         "^BI" => plain(Symbology::Industrial2of5, &digits(order), 1),
         "^BJ" => plain(Symbology::Standard2of5, &digits(order), 1),
-        "^BK" => {
-            let (data, end) =
-                (order.data.to_ascii_uppercase(), |index| args.choice(index, "ABCD").unwrap_or('A') as u8);
-            let framed = matches!(data[..], [b'A'..=b'D', .., b'A'..=b'D']);
-            plain(Symbology::Codabar, &if framed { data } else { [&[end(5)], &data[..], &[end(6)]].concat() }, 2)
-        }
+        "^BK" => plain(Symbology::Codabar, &codabar(order), 2),
         "^BP" => plain(Symbology::Plessey, order.data, 2),
         "^BM" => msi(order),
         "^BE" => retail(order, Symbology::Ean13, fixed_digits(order, order.data, 12)?),
@@ -52,16 +47,24 @@ pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
             let caption = order.caption_at(args.flag(3) != Some(false), None).filter(|_| args.flag(2) != Some(false));
             Barcode { caption, ..order.bars(Symbology::AddOn, Token::bytes(digits), 1) }
         }
-        _ => {
-            let symbology = match (args.name(), args.integer(4, 0..=3)) {
-                ("^B5", _) | (_, Some(1)) => Symbology::Planet,
-                (_, Some(3)) => Symbology::IntelligentMail,
-                _ => Symbology::Postnet,
-            };
-            let (wide, caption) = (order.grid.length(order.spec.bars.module * 5 / 2), order.caption(2, false, None));
-            Barcode { wide, caption, ..order.bars(symbology, Token::bytes(digits(order)), 1) }
-        }
+        _ => postal(order),
     })
+}
+
+/// The command gives the start and stop letters, unless the data has its own.
+fn codabar(order: &Order) -> Vec<u8> {
+    let (data, end) = (order.data.to_ascii_uppercase(), |index| order.args.choice(index, "ABCD").unwrap_or('A') as u8);
+    if matches!(data[..], [b'A'..=b'D', .., b'A'..=b'D']) { data } else { [&[end(5)], &data[..], &[end(6)]].concat() }
+}
+
+fn postal(order: &Order) -> Barcode {
+    let symbology = match (order.args.name(), order.args.integer(4, 0..=3)) {
+        ("^B5", _) | (_, Some(1)) => Symbology::Planet,
+        (_, Some(3)) => Symbology::IntelligentMail,
+        _ => Symbology::Postnet,
+    };
+    let (wide, caption) = (order.grid.length(order.spec.bars.module * 5 / 2), order.caption(2, false, None));
+    Barcode { wide, caption, ..order.bars(symbology, Token::bytes(digits(order)), 1) }
 }
 
 /// The check digit of GS1.

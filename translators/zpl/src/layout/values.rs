@@ -42,7 +42,10 @@ impl<'a> Values<'a> {
                 Diagnostic::error("limit", field.position, format!("the field is longer than {} bytes", self.most))
             })?;
         }
-        Ok(Value { bytes, charset: &source.charset })
+        // A stored format often chooses UTF-8 for one field, and has left it again when the field's data comes.
+        let charset =
+            if own.charset.is_utf_8() && str::from_utf8(&bytes).is_ok() { &own.charset } else { &source.charset };
+        Ok(Value { bytes, charset })
     }
 
     pub fn numbered(&self, number: i32) -> Vec<u8> {

@@ -1,7 +1,7 @@
 //! Barcodes. A command is used only if reading it as a printer does gives the field's data again.
 
 use barcode::Symbol;
-use label::{Barcode, Caption, Content, Dots, Field, Label, Mode, Position, Symbology, Token};
+use label::{Barcode, Content, Dots, Field, Label, Mode, Position, Symbology, Token};
 
 use super::symbologies::{self, Spelling};
 use super::{Attempt, Commands, MOST_DOTS, Spot, field_data, pictures, shape, text};
@@ -12,6 +12,7 @@ use crate::syntax::{Command, Name};
 const LARGEST_MODULE: Dots = 10;
 /// Printers move a QR code down by the height of `^BY`. Some always move it by this, its default.
 const QR_DROP: Dots = 10;
+const GUARD_TOLERANCE_MM: f64 = 0.6;
 const CANNOT_HOLD: &str = "ZPL's command for this symbology cannot hold the data";
 
 pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, mode: Mode) -> Attempt {
@@ -35,34 +36,54 @@ pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, mode: Mod
     let has_caption = captioned.is_some();
     let (spelling, printed, printed_symbol) = captioned.map_or_else(|| attempt(None), Ok)?;
 
-    let guard = |caption: &Option<Caption>| caption.as_ref().map_or(0.0, |caption| caption.guard.to_mm());
-    let has_guards = symbol.marks.iter().any(|mark| mark.guard);
-    let change = if (printed_symbol.width, printed_symbol.height) != (symbol.width, symbol.height) {
-        Some("the printer draws the symbol in another size")
-    } else if spot.quarters != 0 && matches!(code.symbology, Symbology::Qr { .. } | Symbology::MaxiCode { .. }) {
-        Some("ZPL cannot turn this symbology")
-    } else {
-        let differ = has_guards && (guard(&printed.caption) - guard(&code.caption)).abs() > 0.6;
-        differ.then_some("the printer's guard bars have another length")
-    };
-
-    let (mut commands, mut marks) = (Commands { text: String::new(), change }, spot);
-    if let Some(margins) = code.knockout {
-        let to = (symbol.width + grid.dots(margins.right), symbol.height + grid.dots(margins.bottom));
-        commands.text += &shape::block(spot, (-grid.dots(margins.left), -grid.dots(margins.top)), to)?;
-        marks.reverse = true;
-    }
-    commands.text += &symbol_field(marks, code, &symbol, bars, &spelling)?;
-    let (left, right) = (-symbol.quiet_zone, symbol.width + symbol.quiet_zone);
-    commands.text += &shape::block(marks, (left, -grid.dots(code.bearers.top)), (right, 0))?;
-    let bottom = symbol.height + grid.dots(code.bearers.bottom);
-    commands.text += &shape::block(marks, (left, symbol.height), (right, bottom))?;
+    let change = difference(spot, (code, &symbol), (&printed, &printed_symbol));
+    let mut commands = Commands { text: with_trimmings(spot, code, &symbol, bars, &spelling)?, change };
     if own_caption.is_some() && !has_caption {
         for part in raster::caption_fields(field, &symbol, grid) {
             add_caption(&mut commands, &part, label, mode)?;
         }
     }
     Ok(commands)
+}
+
+/// How the symbol that the printer draws differs from the one that was asked for.
+fn difference(
+    spot: Spot,
+    (code, symbol): (&Barcode, &Symbol),
+    (printed, printed_symbol): (&Barcode, &Symbol),
+) -> Option<&'static str> {
+    let guard = |code: &Barcode| code.caption.as_ref().map_or(0.0, |caption| caption.guard.to_mm());
+    let has_guards = symbol.marks.iter().any(|mark| mark.guard);
+    if (printed_symbol.width, printed_symbol.height) != (symbol.width, symbol.height) {
+        Some("the printer draws the symbol in another size")
+    } else if spot.quarters != 0 && matches!(code.symbology, Symbology::Qr { .. } | Symbology::MaxiCode { .. }) {
+        Some("ZPL cannot turn this symbology")
+    } else {
+        let differ = has_guards && (guard(printed) - guard(code)).abs() > GUARD_TOLERANCE_MM;
+        differ.then_some("the printer's guard bars have another length")
+    }
+}
+
+/// The symbol's field, with the box that it is cut out of and its bearer bars.
+fn with_trimmings(
+    spot: Spot,
+    code: &Barcode,
+    symbol: &Symbol,
+    bars: Bars,
+    spelling: &Spelling,
+) -> Result<String, &'static str> {
+    let (grid, mut text, mut marks) = (spot.grid, String::new(), spot);
+    if let Some(margins) = code.knockout {
+        let to = (symbol.width + grid.dots(margins.right), symbol.height + grid.dots(margins.bottom));
+        text += &shape::block(spot, (-grid.dots(margins.left), -grid.dots(margins.top)), to)?;
+        marks.reverse = true;
+    }
+    text += &symbol_field(marks, code, symbol, bars, spelling)?;
+    let (left, right) = (-symbol.quiet_zone, symbol.width + symbol.quiet_zone);
+    text += &shape::block(marks, (left, -grid.dots(code.bearers.top)), (right, 0))?;
+    let bottom = symbol.height + grid.dots(code.bearers.bottom);
+    text += &shape::block(marks, (left, symbol.height), (right, bottom))?;
+    Ok(text)
 }
 
 /// The function codes that a scanner acts on without reporting them as data.

@@ -6,6 +6,8 @@ use super::{Attempt, Commands, MOST_DOTS, Spot};
 
 /// The largest side of `^GC` and `^GE`.
 const LARGEST_ELLIPSE: Dots = 4095;
+/// In dots.
+const RADIUS_TOLERANCE: f64 = 1.5;
 const NO_COMMAND: &str = "ZPL has no command for this shape";
 
 pub fn write(spot: Spot, shape: &Shape) -> Attempt {
@@ -30,12 +32,7 @@ pub fn write(spot: Spot, shape: &Shape) -> Attempt {
                 Some((sides, _)) => sides.min(shorter),
                 None => shorter,
             };
-            // The radius comes in sixteenths of the shorter side.
-            let (radius, step) = (spot.grid.exact_dots(corner_radius), f64::from(shorter) / 16.0);
-            let rounding = (radius / step).round().clamp(0.0, 8.0);
-            if (rounding * step - radius.min(8.0 * step)).abs() > 1.5 {
-                return Err("ZPL has no corners of this radius");
-            }
+            let rounding = rounding(spot.grid.exact_dots(corner_radius), shorter)?;
             format!("{open}^GB{width},{height},{thickness},B,{rounding}^FS\n")
         }
         Geometry::Ellipse { size, border } => {
@@ -60,6 +57,14 @@ pub fn write(spot: Spot, shape: &Shape) -> Attempt {
         _ => return Err(NO_COMMAND),
     };
     Ok(Commands { text, change: None })
+}
+
+/// The last parameter of `^GB`: the radius in sixteenths of the shorter side, if that comes near it.
+fn rounding(radius: f64, shorter: Dots) -> Result<f64, &'static str> {
+    let step = f64::from(shorter) / 16.0;
+    let rounding = (radius / step).round().clamp(0.0, 8.0);
+    let error = (rounding * step - radius.min(8.0 * step)).abs();
+    if error > RADIUS_TOLERANCE { Err("ZPL has no corners of this radius") } else { Ok(rounding) }
 }
 
 /// A filled box between two points of the field, cut to what a command can reach.

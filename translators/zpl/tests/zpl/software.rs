@@ -60,7 +60,7 @@ fn upc_can_leave_its_check_digit_unprinted() {
         [("^BUN,50,Y,N,N^FD03600029145", "03600029145"), ("^B9N,50,Y,N,N^FD4210000526", "0425261")]
     {
         let mut label = label(&format!("^FO50,50{commands}^FS"));
-        assert_eq!(barcode(&label).caption.unwrap().text.as_deref(), Some(""));
+        assert_eq!(barcode(&label).caption, None);
         label.fields.sort_by_key(origin);
         assert_eq!(texts(&label).concat(), digits);
     }
@@ -108,4 +108,11 @@ fn hv_takes_hex_escapes_and_answers_without_a_label() {
 fn a_drivers_page_tags_give_no_warning() {
     let output = send("<xpml><page quantity='1'></xpml>^XA^FDa^FS^XZ\r\n<xpml></page></xpml><xpml><end/></xpml>");
     assert_eq!((output.texts(), output.codes(Severity::Warning)), (vec!["a".to_owned()], vec![]));
+}
+
+#[test]
+fn a_stored_field_keeps_its_utf_8() {
+    let output =
+        send("^XA^DFR:T^FS^FO9,9^CI28^FN1^FS^CI27^XZ^XA^XFR:T^FN1^FDKöln^FS^XZ^XA^XFR:T^FN1^FH^FDK_F6ln^FS^XZ");
+    assert_eq!(output.texts(), ["Köln", "Köln"]);
 }
