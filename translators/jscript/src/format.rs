@@ -24,11 +24,13 @@ pub struct Format {
     pub upside_down: bool,
     pub mirrored: bool,
     pub negative: bool,
+    /// `O J`: each label waits for the signal START.
+    pub on_demand: bool,
     pub fonts: HashMap<i64, Face>,
     pub extensions: Extensions,
     /// A command of this label was refused, so it does not print.
     pub failed: bool,
-    /// A replacement was refused, so the next `A` does not print.
+    /// Something was refused among the replacements, so the next `A` does not print.
     pub stale: bool,
 }
 
@@ -87,6 +89,13 @@ impl Place {
 }
 
 impl Definition {
+    /// Counters and prompts start anew.
+    pub fn set_data(&mut self, data: &str, column: usize, place: Place) {
+        (self.data, self.data_column, self.place) = (Arc::new(Template::parse(data, column)), column, place);
+        self.printed = 0;
+        self.kept.clear();
+    }
+
     pub fn field(&self, origin: Point, content: label::Content) -> Field {
         let (rotation, name, position) = (self.rotation, self.name.clone(), self.place.position);
         Field { rotation, name, position, ..Field::new(origin, content) }

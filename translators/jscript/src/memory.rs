@@ -104,24 +104,29 @@ impl From<ImageError> for Fault {
 impl Memory {
     /// Keeps a picture or a font. Other files have no use in memory.
     pub fn keep(&mut self, kind: &FileType, name: &str, bytes: &[u8], brightness: i8, env: &Environment) -> Outcome {
-        let (name, limits) = (key(name), env.limits);
+        let limits = env.limits;
         let fits = if let Some((_, format)) = PICTURES.iter().find(|(extension, _)| *extension == kind.0) {
-            // A label must not print with the picture that this one was to replace.
-            self.pictures.remove_where(|old, _| old == name);
+            self.forget_picture(name);
             let bitmap = match format {
                 Some(format) => raster::decode_image(bytes, *format, limits.image_dots, brightness)?,
                 None => TextPicture::decode(bytes, limits.image_dots)?,
             };
             let size = bitmap.bytes().len();
-            self.pictures.insert(&name, Arc::new(bitmap), size, limits.storage_bytes / 2)
+            self.pictures.insert(&key(name), Arc::new(bitmap), size, limits.storage_bytes / 2)
         } else if kind.0 == "ttf" {
             let font = FontFile::new(bytes);
             raster::font_name(&font).ok_or_else(|| Fault::new("bad-font", "this is not a TrueType font"))?;
-            self.fonts.insert(&name, font, bytes.len(), limits.storage_bytes / 2)
+            self.fonts.insert(&key(name), font, bytes.len(), limits.storage_bytes / 2)
         } else {
             true
         };
         if fits { Ok(()) } else { Err(Fault::limit("the printer's memory is full; erase downloads with e")) }
+    }
+
+    /// A label must not print with the picture that a failed download was to replace.
+    pub fn forget_picture(&mut self, name: &str) {
+        let name = key(name);
+        self.pictures.remove_where(|old, _| old == name);
     }
 
     /// Loads a picture or a font from the card. `false` if it is not there.

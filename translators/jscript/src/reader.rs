@@ -23,7 +23,7 @@ impl JscriptReader {
     /// reader takes for an error stays out of the status replies.
     pub fn beside_a_printer(environment: Environment) -> JscriptReader {
         let mut machine = Machine::new(environment);
-        machine.shows_errors = false;
+        machine.is_beside_a_printer = true;
         JscriptReader::of(machine)
     }
 

@@ -43,7 +43,10 @@ fn every_command_function_and_barcode_is_listed_once() {
 
 #[test]
 fn what_is_listed_as_without_effect_has_none() {
+    let is_notice = |event: &Event| matches!(event, Event::Diagnostic(notice) if notice.code == "unsupported");
     for (title, prefix, suffix) in [("Commands", "", " 1\n"), ("ESC commands", "\x1b", "")] {
-        row(title)[2].iter().for_each(|name| assert_eq!(events(format!("{prefix}{name}{suffix}")), [], "{name}"));
+        for name in &row(title)[2] {
+            assert!(events(format!("{prefix}{name}{suffix}")).iter().all(is_notice), "{name}");
+        }
     }
 }

@@ -4,6 +4,7 @@ use label::Token;
 
 use super::{Evaluator, Halt};
 use crate::fault::quoted;
+use crate::fields::TRANSPORT_HEADER;
 use crate::syntax::Call;
 
 const CONTROL_NAMES: [&str; 32] = [
@@ -25,9 +26,9 @@ const FUNCTION_CODES: [(&str, Token); 9] = [
 ];
 const FIRST_CODE: u32 = 0xfdd0;
 
-/// The headers of ISO/IEC 15434 messages.
-const HEADERS: [(&str, &str); 4] =
-    [("ANSI_TM", "[)>\x1e01\x1d"), ("ANSI_AI", "[)>\x1e05\x1d"), ("ANSI_DI", "[)>\x1e06\x1d"), ("SUB", "\x1a")];
+/// The headers of ISO/IEC 15434 messages, and the usual name of what cab calls `SU`.
+const SEQUENCES: [(&str, &str); 4] =
+    [("ANSI_TM", TRANSPORT_HEADER), ("ANSI_AI", "[)>\x1e05\x1d"), ("ANSI_DI", "[)>\x1e06\x1d"), ("SUB", "\x1a")];
 
 pub fn function_code(character: char) -> Option<Token> {
     FUNCTION_CODES.get(u32::from(character).checked_sub(FIRST_CODE)? as usize).map(|(_, token)| *token)
@@ -35,8 +36,8 @@ pub fn function_code(character: char) -> Option<Token> {
 
 pub fn unicode(evaluator: &mut Evaluator, call: &Call) -> Result<String, Halt> {
     let name = call.arguments.trim().to_ascii_uppercase();
-    if let Some((_, header)) = HEADERS.iter().find(|(known, _)| *known == name) {
-        return Ok((*header).to_owned());
+    if let Some((_, sequence)) = SEQUENCES.iter().find(|(known, _)| *known == name) {
+        return Ok((*sequence).to_owned());
     }
     let number = name.strip_prefix('$').map_or(name.parse().ok(), |hex| u32::from_str_radix(hex, 16).ok());
     let control = || CONTROL_NAMES.iter().position(|known| *known == name).map(|index| index as u32);

@@ -25,7 +25,7 @@ enum Form {
 
 use Form::{Own, Pattern};
 
-const FUNCTIONS: [(&str, Offset, Form); 38] = [
+const FUNCTIONS: [(&str, Offset, Form); 39] = [
     ("H12", Offset::Time, Pattern("%-I")),
     ("H24", Offset::Time, Pattern("%-H")),
     ("H012", Offset::Time, Pattern("%I")),
@@ -36,6 +36,7 @@ const FUNCTIONS: [(&str, Offset, Form); 38] = [
     ("TIME", Offset::Time, Pattern("%H:%M:%S")),
     ("XM", Offset::Time, Pattern("%P")),
     ("DATE", Offset::Date, Own(|time, country| time.strftime(country.date).to_string())),
+    ("ODATE", Offset::Date, Own(|time, country| time.strftime(country.date).to_string())),
     ("DAY", Offset::Date, Pattern("%-d")),
     ("DAY02", Offset::Date, Pattern("%d")),
     ("DOFY", Offset::Date, Pattern("%j")),

@@ -22,6 +22,10 @@ impl Country {
         COUNTRIES.into_iter().find(|country| country.code.eq_ignore_ascii_case(code))
     }
 
+    pub fn uses_inches(self) -> bool {
+        self.code == "US"
+    }
+
     pub fn weekday(self, day: Weekday) -> &'static str {
         word(self.names, day.to_monday_zero_offset() as usize)
     }

@@ -27,7 +27,7 @@ pub use table::Table;
 type Function = fn(&mut Evaluator, &Call) -> Result<String, Halt>;
 
 /// Every function but those of the clock, which have a table of their own.
-const FUNCTIONS: [(&[&str], Function); 26] = [
+const FUNCTIONS: [(&[&str], Function); 27] = [
     (&["+", "-", "*", "/", "%"], numbers::arithmetic),
     (&["|", "&", "<", "=", ">"], numbers::comparison),
     (&["=="], strings::equal),
@@ -54,6 +54,10 @@ const FUNCTIONS: [(&[&str], Function); 26] = [
     (&["LTAG"], records::lock_tag),
     (&["RTAG", "RTAGBIN"], records::read_tag),
     (&["TAGID"], records::tag_id),
+    // Printed as they are written, these would give a barcode other data.
+    (&["APPEND", "OPCUA", "SHA256"], |evaluator, call| {
+        Err(evaluator.fail(call, Fault::new("unsupported", "labelbridge does not have this function")))
+    }),
 ];
 
 /// These need no colon. Any other name without one is a field's, or plain text.

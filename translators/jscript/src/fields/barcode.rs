@@ -2,8 +2,8 @@
 
 use barcode::Symbol;
 use label::{
-    Align, Barcode, Caption, Content, Face, Field, Font, Geometry, Label, Length, Margins, Paint, Point, Resolution,
-    Shape, Symbology, Text,
+    Align, Barcode, Caption, Content, Face, Field, Font, Geometry, Label, Length, Margins, Paint, Point, QrLevel,
+    Resolution, Shape, Symbology, Text,
 };
 
 use super::Sheet;
@@ -20,6 +20,10 @@ const STANDARD_SIZES: [f64; 10] = [0.818, 0.9, 1.0, 1.1, 1.212, 1.364, 1.515, 1.
 /// No standard allows more, and the manual's example with 4 fits its label only with this.
 const WIDEST_RATIO: f64 = 3.0;
 const STANDARD_MODULE_MM: f64 = 0.33;
+/// With the caption, at magnification 1.
+const STANDARD_HEIGHT_MM: f64 = 25.93;
+const STANDARD_EAN8_HEIGHT_MM: f64 = 21.31;
+const DEUTSCHE_POST_HEIGHT_MM: f64 = 30.0;
 /// For a command that names no narrow element.
 const USUAL_MODULE_MM: f64 = 0.25;
 
@@ -35,11 +39,11 @@ pub struct Code {
     ratio: Option<f64>,
     bearers: (bool, bool),
     knockout: Option<Margins>,
-    /// It asks for QR Model 1, which no current scanner needs.
-    old_model: bool,
+    /// What it asks for and does not get.
+    unsupported: Option<&'static str>,
 }
 
-fn is_matrix(symbology: Symbology) -> bool {
+pub fn is_matrix(symbology: Symbology) -> bool {
     use Symbology::*;
     matches!(
         symbology,
@@ -81,9 +85,13 @@ impl Code {
             ratio: None,
             bearers: (false, false),
             knockout: None,
-            old_model: false,
+            unsupported: None,
         };
         code.options(options, parameters)?;
+        if options.contains("GOODBAD") && numbers_ahead(parameters) > 3 {
+            // The manual's example has a number for the verifier before the height.
+            parameters.word();
+        }
         let (mut numbers, mut frame) = (0, Margins::default());
         while let Some(word) = parameters.option() {
             match word {
@@ -110,8 +118,9 @@ impl Code {
                 ("BARS", _) => self.bearers = (true, true),
                 ("UPBAR", _) => self.bearers.0 = true,
                 ("DOWNBAR", _) => self.bearers.1 = true,
-                ("MODEL", Some(1)) => self.old_model = true,
-                ("" | "WS" | "WS." | "NOCHECK" | "VERIFY" | "GOODBAD" | "EXTERN" | "IEC", _) => {}
+                ("MODEL", Some(1)) => self.unsupported = Some("QR Model 1 is printed as Model 2, with the same data"),
+                ("VERIFY" | "GOODBAD" | "EXTERN", _) => self.unsupported = Some("no verifier checks this barcode"),
+                ("" | "WS" | "WS." | "NOCHECK" | "IEC", _) => {}
                 (_, number) => symbologies::apply(&mut self.symbology, name, number)
                     .ok_or_else(|| parameters.expected("an option of this barcode", &option))?,
             }
@@ -123,7 +132,7 @@ impl Code {
     fn dimension(&mut self, word: &str, count: usize, parameters: &Parameters) -> Outcome<usize> {
         if let Some(size) = word.to_ascii_uppercase().strip_prefix("SC") {
             let factor = STANDARD_SIZES[parameters.whole_in(size, "a standard size", 0..=9)? as usize];
-            let height = if self.symbology == Symbology::Ean8 { 21.31 } else { 25.93 };
+            let height = if self.symbology == Symbology::Ean8 { STANDARD_EAN8_HEIGHT_MM } else { STANDARD_HEIGHT_MM };
             (self.height, self.module) = (Length::mm(height * factor), Length::mm(STANDARD_MODULE_MM * factor));
             return Ok(2);
         }
@@ -154,32 +163,11 @@ impl Code {
                 if is_matrix(self.symbology) { (module * 2.0, module * 2.0) } else { (module * 10.0, module) };
             Margins { left: left + ends, top: top + edges, right: right + ends, bottom: bottom + edges }
         });
-        let mut linear = false;
-        match &mut barcode.symbology {
-            symbology if is_matrix(*symbology) => {}
-            Symbology::Fim => {}
-            Symbology::Pdf417 { aspect, .. } => {
-                *aspect = self
-                    .ratio
-                    .filter(|ratio| *ratio > 0.0)
-                    .map(|ratio| (100.0 / 3.0 / ratio).clamp(1.0, 9000.0) as u16);
-                barcode.height = self.height.max(module * 3.0);
-            }
-            Symbology::MicroPdf417 { .. } | Symbology::CodablockF { .. } => {
-                barcode.height = self.height.max(module * 2.0)
-            }
-            Symbology::Postnet => {
-                (barcode.module, barcode.wide, barcode.height) = (Length::mm(0.5), Length::mm(1.16), Length::mm(3.175));
-            }
-            _ => linear = true,
-        }
-        if self.reading == Reading::DeutschePost {
-            barcode.height = barcode.height.max(Length::mm(30.0));
-        }
-        if self.captioned && (linear || self.symbology == Symbology::Postnet) {
+        let is_linear = self.set_height(&mut barcode);
+        if self.captioned && (is_linear || self.symbology == Symbology::Postnet) {
             let mut caption = Caption { text: caption_text, ..caption_of(self.symbology, module, grid) };
             caption.baseline += barcode.bearers.bottom;
-            if linear {
+            if is_linear {
                 // No DataBar is lower than a truncated one.
                 let is_databar = matches!(self.symbology, Symbology::DataBar { .. });
                 let least = if is_databar { module * 13.0 } else { barcode.height / 3.0 };
@@ -191,17 +179,60 @@ impl Code {
         Ok(barcode)
     }
 
+    /// Gives the symbologies that have rules for their height what these say. `true` for an ordinary row of bars.
+    fn set_height(&self, barcode: &mut Barcode) -> bool {
+        match &mut barcode.symbology {
+            symbology if is_matrix(*symbology) => {}
+            Symbology::Fim => {}
+            Symbology::Pdf417 { aspect, .. } => {
+                let ratio = self.ratio.filter(|ratio| *ratio > 0.0);
+                *aspect = ratio.map(|ratio| (100.0 / 3.0 / ratio).clamp(1.0, 9000.0) as u16);
+                barcode.height = self.height.max(barcode.module * 3.0);
+            }
+            Symbology::MicroPdf417 { .. } | Symbology::CodablockF { .. } => {
+                barcode.height = self.height.max(barcode.module * 2.0)
+            }
+            Symbology::Postnet => {
+                (barcode.module, barcode.wide, barcode.height) = (Length::mm(0.5), Length::mm(1.16), Length::mm(3.175));
+            }
+            _ => {
+                if self.reading == Reading::DeutschePost {
+                    barcode.height = self.height.max(Length::mm(DEUTSCHE_POST_HEIGHT_MM));
+                }
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Settles what depends on how much room the data takes.
+    fn encode(&self, barcode: &mut Barcode, grid: Resolution) -> Outcome<Symbol> {
+        let mut encoded = barcode::encode(barcode, grid);
+        // The printer lowers a Micro QR code's error correction until the data fits.
+        while let (Err(_), Symbology::MicroQr { level, .. }) = (&encoded, &mut barcode.symbology)
+            && *level != QrLevel::L
+        {
+            *level = match level {
+                QrLevel::H => QrLevel::Q,
+                QrLevel::Q => QrLevel::M,
+                _ => QrLevel::L,
+            };
+            encoded = barcode::encode(barcode, grid);
+        }
+        if let (Ok(symbol), Symbology::CodablockF { .. }) = (&encoded, self.symbology) {
+            barcode.height = (self.height / f64::from(symbol.rows.max(1))).max(barcode.module * 5.0);
+            encoded = barcode::encode(barcode, grid);
+        }
+        encoded.map_err(refusal)
+    }
+
     pub fn lay_out(&self, sheet: &mut Sheet, field: &Definition, origin: Point, value: &Value) -> Outcome {
         if value.text.is_empty() {
             return Ok(());
         }
         let grid = sheet.label.resolution;
         let mut barcode = self.barcode(&value.text, grid)?;
-        let mut symbol = barcode::encode(&barcode, grid).map_err(refusal)?;
-        if let Symbology::CodablockF { .. } = self.symbology {
-            barcode.height = (self.height / f64::from(symbol.rows.max(1))).max(barcode.module * 5.0);
-            symbol = barcode::encode(&barcode, grid).map_err(refusal)?;
-        }
+        let symbol = self.encode(&mut barcode, grid)?;
         if let (Symbology::DataBar { .. }, Some(caption)) = (self.symbology, &mut barcode.caption) {
             narrow_to_symbol(caption, &symbol, grid);
         }
@@ -215,8 +246,8 @@ impl Code {
             down = std::mem::replace(&mut caption.baseline, barcode.module);
         }
         let mut placed = field.field(origin.moved(field.rotation, along, down), Content::Barcode(barcode));
-        if self.old_model {
-            sheet.warn(field, Fault::new("unsupported", "QR Model 1 is printed as Model 2, with the same data"));
+        if let Some(message) = self.unsupported {
+            sheet.warn(field, Fault::new("unsupported", message));
         }
         if !lies_on(sheet.label, &placed, &symbol, 0) {
             sheet.warn(
@@ -232,6 +263,11 @@ impl Code {
         sheet.label.fields.push(placed);
         Ok(())
     }
+}
+
+fn numbers_ahead(parameters: &Parameters) -> usize {
+    let mut ahead = parameters.clone();
+    std::iter::from_fn(|| ahead.option()).filter_map(decimal).count()
 }
 
 /// A stacked symbol is much narrower than its text.

@@ -7,6 +7,10 @@ use super::symbologies::Reading;
 use crate::content::function_code;
 use crate::fault::{Fault, Outcome};
 
+const GS: u8 = 0x1d;
+/// What `[U:ANSI_TM]` gives. Two digits of a year follow it.
+pub const TRANSPORT_HEADER: &str = "[)>\x1e01\x1d";
+
 /// The options that bear on the data.
 #[derive(Clone, Debug, Default)]
 pub struct Checks {
@@ -34,16 +38,26 @@ fn bytes(tokens: &[Token]) -> Vec<u8> {
     tokens.iter().filter_map(|token| if let Token::Byte(byte) = token { Some(*byte) } else { None }).collect()
 }
 
-/// Element strings, each with its identifier in brackets or all without, led by FNC1.
+/// Element strings, with their identifiers in brackets or without, led by FNC1.
 fn element_strings(tokens: &[Token]) -> Outcome<Vec<Token>> {
+    let is_bracketed = |tokens: &[Token]| bytes(tokens).trim_ascii_start().starts_with(b"(");
     let tokens = tokens.strip_prefix(&[Token::Fnc1]).unwrap_or(tokens);
-    let text = bytes(tokens);
-    let mut data = match text.trim_ascii_start() {
-        bracketed @ [b'(', ..] => gs1::parse(bracketed).map_err(refusal)?,
-        _ => tokens.to_vec(),
-    };
-    if data.first() != Some(&Token::Fnc1) {
-        data.insert(0, Token::Fnc1);
+    if !is_bracketed(tokens) {
+        let lead = (tokens.first() != Some(&Token::Fnc1)).then_some(Token::Fnc1);
+        return Ok(lead.into_iter().chain(tokens.iter().copied()).collect());
+    }
+    // Before a bracket, a separator that the job has put itself is needless. Elsewhere it is all that ends a value.
+    let pieces: Vec<&[Token]> = tokens.split(|token| matches!(token, Token::Fnc1 | Token::Byte(GS))).collect();
+    let mut data = Vec::new();
+    for run in pieces.chunk_by(|_, next| is_bracketed(next) || next.is_empty()) {
+        let text = bytes(&run.concat());
+        let elements = match text.trim_ascii_start() {
+            [] => continue,
+            bracketed @ [b'(', ..] => gs1::parse(bracketed).map_err(refusal)?,
+            _ => Token::bytes(text),
+        };
+        data.push(Token::Fnc1);
+        data.extend(elements.strip_prefix(&[Token::Fnc1]).unwrap_or(&elements));
     }
     Ok(data)
 }
@@ -61,6 +75,11 @@ pub fn read(
     let (mut data, mut caption) = match reading {
         Reading::Gs1 => (element_strings(linear)?, None),
         _ if takes_any_byte(symbology) => (linear.to_vec(), None),
+        _ if linear.iter().any(|token| matches!(token, Token::Fnc2 | Token::Fnc3 | Token::Fnc4))
+            || linear.iter().skip(1).any(|token| *token == Token::Fnc1) =>
+        {
+            return Err(refusal("this barcode has no function characters"));
+        }
         _ => restricted(bytes(linear), symbology, reading, checks)
             .map(|(data, caption)| (Token::bytes(data), caption))?,
     };
@@ -123,22 +142,8 @@ fn restricted(
             data.extend(check_characters(&data, 43, symbology)?);
             caption = Some(format!("*{}*", String::from_utf8_lossy(&data)));
         }
-        (_, Reading::DeutschePost) => {
-            data.retain(|byte| !b". ".contains(byte));
-            if matches!(data.len(), 11 | 13) {
-                data.extend(check::deutsche_post(&data));
-            }
-            let pattern = if data.len() == 12 { "##.### ###.### #" } else { "#####.###.###.## #" };
-            if !matches!(data.len(), 12 | 14) {
-                return Err(refusal("a code of Deutsche Post has 11 or 13 digits"));
-            }
-            let mut digits = data.iter().map(|&digit| char::from(digit));
-            caption = Some(pattern.chars().filter_map(|c| if c == '#' { digits.next() } else { Some(c) }).collect());
-        }
-        (_, Reading::ZeroSuppressed) if data.len() > 8 => {
-            let short = check::upc_a_to_e(&data[..data.len().min(11)]);
-            data = short.ok_or_else(|| refusal("this number has too few zeros for UPC-E"))?;
-        }
+        (_, Reading::DeutschePost) => caption = Some(complete_deutsche_post(&mut data)?),
+        (_, Reading::ZeroSuppressed) if data.len() > 8 => data = zero_suppressed(&data)?,
         (Symbology::Code39 { full_ascii: false }, _) => data.make_ascii_uppercase(),
         (Symbology::Ean13 | Symbology::Ean8 | Symbology::UpcA, _) => {
             // Arithmetic gives two decimals unless it is told otherwise, and real jobs feed it to these codes.
@@ -150,15 +155,43 @@ fn restricted(
             }
         }
         (Symbology::DataBar { .. }, _) => data = data.strip_prefix(b"(01)").unwrap_or(&data).to_vec(),
-        (Symbology::MaxiCode { mode: mode @ (2 | 3) }, _) => {
-            let start = if data.starts_with(b"[)>\x1e01\x1d") { data.len().min(9) } else { 0 };
-            let separators = data[start..].iter_mut().filter(|byte| matches!(**byte, b',' | 0x1d));
-            separators.take(3).for_each(|separator| *separator = 0x1d);
-            // The standard cuts an international postcode to six characters.
-            let postcode = data[start..].iter().position(|&byte| byte == 0x1d).filter(|_| mode == 3).unwrap_or(0);
-            data.drain(start + postcode.min(6)..start + postcode);
-        }
+        (Symbology::MaxiCode { mode: mode @ (2 | 3) }, _) => separate_carrier_message(&mut data, mode),
         _ => {}
     }
     Ok((data, caption))
+}
+
+/// Adds the check digit, and gives the caption.
+fn complete_deutsche_post(data: &mut Vec<u8>) -> Outcome<String> {
+    data.retain(|byte| !b". ".contains(byte));
+    if matches!(data.len(), 11 | 13) {
+        data.extend(check::deutsche_post(data));
+    }
+    let pattern = match data.len() {
+        12 => "##.### ###.### #",
+        14 => "#####.###.###.## #",
+        _ => return Err(refusal("a code of Deutsche Post has 11 or 13 digits")),
+    };
+    let mut digits = data.iter().map(|&digit| char::from(digit));
+    Ok(pattern.chars().filter_map(|c| if c == '#' { digits.next() } else { Some(c) }).collect())
+}
+
+/// A UPC-A number as one of UPC-E.
+fn zero_suppressed(digits: &[u8]) -> Outcome<Vec<u8>> {
+    let (number, given_check) = digits.split_at(digits.len().min(11));
+    if !given_check.is_empty() && given_check != check::mod10(number).as_slice() {
+        return Err(refusal("the number has more than 11 digits, and the rest is not its check digit"));
+    }
+    check::upc_a_to_e(number).ok_or_else(|| refusal("this number has too few zeros for UPC-E"))
+}
+
+/// Puts GS after the postcode, the country and the class of service, where JScript has commas.
+fn separate_carrier_message(data: &mut Vec<u8>, mode: u8) {
+    let has_header = data.starts_with(TRANSPORT_HEADER.as_bytes());
+    let start = if has_header { data.len().min(TRANSPORT_HEADER.len() + 2) } else { 0 };
+    let separators = data[start..].iter_mut().filter(|byte| matches!(**byte, b',' | GS));
+    separators.take(3).for_each(|separator| *separator = GS);
+    // The standard cuts an international postcode to six characters.
+    let postcode = data[start..].iter().position(|&byte| byte == GS).filter(|_| mode == 3).unwrap_or(0);
+    data.drain(start + postcode.min(6)..start + postcode);
 }

@@ -36,7 +36,10 @@ impl Block {
 
     pub fn lay_out(&self, sheet: &mut Sheet, field: &Definition, origin: Point, source: &str) {
         let (grid, mut top) = (sheet.label.resolution, Length::ZERO);
-        let paragraphs = paragraphs(source);
+        let paragraphs = paragraphs(source, self.em);
+        if source.to_ascii_lowercase().contains("<img") {
+            sheet.warn(field, Fault::new("unsupported", "a picture in a text block is left out"));
+        }
         for line in paragraphs.iter().flat_map(|paragraph| self.lines(paragraph, grid)) {
             if top > Length::ZERO && top >= self.size.height {
                 return sheet

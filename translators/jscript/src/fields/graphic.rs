@@ -1,11 +1,13 @@
 //! `G`: lines, rectangles and circles.
 
+use std::sync::Arc;
+
 use label::{Content, Geometry, Length, LineEnd, Paint, Pattern, Point, Shape, Size};
 
 use super::Sheet;
 use crate::fault::{Fault, Outcome};
 use crate::format::Definition;
-use crate::syntax::{Call, Parameters, Template, decimal};
+use crate::syntax::{Call, Parameters, Part, Template, decimal};
 
 pub const TINTS: [u8; 7] = [0, 6, 12, 25, 38, 50, 100];
 pub const LINE_ENDS: [(&str, LineEnd); 3] = [("s", LineEnd::Square), ("r", LineEnd::Round), ("a", LineEnd::Arrow)];
@@ -22,6 +24,8 @@ pub struct Graphic {
     shape: Shape,
     /// The downloaded picture that it is filled with.
     tile: Option<String>,
+    /// Its `[I]` options, which are worked out for each label as other fields' data is.
+    pub conditions: Arc<Template>,
 }
 
 impl Graphic {
@@ -46,9 +50,11 @@ impl Graphic {
                 Geometry::Rectangle { size, border, corner_radius: Length::ZERO }
             }
         };
-        let mut graphic = Graphic { shape: Shape::solid(geometry), tile: None };
         let options = Template::parse(brackets, column);
-        for call in options.calls() {
+        let parts = options.calls().filter(|call| call.name == "I").cloned().map(Part::Call).collect();
+        let mut graphic =
+            Graphic { shape: Shape::solid(geometry), tile: None, conditions: Arc::new(Template { parts }) };
+        for call in options.calls().filter(|call| call.name != "I") {
             let unknown = || Fault::parameter(format!("{} is no option of a graphic", call.written)).at(call.column);
             graphic.option(call, parameters).ok_or_else(unknown)?;
         }

@@ -1,6 +1,9 @@
 //! The subset of HTML that `W` understands, as paragraphs of styled characters.
 
-use label::Align;
+use label::{Align, Length};
+
+use super::text::POINT_MM;
+use crate::syntax::decimal;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Look {
@@ -18,6 +21,8 @@ pub struct Look {
 const PLAIN: Look =
     Look { bold: false, italic: false, underline: false, mono: false, scale: 1.0, rise: 0.0, align: Align::Left };
 const HEADING_SCALES: [f64; 6] = [2.0, 1.5, 1.2, 1.0, 0.8, 0.7];
+const MOST_OPEN_TAGS: usize = 64;
+const LARGEST_SCALE: f64 = 20.0;
 const ENTITIES: [(&str, char); 20] = [
     ("amp", '&'),
     ("lt", '<'),
@@ -43,11 +48,12 @@ const ENTITIES: [(&str, char); 20] = [
 
 pub type Paragraph = Vec<(char, Look)>;
 
-pub fn paragraphs(source: &str) -> Vec<Paragraph> {
+/// `em` is the field's text size.
+pub fn paragraphs(source: &str, em: Length) -> Vec<Paragraph> {
     if !source.trim_start().get(..6).is_some_and(|start| start.eq_ignore_ascii_case("<html>")) {
         return source.lines().map(|line| line.chars().map(|character| (character, PLAIN)).collect()).collect();
     }
-    let mut page = Page { done: Vec::new(), current: Vec::new(), open: Vec::new(), item: None };
+    let mut page = Page { em, done: Vec::new(), current: Vec::new(), open: Vec::new(), item: None };
     let mut pieces = source.split('<');
     page.text(pieces.next().unwrap_or(""));
     for piece in pieces {
@@ -64,6 +70,7 @@ pub fn paragraphs(source: &str) -> Vec<Paragraph> {
 }
 
 struct Page {
+    em: Length,
     done: Vec<Paragraph>,
     current: Paragraph,
     open: Vec<(String, Look)>,
@@ -100,9 +107,8 @@ impl Page {
     fn tag(&mut self, tag: &str) {
         let (name, attributes) =
             tag.trim_matches('/').split_once(char::is_whitespace).unwrap_or((tag.trim_matches('/'), ""));
-        let heading =
-            name.strip_prefix('h').and_then(|level| HEADING_SCALES.get(level.parse::<usize>().ok()?.checked_sub(1)?));
-        if heading.is_some() || matches!(name, "p" | "div" | "center" | "li" | "tr" | "hr" | "pre" | "blockquote") {
+        if heading(name).is_some() || matches!(name, "p" | "div" | "center" | "li" | "tr" | "hr" | "pre" | "blockquote")
+        {
             self.end_paragraph();
         }
         if name == "br" {
@@ -112,33 +118,54 @@ impl Page {
             let depth = self.open.iter().rposition(|(open, _)| open == name);
             return self.open.truncate(depth.unwrap_or(self.open.len()));
         }
-        let (mut look, attributes) = (self.look(), attributes.replace([' ', '"', '\''], ""));
-        let says = |what: &str| attributes.contains(what);
-        look.bold |= heading.is_some() || matches!(name, "b" | "strong" | "th") || says("weight:bold");
-        look.italic |= matches!(name, "i" | "em") || says("style:italic");
-        look.underline |= name == "u" || says("decoration:underline");
-        look.mono |= matches!(name, "tt" | "code" | "pre");
+        let look = self.look().inside(name, attributes, self.em);
         match name {
-            "big" => look.scale = (look.scale * 1.2).min(4.0),
-            "small" => look.scale *= 0.8,
-            "sup" => (look.scale, look.rise) = (look.scale * 0.7, 0.5),
-            "sub" => (look.scale, look.rise) = (look.scale * 0.7, -0.25),
             "ol" | "ul" => self.item = (name == "ol").then_some(0),
             "td" | "th" => self.text(" "),
             "li" => {
                 self.item = self.item.map(|number| number + 1);
                 self.text(&self.item.map_or("• ".to_owned(), |number| format!("{number}. ")));
             }
-            _ => look.scale = heading.copied().unwrap_or(look.scale),
+            _ => {}
         }
-        for (word, align) in [("left", Align::Left), ("center", Align::Centre), ("right", Align::Right)] {
-            if name == word || says(&format!("align={word}")) || says(&format!("align:{word}")) {
-                look.align = align;
-            }
-        }
-        if self.open.len() < 64 && !tag.ends_with('/') {
+        if self.open.len() < MOST_OPEN_TAGS && !tag.ends_with('/') {
             self.open.push((name.to_owned(), look));
         }
+    }
+}
+
+/// The scale of `h1` to `h6`.
+fn heading(name: &str) -> Option<f64> {
+    HEADING_SCALES.get(name.strip_prefix('h')?.parse::<usize>().ok()?.checked_sub(1)?).copied()
+}
+
+impl Look {
+    fn inside(mut self, name: &str, attributes: &str, em: Length) -> Look {
+        let attributes = attributes.replace([' ', '"', '\''], "");
+        let says = |what: &str| attributes.contains(what);
+        self.bold |= heading(name).is_some() || matches!(name, "b" | "strong" | "th");
+        self.bold |= ["weight:bold", "weight:6", "weight:7", "weight:8", "weight:9"].into_iter().any(says);
+        self.italic |= matches!(name, "i" | "em") || says("style:italic");
+        self.underline |= name == "u" || says("decoration:underline");
+        self.mono |= matches!(name, "tt" | "code" | "pre");
+        match name {
+            "big" => self.scale *= 1.2,
+            "small" => self.scale *= 0.8,
+            "sup" => (self.scale, self.rise) = (self.scale * 0.7, 0.5),
+            "sub" => (self.scale, self.rise) = (self.scale * 0.7, -0.25),
+            _ => self.scale = heading(name).unwrap_or(self.scale),
+        }
+        let points = attributes.split_once("font-size:").and_then(|(_, size)| decimal(size.split_once("pt")?.0));
+        if let Some(points) = points.filter(|points| *points > 0.0 && em > Length::ZERO) {
+            self.scale = points * POINT_MM / em.to_mm();
+        }
+        self.scale = self.scale.min(LARGEST_SCALE);
+        for (word, align) in [("left", Align::Left), ("center", Align::Centre), ("right", Align::Right)] {
+            if name == word || says(&format!("align={word}")) || says(&format!("align:{word}")) {
+                self.align = align;
+            }
+        }
+        self
     }
 }
 

@@ -24,7 +24,7 @@ pub const RESIDENT_FONTS: [(i64, &str, Face); 7] = [
 /// The effects that lean letters, and by how many degrees.
 pub const SLANTS: [(&str, i8); 3] = [("s", 12), ("i", 18), ("z", -12)];
 
-const POINT_MM: f64 = 0.375;
+pub const POINT_MM: f64 = 0.375;
 const LARGEST_MM: f64 = 1000.0;
 
 /// A vector font by its name or its own number.

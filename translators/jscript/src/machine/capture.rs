@@ -1,15 +1,19 @@
 //! Commands whose data follows on later lines: downloads, stored labels, programs and HTML.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD_NO_PAD;
 use label::{Event, FileName};
 
 use super::Machine;
+use super::download::Download;
 use super::immediate::nothing_more;
 use crate::fault::{Fault, Outcome, quoted};
 use crate::format::Place;
-use crate::memory::{FileType, TextPicture, key};
-use crate::syntax::{ESC, Parameters};
+use crate::memory::TextPicture;
+use crate::syntax::{Parameters, framed};
+
+/// What a program prints may go to another reader than the one that it came through, which has to be told of the
+/// mode. The second line keeps the program's own line numbers.
+const DUMP_PREAMBLE: &[u8] = b"print \"a\"\n#line 1\n";
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(super) struct Capture {
     purpose: Purpose,
@@ -23,22 +27,57 @@ pub(super) enum Purpose {
     Download(Download),
     Base64(Download),
     TextPicture(Download, Box<TextPicture>),
-    /// The data of a download that was refused.
+    /// A download that was refused, and whose framing is not known yet.
     Unwanted,
     Label(FileName),
     Program,
-    Encrypted,
-    /// A `W` command.
+    /// A `W` command, or the `R` command for one.
     Html,
     Dump(Vec<String>),
+    /// The rest of something that was refused. Its lines must not be taken for commands.
+    Skipped(Ending),
 }
 
-#[derive(Clone)]
-pub(super) struct Download {
-    pub kind: FileType,
-    pub name: String,
-    pub save: bool,
-    pub brightness: i8,
+/// The line that closes a capture.
+#[derive(Clone, Copy)]
+pub(super) enum Ending {
+    Base64,
+    Label,
+    Program,
+    Html,
+    Encrypted,
+}
+
+impl Ending {
+    fn is(self, line: &str) -> bool {
+        match self {
+            Ending::Base64 => is_tag(line, "</BASE64>"),
+            Ending::Label => line.split_whitespace().flat_map(str::chars).take(2).eq(['M', 's']) && !line.contains(';'),
+            Ending::Program => is_tag(line, "</ABC>"),
+            Ending::Html => line.to_ascii_uppercase().contains("</HTML>"),
+            Ending::Encrypted => line.contains("</ENCRYPTED"),
+        }
+    }
+}
+
+impl Purpose {
+    fn ending(&self) -> Option<Ending> {
+        match self {
+            Purpose::Base64(_) => Some(Ending::Base64),
+            Purpose::Label(_) => Some(Ending::Label),
+            Purpose::Program => Some(Ending::Program),
+            Purpose::Html => Some(Ending::Html),
+            Purpose::Skipped(ending) => Some(*ending),
+            Purpose::Download(_) | Purpose::TextPicture(..) | Purpose::Unwanted | Purpose::Dump(_) => None,
+        }
+    }
+}
+
+impl Capture {
+    fn add_line(&mut self, line: &str) {
+        self.bytes.extend_from_slice(line.as_bytes());
+        self.bytes.push(b'\n');
+    }
 }
 
 fn is_tag(line: &str, tag: &str) -> bool {
@@ -54,32 +93,17 @@ impl Machine {
         matches!(&self.capture, Some(Capture { purpose: Purpose::Base64(_) | Purpose::TextPicture(..), .. }))
     }
 
-    pub(super) fn download(&mut self, parameters: &mut Parameters) -> Outcome {
-        self.begin(Purpose::Unwanted, b"");
-        let kind = FileType::named(parameters.word()).map_err(|fault| parameters.blame(fault))?;
-        let rest = parameters.rest();
-        let (name, options) = rest.split_once('[').unwrap_or((rest, ""));
-        let brightness = match options.split_once("B:") {
-            Some((_, value)) => parameters.whole_in(value.split(']').next().unwrap_or(""), "a brightness", -20..=20)?,
-            None => 0,
-        };
-        let (name, save) = (name.trim().to_owned(), options.to_ascii_uppercase().contains("SAVE]"));
-        if name.is_empty() {
-            return Err(parameters.expected("a name", ""));
-        }
-        self.await_data(Download { kind, name, save, brightness: brightness as i8 * 5 });
-        Ok(())
-    }
-
-    pub(super) fn await_data(&mut self, download: Download) {
-        match download.kind.extension() {
-            "asc" => self.begin(Purpose::TextPicture(download, Box::default()), b""),
-            _ => self.begin(Purpose::Download(download), b""),
-        }
-    }
-
     pub(super) fn start_dump(&mut self, parameters: &mut Parameters) -> Outcome {
         nothing_more(parameters).map(|()| self.begin(Purpose::Dump(Vec::new()), b""))
+    }
+
+    /// Says whether the command's HTML goes on in later lines. It is then carried out when it is whole.
+    pub(super) fn awaits_html(&mut self, line: &str) -> bool {
+        let is_open = line.to_ascii_uppercase().contains("<HTML>") && !Ending::Html.is(line);
+        if is_open {
+            self.begin(Purpose::Html, format!("{line}\n").as_bytes());
+        }
+        is_open
     }
 
     pub(super) fn open_block(&mut self, parameters: &mut Parameters) -> Outcome {
@@ -88,7 +112,9 @@ impl Machine {
             self.begin(Purpose::Program, b"");
             Ok(())
         } else if rest.starts_with("ENCRYPTED") {
-            self.begin(Purpose::Encrypted, b"");
+            if !Ending::Encrypted.is(rest) {
+                self.begin(Purpose::Skipped(Ending::Encrypted), b"");
+            }
             Err(Fault::new("encrypted", "an encrypted label opens only on the printer that it was made for"))
         } else {
             Err(Fault::new("unknown-command", format!("{} is no JScript command", quoted(&format!("<{rest}")))))
@@ -98,95 +124,47 @@ impl Machine {
     /// Says whether the line was data, and not a command.
     pub(super) fn captured_line(&mut self, line: &str) -> Outcome<bool> {
         let Some(mut capture) = self.capture.take() else { return Ok(false) };
-        let limits = self.environment.limits;
-        let mut words = line.split_whitespace().flat_map(str::chars);
-        let complete = match &mut capture.purpose {
-            Purpose::Download(_) | Purpose::Unwanted if line.trim().is_empty() => false,
+        if capture.purpose.ending().is_some_and(|ending| ending.is(line)) {
+            if let Purpose::Html = capture.purpose {
+                capture.add_line(line);
+            }
+            return self.complete(capture).map(|()| true);
+        }
+        let mut is_data = true;
+        match &mut capture.purpose {
             Purpose::Download(download) if is_tag(line, "<BASE64>") => {
                 capture.purpose = Purpose::Base64(download.clone());
-                self.capture = Some(capture);
-                return Ok(true);
             }
-            Purpose::Download(_) => {
-                self.capture = Some(capture);
-                self.end_capture();
-                return Ok(false);
-            }
-            Purpose::Unwanted => return Ok(false),
-            Purpose::Encrypted => {
-                if !line.trim_start().starts_with("</ENCRYPTED") {
-                    self.capture = Some(capture);
-                }
-                return Ok(true);
-            }
-            // A program runs even so. It begins by switching the mode on again, for what it prints.
+            Purpose::Unwanted if is_tag(line, "<BASE64>") => capture.purpose = Purpose::Skipped(Ending::Base64),
+            Purpose::Download(_) | Purpose::Unwanted => is_data = line.trim().is_empty(),
+            Purpose::Skipped(_) => {}
             Purpose::Dump(lines) if is_tag(line, "<ABC>") => {
                 self.dump(lines, None);
-                self.begin(Purpose::Program, b"print \"a\"\n");
-                return Ok(true);
+                capture = Capture { purpose: Purpose::Program, bytes: DUMP_PREAMBLE.into(), place: self.place.clone() };
             }
-            Purpose::Dump(lines) => {
-                self.dump(lines, Some(line));
-                self.capture = Some(capture);
-                return Ok(true);
-            }
-            Purpose::Base64(_) => is_tag(line, "</BASE64>"),
-            Purpose::Program => is_tag(line, "</ABC>"),
-            Purpose::Label(_) => words.next() == Some('M') && words.next() == Some('s') && !line.contains(';'),
-            Purpose::Html => line.to_ascii_uppercase().contains("</HTML>"),
-            Purpose::TextPicture(download, picture) => match picture.push(line.as_bytes(), limits.image_dots) {
-                Ok(complete) => complete,
-                Err(fault) => {
-                    self.memory.pictures.remove_where(|name, _| name == key(&download.name));
-                    self.refuse(fault, "d");
-                    // A picture that is too short runs into the next command, which must not be lost.
-                    return Ok(line.chars().all(|c| c.is_ascii_hexdigit() || c == ' '));
+            Purpose::Dump(lines) => self.dump(lines, Some(line)),
+            Purpose::TextPicture(download, picture) => {
+                match picture.push(line.as_bytes(), self.environment.limits.image_dots) {
+                    Ok(false) => capture.add_line(line),
+                    Ok(true) => {
+                        capture.add_line(line);
+                        return self.complete(capture).map(|()| true);
+                    }
+                    Err(fault) => {
+                        self.memory.forget_picture(&download.name);
+                        self.refuse(fault, "d");
+                        // A picture that is too short runs into the next command, which must not be lost.
+                        return Ok(line.chars().all(|c| c.is_ascii_hexdigit() || c == ' '));
+                    }
                 }
-            },
-        };
-        if !complete || matches!(capture.purpose, Purpose::Html | Purpose::TextPicture(..)) {
-            capture.bytes.extend_from_slice(line.as_bytes());
-            capture.bytes.push(b'\n');
-        }
-        if capture.bytes.len() > limits.download_bytes {
-            return Err(Fault::limit("the data is too large"));
-        }
-        if complete {
-            self.complete(capture)?;
-        } else {
-            self.capture = Some(capture);
-        }
-        Ok(true)
-    }
-
-    fn complete(&mut self, Capture { purpose, mut bytes, place }: Capture) -> Outcome {
-        self.place = place;
-        match purpose {
-            Purpose::Base64(download) => {
-                bytes.retain(|byte| !byte.is_ascii_whitespace() && *byte != b'=');
-                self.memory.pictures.remove_where(|name, _| name == key(&download.name));
-                let data = STANDARD_NO_PAD.decode(&bytes).map_err(|_| Fault::parameter("the data is not Base64"))?;
-                self.store(&download, &data)?;
             }
-            Purpose::Download(download) | Purpose::TextPicture(download, _) => self.store(&download, &bytes)?,
-            Purpose::Label(file) => self.environment.storage.write(&file, &bytes)?,
-            Purpose::Program => {
-                let source = String::from_utf8_lossy(&bytes).into_owned();
-                self.events.push_back(Event::Program { source, position: self.place.position });
-            }
-            Purpose::Html => self.command(String::from_utf8_lossy(&bytes).trim_end()),
-            Purpose::Unwanted | Purpose::Encrypted | Purpose::Dump(_) => {}
+            Purpose::Base64(_) | Purpose::Label(_) | Purpose::Program | Purpose::Html => capture.add_line(line),
         }
-        Ok(())
-    }
-
-    fn store(&mut self, download: &Download, bytes: &[u8]) -> Outcome {
-        let Download { kind, name, save, brightness } = download;
-        self.memory.keep(kind, name, bytes, *brightness, &self.environment)?;
-        if *save || !(kind.is_picture() || kind.extension() == "ttf") {
-            self.environment.storage.write(&kind.file(name)?, bytes)?;
+        self.go_on_with(capture)?;
+        if !is_data {
+            self.end_capture();
         }
-        Ok(())
+        Ok(is_data)
     }
 
     pub(super) fn captured_data(&mut self, data: Vec<u8>) -> Outcome {
@@ -198,27 +176,54 @@ impl Machine {
             Purpose::Download(_) | Purpose::TextPicture(..) | Purpose::Unwanted => {
                 return self.complete(Capture { bytes: data, ..capture });
             }
-            Purpose::Label(_) if capture.bytes.len() + data.len() > self.environment.limits.download_bytes => {
-                return Err(Fault::limit("the label is too large to store"));
-            }
-            Purpose::Label(_) => {
-                let doubled = data.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == ESC)));
-                capture.bytes.extend([ESC, b'.'].into_iter().chain(doubled).chain([ESC, b'.']));
-            }
+            Purpose::Label(_) => capture.bytes.extend(framed(&data)),
             Purpose::Dump(lines) => self.dump(lines, Some(&format!("({} bytes of binary data)", data.len()))),
-            Purpose::Encrypted => {}
+            Purpose::Skipped(_) => {}
             _ => outcome = Err(Fault::parameter("binary data does not belong here")),
         }
-        self.capture = Some(capture);
-        outcome
+        self.go_on_with(capture).and(outcome)
     }
 
-    /// Forgets the download that is awaited, and the older picture of its name.
-    pub(super) fn abandon_download(&mut self) {
-        if let Some(Purpose::Download(download) | Purpose::Base64(download) | Purpose::TextPicture(download, _)) =
-            self.capture.take().map(|capture| capture.purpose)
-        {
-            self.memory.pictures.remove_where(|name, _| name == key(&download.name));
+    fn go_on_with(&mut self, capture: Capture) -> Outcome {
+        let is_too_large = capture.bytes.len() > self.environment.limits.download_bytes;
+        self.capture = Some(capture);
+        if is_too_large {
+            self.abandon_capture();
+            return Err(Fault::limit("the data is too large"));
+        }
+        Ok(())
+    }
+
+    fn complete(&mut self, Capture { purpose, bytes, place }: Capture) -> Outcome {
+        self.place = place;
+        match purpose {
+            Purpose::Base64(download) => self.store_base64(&download, bytes)?,
+            Purpose::Download(download) | Purpose::TextPicture(download, _) => self.store(&download, &bytes)?,
+            Purpose::Label(file) => {
+                // Its lines are UTF-8 by now, and must not be read in the code page that holds when it is recalled.
+                let mark = if bytes.is_ascii() { b"" } else { BYTE_ORDER_MARK };
+                self.environment.storage.write(&file, &[mark, &bytes].concat())?;
+            }
+            Purpose::Program => {
+                let source = String::from_utf8_lossy(&bytes).into_owned();
+                self.events.push_back(Event::Program { source, position: self.place.position });
+            }
+            Purpose::Html => self.command(String::from_utf8_lossy(&bytes).trim_end()),
+            Purpose::Unwanted | Purpose::Skipped(_) | Purpose::Dump(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Some of the data is lost, so the rest is passed over. A download also takes the older picture of its name along.
+    pub(super) fn abandon_capture(&mut self) {
+        let Some(Capture { purpose, .. }) = self.capture.take() else { return };
+        if let Purpose::Download(download) | Purpose::Base64(download) | Purpose::TextPicture(download, _) = &purpose {
+            self.memory.forget_picture(&download.name);
+        }
+        if let Some(ending) = purpose.ending() {
+            self.begin(Purpose::Skipped(ending), b"");
+        } else if let Purpose::Dump(_) = purpose {
+            self.begin(purpose, b"");
         }
     }
 
@@ -227,15 +232,16 @@ impl Machine {
         let Some(mut capture) = self.capture.take() else { return };
         let missing = match &mut capture.purpose {
             Purpose::Dump(lines) => return self.dump(lines, None),
-            Purpose::Unwanted | Purpose::Encrypted => return,
+            Purpose::Unwanted | Purpose::Skipped(_) => return,
             Purpose::Label(_) => "no M s command ends the label to be stored",
             Purpose::Program => "no </ABC> ends the program",
             Purpose::Html => "no </HTML> ends the text",
-            _ => "the download's data is missing or incomplete",
+            Purpose::Download(download) | Purpose::Base64(download) | Purpose::TextPicture(download, _) => {
+                self.memory.forget_picture(&download.name);
+                "the download's data is missing or incomplete"
+            }
         };
-        let here = std::mem::replace(&mut self.place, capture.place.clone());
-        self.capture = Some(capture);
-        self.abandon_download();
+        let here = std::mem::replace(&mut self.place, capture.place);
         self.refuse(Fault::new("truncated", missing), "");
         self.place = here;
     }

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use label::{Event, FileName, Input, StoredFile};
 
-use super::capture::{Download, Purpose};
+use super::capture::{Ending, Purpose};
+use super::download::Download;
 use super::{Machine, Recalled};
 use crate::fault::{Fault, Outcome};
 use crate::memory::{FOLDERS, FileType};
@@ -26,6 +27,10 @@ impl Machine {
         }
         let kind = FileType::named(parameters.word()).map_err(|fault| parameters.blame(fault))?;
         let name = parameters.rest().trim();
+        if action == 's' && !name.is_empty() {
+            // If the name is refused, what was to be stored must not be carried out instead.
+            self.begin(if kind.is_label() { Purpose::Skipped(Ending::Label) } else { Purpose::Unwanted }, b"");
+        }
         self.file_action(action, kind, name).map_err(|fault| parameters.blame(fault))
     }
 

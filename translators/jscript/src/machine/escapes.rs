@@ -2,7 +2,8 @@
 
 use label::{CodePage, Control, Event, Length};
 
-use super::{Machine, Setup};
+use super::panel::Demand;
+use super::{Machine, Phase, Setup};
 use crate::fault::{Fault, quoted};
 use crate::format::Format;
 use crate::status::{self, flags};
@@ -33,13 +34,7 @@ impl Machine {
                 None => self.refuse(Fault::parameter(format!("{} is not a code page", quoted(&name))), "ESC o"),
             },
             Escape::Input(signal) => self.signal(&signal),
-            Escape::Outputs => {
-                let status = self.environment.status.status();
-                let (job, error) = (status::has_job(&status), status.fault.is_some() || self.panel().syntax_error);
-                let feeding = status.labels_left > 0 && !error && !status.paused;
-                let signals = [!error, job, feeding, error, status.ribbon_low, status.label_presented, true, false];
-                self.reply(&(flags(&signals) + "\r\n"));
-            }
+            Escape::Outputs => self.reply(&self.outputs()),
             Escape::Letter(letter) => match self.answer(letter) {
                 Some(answer) => self.reply(&answer),
                 None => {
@@ -49,6 +44,16 @@ impl Machine {
             },
         }
         false
+    }
+
+    /// READY, JOBRDY, FEEDON, ERROR, RIBWARN, PEELPOS, HOMEPOS and ENDPOS.
+    fn outputs(&self) -> String {
+        let (status, panel) = (self.environment.status.status(), self.panel());
+        let error = status.fault.is_some() || panel.syntax_error;
+        let job = status::has_job(&status) || panel.demand.waiting > 0;
+        let feeding = status.labels_left > 0 && !error && !status.paused;
+        let presented = status.label_presented || panel.demand.presented;
+        flags(&[!error, job, feeding, error, status.ribbon_low, presented, true, false]) + "\r\n"
     }
 
     fn answer(&self, letter: u8) -> Option<String> {
@@ -69,7 +74,9 @@ impl Machine {
                 format!("{}{:04.0}", flags(&[pitch.is_some()]), pitch.map_or(0.0, Length::to_mm).min(9999.0))
             }
             b'r' => "-\r".to_owned(),
-            b'y' => format!("{}\r", if self.in_job { 1 } else { 3 * u8::from(status.labels_left > 0) }),
+            b'y' if self.phase != Phase::Idle => "1\r".to_owned(),
+            b'y' if status.labels_left > 0 => "3\r".to_owned(),
+            b'y' => "0\r".to_owned(),
             _ => return None,
         })
     }
@@ -79,12 +86,13 @@ impl Machine {
             self.panel().external_pause = level == "1";
         }
         match signal {
-            "START" => self.panel().external_start = true,
+            "START" => self.panel().start(),
+            "LBLREM" => self.panel().demand.presented = false,
             "PAUSE=1" | "STOP" => self.control(Control::Pause),
             "PAUSE=0" | "RSTERR" => self.resume(),
             "JOBDEL" => self.cancel(Control::CancelJob),
             "REPRINT" => self.reprint(),
-            "FSTLBL" | "LBLREM" | "LBLROT=0" | "LBLROT=1" | "LBLFEED" => {}
+            "FSTLBL" | "LBLROT=0" | "LBLROT=1" | "LBLFEED" => {}
             _ => self.warn(Fault::parameter(format!("{} is not an input signal", quoted(signal)))),
         }
     }
@@ -100,7 +108,8 @@ impl Machine {
 
     fn cancel(&mut self, control: Control) {
         self.cancel_run();
-        self.format.failed |= std::mem::take(&mut self.in_job);
+        self.format.failed |= std::mem::replace(&mut self.phase, Phase::Idle) != Phase::Idle;
+        self.panel().demand = Demand::default();
         self.capture = None;
         self.panel().syntax_error = false;
         self.control(control);

@@ -36,6 +36,11 @@ impl Machine {
         Ok(())
     }
 
+    pub(super) fn set_outputs(&mut self, _: &mut Parameters) -> Outcome {
+        self.warn_unsupported("a signal for the peripheral connector");
+        Ok(())
+    }
+
     pub(super) fn erase(&mut self, parameters: &mut Parameters) -> Outcome {
         let kind = FileType::named(parameters.word()).map_err(|fault| parameters.blame(fault))?;
         let name = key(parameters.rest());
@@ -58,10 +63,13 @@ impl Machine {
 
     pub(super) fn set_country(&mut self, parameters: &mut Parameters) -> Outcome {
         let code = parameters.word();
-        self.setup.country = Country::coded(code).ok_or_else(|| parameters.expected("a country code", code))?;
-        if code.eq_ignore_ascii_case("US") {
+        let country = Country::coded(code).ok_or_else(|| parameters.expected("a country code", code))?;
+        if country.uses_inches() {
             self.setup.unit = Unit::Inch;
+        } else if self.setup.country.uses_inches() {
+            self.setup.unit = Unit::Millimetre;
         }
+        self.setup.country = country;
         Ok(())
     }
 
@@ -115,28 +123,8 @@ impl Machine {
 
     pub(super) fn query(&mut self, parameters: &mut Parameters) -> Outcome {
         let subject = parameters.word();
-        let name = parameters.clone().rest().trim();
-        let stored = |kinds: &[&str]| {
-            let mut files = kinds.iter().flat_map(|kind| FileType::of(kind).family()).flat_map(|kind| kind.file(name));
-            files.any(|file| matches!(self.environment.storage.read(&file), Ok(Some(_))))
-        };
-        let found = |in_memory: bool, on_card: bool| {
-            if in_memory {
-                "Y"
-            } else if on_card {
-                "C"
-            } else {
-                "N"
-            }
-            .to_owned()
-        };
         let answer = match subject {
-            "b" => found(matches!(name, "-1" | "-2" | "-3" | "-4" | "-5"), false),
-            "d" => found(stored(&["dbf", "sqlite3"]), false),
-            "e" => found(stored(&["fmt"]), false),
-            "l" => found(stored(&["lbl"]), false),
-            "i" => found(self.memory.pictures.get(&key(name)).is_some(), stored(&["img"])),
-            "s" => found(crate::fields::face(name, &self.memory).is_some(), stored(&["ttf"])),
+            "b" | "d" | "e" | "i" | "l" | "s" => self.whereabouts(subject, parameters.rest().trim()).to_owned(),
             "f" => {
                 let used: usize =
                     [self.memory.pictures.list(), self.memory.fonts.list()].iter().flatten().map(|e| e.1).sum();
@@ -156,5 +144,24 @@ impl Machine {
         };
         self.reply(&format!("{answer}\r"));
         Ok(())
+    }
+
+    /// `Y` for what is ready for use, and `C` for a picture or font that has to be loaded from the card first.
+    fn whereabouts(&self, subject: &str, name: &str) -> &'static str {
+        let stored = |kind: &str| {
+            let mut files = FileType::of(kind).family().into_iter().flat_map(|kind| kind.file(name));
+            files.any(|file| matches!(self.environment.storage.read(&file), Ok(Some(_))))
+        };
+        match subject {
+            "b" if matches!(name, "-1" | "-2" | "-3" | "-4" | "-5") => "Y",
+            "d" if stored("dbf") || stored("sqlite3") => "Y",
+            "e" if stored("fmt") => "Y",
+            "l" if stored("lbl") => "Y",
+            "i" if self.memory.pictures.get(&key(name)).is_some() => "Y",
+            "i" if stored("img") => "C",
+            "s" if crate::fields::face(name, &self.memory).is_some() => "Y",
+            "s" if stored("ttf") => "C",
+            _ => "N",
+        }
     }
 }

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use label::{Database, Finish, Length, Method, Point, Rotation, Size, Tracking};
 
-use super::Machine;
-use super::capture::Purpose;
 use super::card::missing;
+use super::{Machine, Phase};
 use crate::content::Table;
 use crate::fault::{Fault, Outcome, quoted};
 use crate::fields::{self, Kind, Typecase};
@@ -18,12 +17,19 @@ use crate::syntax::{Parameters, Template, decimal};
 impl Machine {
     pub(super) fn start_job(&mut self, _comment: &mut Parameters) -> Outcome {
         self.format = Format::default();
-        self.in_job = true;
+        self.phase = Phase::Defining;
         self.name_job(&mut Parameters::new("", 0, self.setup.unit))
     }
 
+    /// Among replacements, a line that only starts like a command is more likely the second line of a value.
+    fn start_defining(&mut self) {
+        if self.phase == Phase::Idle {
+            self.phase = Phase::Defining;
+        }
+    }
+
     pub(super) fn size(&mut self, parameters: &mut Parameters) -> Outcome {
-        self.in_job = true;
+        self.start_defining();
         let first = parameters.clone().word();
         if decimal(first).is_none() {
             self.format.settings.tracking = Some(match parameters.word().to_ascii_lowercase().as_str() {
@@ -87,8 +93,14 @@ impl Machine {
                 "M" => self.format.mirrored = true,
                 "N" => self.format.negative = true,
                 _ if word.starts_with('T') => drop(self.format.settings.finish.get_or_insert(Finish::Tear)),
-                "" | "B" | "D" | "E" | "F" | "J" | "P" | "U" | "X" => {}
-                _ if word.starts_with(['A', 'C', 'H', 'L', 'S', 'W']) => {}
+                "J" => {
+                    self.format.on_demand = true;
+                    self.warn_unsupported("printing on demand");
+                }
+                "B" | "X" => self.warn_unsupported("the use of a second print head"),
+                _ if word.starts_with('A') => self.warn_unsupported("an applicator's setting"),
+                "" | "D" | "E" | "F" | "P" | "U" => {}
+                _ if word.starts_with(['C', 'H', 'L', 'S', 'W']) => {}
                 _ => return Err(parameters.expected("a print option", word)),
             }
         }
@@ -98,7 +110,8 @@ impl Machine {
     pub(super) fn cutter(&mut self, parameters: &mut Parameters) -> Outcome {
         match parameters.word() {
             "e" => self.format.settings.finish = Some(Finish::CutAtEnd),
-            "s" | "p" | "sp" => {}
+            "s" => self.warn_unsupported("a cut before the first label"),
+            "p" | "sp" => self.warn_unsupported("a perforation"),
             count => {
                 let every = parameters.whole_in(count, "e, s, p or a number of labels", 0..=9999)? as u32;
                 self.format.settings.finish = (every > 0).then_some(Finish::Cut { every });
@@ -151,11 +164,10 @@ impl Machine {
     }
 
     /// The commands `B`, `G`, `I`, `T` and `W`.
-    pub(super) fn define(&mut self, letter: char, line: &str, parameters: &mut Parameters) -> Outcome {
-        self.in_job = true;
-        let holds = |tag| line.to_ascii_uppercase().contains(tag);
-        if letter == 'W' && holds("<HTML>") && !holds("</HTML>") {
-            self.begin(Purpose::Html, format!("{line}\n").as_bytes());
+    pub(super) fn define(&mut self, letter: char, parameters: &mut Parameters) -> Outcome {
+        self.start_defining();
+        let line = parameters.line();
+        if letter == 'W' && self.awaits_html(line) {
             return Ok(());
         }
         let name = parameters.field_name();
@@ -170,26 +182,19 @@ impl Machine {
         let (grid, slashed_zero) = (self.environment.resolution, self.setup.slashed_zero);
         let typecase = Typecase { numbered: &self.format.fonts, memory: &self.memory, grid, slashed_zero };
         let kind = Kind::parse(letter, parameters, &typecase)?;
-        let column = parameters.column();
-        let data = Arc::new(Template::parse(if letter == 'G' { "" } else { parameters.data()? }, column));
-        let (unit, place) = (parameters.unit, self.place.clone());
-        let definition = Definition {
-            name,
-            origin,
-            rotation,
-            kind,
-            data,
-            data_column: column,
-            unit,
-            place,
-            printed: 0,
-            kept: HashMap::new(),
+        let data_column = parameters.column();
+        let data = match &kind {
+            Kind::Graphic(graphic) => graphic.conditions.clone(),
+            _ => Arc::new(Template::parse(parameters.data()?, data_column)),
         };
+        let (unit, place) = (parameters.unit, self.place.clone());
+        let kept = HashMap::new();
+        let definition = Definition { name, origin, rotation, kind, data, data_column, unit, place, printed: 0, kept };
         self.format.add(definition, line.len(), &self.environment.limits)
     }
 
     pub(super) fn replace(&mut self, parameters: &mut Parameters) -> Outcome {
-        self.in_job = true;
+        self.phase = Phase::Replacing;
         parameters.letter(":");
         let name = parameters.word();
         let Some(index) = self.format.find(name) else {
@@ -201,10 +206,10 @@ impl Machine {
                 Err(parameters.blame(Fault::new("missing-field", message)))
             };
         };
-        let (column, field) = (parameters.column(), &mut self.format.fields[index]);
-        field.data = Arc::new(Template::parse(parameters.rest(), column));
-        (field.printed, field.data_column, field.place) = (0, column, self.place.clone());
-        field.kept.clear();
+        if !(matches!(self.format.fields[index].kind, Kind::Block(_)) && self.awaits_html(parameters.line())) {
+            let column = parameters.column();
+            self.format.fields[index].set_data(parameters.rest(), column, self.place.clone());
+        }
         Ok(())
     }
 }

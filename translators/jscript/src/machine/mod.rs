@@ -2,10 +2,12 @@
 
 mod capture;
 mod card;
+mod download;
 mod escapes;
 mod immediate;
 mod job;
 mod pages;
+mod panel;
 mod run;
 
 use std::collections::VecDeque;
@@ -13,7 +15,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
-use label::{CodePage, Diagnostic, Environment, Event, Finish, Input, Position, Severity};
+use label::{CodePage, Diagnostic, Environment, Event, Input, Position, Severity};
 
 use crate::content::Country;
 use crate::fault::{Fault, Outcome, quoted};
@@ -21,12 +23,13 @@ use crate::format::{Format, Place};
 use crate::memory::Memory;
 use crate::syntax::{Item, Parameters, Scanner, Unit};
 use capture::Capture;
+use panel::Panel;
 use run::Run;
 
 type Command = fn(&mut Machine, &mut Parameters) -> Outcome;
 
 /// Every command by its letter.
-pub const COMMANDS: [(char, Command); 32] = [
+const COMMANDS: [(char, Command); 32] = [
     ('a', Machine::start_dump),
     ('c', Machine::cut),
     ('d', Machine::download),
@@ -42,7 +45,7 @@ pub const COMMANDS: [(char, Command); 32] = [
     ('s', Machine::set_clock),
     ('t', Machine::test_page),
     ('v', Machine::version),
-    ('x', Machine::without_effect),
+    ('x', Machine::set_outputs),
     ('z', Machine::set_zero),
     ('A', Machine::amount),
     ('C', Machine::cutter),
@@ -56,7 +59,7 @@ pub const COMMANDS: [(char, Command); 32] = [
     ('P', Machine::peel),
     ('R', Machine::replace),
     ('S', Machine::size),
-    ('X', Machine::without_effect),
+    ('X', Machine::set_outputs),
     (';', Machine::without_effect),
     ('<', Machine::open_block),
 ];
@@ -75,18 +78,12 @@ pub struct Setup {
     clock_offset: SignedDuration,
 }
 
-/// What all streams to the printer see alike.
-#[derive(Default)]
-struct Panel {
-    syntax_error: bool,
-    info: String,
-    job_id: String,
-    /// The input signal PAUSE is set.
-    external_pause: bool,
-    /// The input signal START has come, and no label since.
-    external_start: bool,
-    /// What the last label needed of a peripheral.
-    finish: Option<Finish>,
+/// What the commands since the last `A` have begun.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Idle,
+    Defining,
+    Replacing,
 }
 
 /// A file from the card that is being read as commands.
@@ -104,15 +101,14 @@ pub struct Machine {
     pub environment: Environment,
     pub events: VecDeque<Event>,
     pub files: Vec<Recalled>,
-    /// Errors show in the status replies.
-    pub shows_errors: bool,
+    /// A real printer gets the same stream, and knows better what is wrong with it.
+    pub is_beside_a_printer: bool,
     setup: Setup,
     memory: Memory,
     panel: Arc<Mutex<Panel>>,
     format: Format,
     job_id: String,
-    /// A label is being defined or changed, and no `A` has followed yet.
-    in_job: bool,
+    phase: Phase,
     capture: Option<Capture>,
     run: Option<Run>,
     place: Place,
@@ -125,13 +121,13 @@ impl Machine {
             environment,
             events: VecDeque::new(),
             files: Vec::new(),
-            shows_errors: true,
+            is_beside_a_printer: false,
             setup: Setup::default(),
             memory: Memory::default(),
             panel: Arc::default(),
             format: Format::default(),
             job_id: String::new(),
-            in_job: false,
+            phase: Phase::Idle,
             capture: None,
             run: None,
             place: Place::default(),
@@ -141,7 +137,7 @@ impl Machine {
 
     pub fn fork(&self) -> Machine {
         Machine {
-            shows_errors: self.shows_errors,
+            is_beside_a_printer: self.is_beside_a_printer,
             setup: self.setup.clone(),
             memory: self.memory.clone(),
             panel: self.panel.clone(),
@@ -152,7 +148,7 @@ impl Machine {
     }
 
     pub fn is_between_jobs(&self) -> bool {
-        !self.in_job && self.capture.is_none()
+        self.phase == Phase::Idle && self.capture.is_none()
     }
 
     pub fn cancel_run(&mut self) {
@@ -173,11 +169,13 @@ impl Machine {
             Item::Line(bytes) => self.line(&bytes, unicode),
             Item::Data(bytes) => self.captured_data(bytes),
             Item::LongLine => {
-                self.capture = None;
+                // It may have been a replacement, so the old data must not print in its place.
+                self.format.stale |= self.capture.is_none();
+                self.abandon_capture();
                 Err(Fault::limit("the line is too long"))
             }
             Item::BadData(code, reason) => {
-                self.abandon_download();
+                self.abandon_capture();
                 Err(Fault::new(code, reason))
             }
         };
@@ -188,9 +186,9 @@ impl Machine {
     }
 
     fn line(&mut self, bytes: &[u8], unicode: bool) -> Outcome {
-        let page = if unicode { Some(CodePage::UTF_8) } else { self.setup.code_page };
-        let line = match (page, std::str::from_utf8(bytes)) {
-            (None, Ok(text)) => text.to_owned(),
+        let page = self.setup.code_page;
+        let line = match std::str::from_utf8(bytes) {
+            Ok(text) if unicode || page.is_none() => text.to_owned(),
             _ => page.unwrap_or(CodePage::WINDOWS_1252).decode(bytes),
         };
         if !self.captured_line(&line)? {
@@ -200,14 +198,13 @@ impl Machine {
     }
 
     fn command(&mut self, line: &str) {
-        // Padding, the end mark of DOS files, and the byte order mark of a file that was appended to another.
-        let start = line.trim_start_matches([' ', '\t', '\0', '\x0c', '\x1a', '\u{feff}']);
+        let start = without_padding(line);
         let Some(letter) = start.chars().next() else { return };
         let column = line.len() - start.len();
         let mut parameters = Parameters::new(line, column + letter.len_utf8(), self.setup.unit);
         let outcome = match COMMANDS.iter().find(|(known, _)| *known == letter) {
             Some((_, command)) => command(self, &mut parameters),
-            None if "BGITW".contains(letter) => self.define(letter, line, &mut parameters),
+            None if "BGITW".contains(letter) => self.define(letter, &mut parameters),
             None => Err(Fault::new("unknown-command", format!("{} is no JScript command", quoted(start))).at(column)),
         };
         match outcome {
@@ -218,19 +215,27 @@ impl Machine {
         }
     }
 
-    /// Reports an error, which spoils the label that is being defined.
+    /// Reports an error. It spoils the layout that is being defined, or only the next label among replacements.
     fn refuse(&mut self, fault: Fault, command: &str) {
-        self.format.failed |= self.in_job;
+        self.format.failed |= self.phase == Phase::Defining;
+        self.format.stale |= self.phase == Phase::Replacing;
         self.report(self.place.diagnose(fault).in_command(command));
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.panel().syntax_error |= diagnostic.severity == Severity::Error && self.shows_errors;
+        self.panel().syntax_error |= diagnostic.severity == Severity::Error && !self.is_beside_a_printer;
         self.events.push_back(Event::Diagnostic(diagnostic));
     }
 
     fn warn(&mut self, fault: Fault) {
         self.report(Diagnostic { severity: Severity::Warning, ..self.place.diagnose(fault) });
+    }
+
+    /// For what steers hardware, and no label carries on.
+    fn warn_unsupported(&mut self, what: &str) {
+        if !self.is_beside_a_printer {
+            self.warn(Fault::new("unsupported", format!("{what} is not passed on to the printer")));
+        }
     }
 
     fn reply(&mut self, text: &str) {
@@ -252,8 +257,20 @@ impl Machine {
 
     pub fn end_input(&mut self) {
         self.end_capture();
-        if std::mem::take(&mut self.in_job) && self.place.file.is_none() {
+        if std::mem::replace(&mut self.phase, Phase::Idle) != Phase::Idle && self.place.file.is_none() {
             self.warn(Fault::new("truncated", "the input ends before an A command prints the label"));
+        }
+    }
+}
+
+/// Passes over blanks, the end mark of DOS files, the byte order mark of a file that was appended to another, and the
+/// tags that Seagull's Windows drivers put around pages.
+fn without_padding(mut line: &str) -> &str {
+    loop {
+        line = line.trim_start_matches([' ', '\t', '\0', '\x0c', '\x1a', '\u{feff}']);
+        match line.strip_prefix("<xpml>").and_then(|tagged| tagged.split_once("</xpml>")) {
+            Some((_, rest)) => line = rest,
+            None => return line,
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use label::{Copies, Diagnostic, Event, Label, Length, Point, Prompt};
 
-use super::Machine;
+use super::panel::Demand;
+use super::{Machine, Phase};
 use crate::content::{Context, Halt, Question, Values, evaluate};
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Fault, Outcome, quoted};
 use crate::fields::Sheet;
 use crate::format::{Kept, Place};
 use crate::syntax::{Parameters, Template, decimal};
@@ -17,8 +18,8 @@ pub(super) struct Run {
     /// When the labels are out, it starts again.
     repeat: bool,
     repeated: bool,
-    /// Its warnings have been given.
-    warned: bool,
+    /// A label has come of it, and has given the warnings of all.
+    has_printed: bool,
     place: Place,
 }
 
@@ -35,7 +36,7 @@ type Stop = Option<Diagnostic>;
 
 impl Machine {
     pub(super) fn amount(&mut self, parameters: &mut Parameters) -> Outcome {
-        self.in_job = false;
+        self.phase = Phase::Idle;
         let spoiled = std::mem::take(&mut self.format.stale) || self.format.failed;
         let (brackets, column) = parameters.brackets();
         let mut run = self.run_of(match parameters.word() {
@@ -66,6 +67,7 @@ impl Machine {
         if spoiled {
             return Err(Fault::new("label-failed", "the label is not printed, because of an earlier error"));
         }
+        run.repeat &= !run.preview;
         if run.preview || (run.repeat && run.amount == Amount::Endless) {
             run.amount = Amount::Count(1);
         }
@@ -75,12 +77,13 @@ impl Machine {
 
     fn run_of(&self, amount: Amount) -> Run {
         let (repeated, place) = (self.files.iter().any(|file| file.repeated), self.place.clone());
-        Run { amount, left: None, preview: false, repeat: false, repeated, warned: false, place }
+        Run { amount, left: None, preview: false, repeat: false, repeated, has_printed: false, place }
     }
 
     /// Prints the format once more, with its counters as they last were.
     pub(super) fn reprint(&mut self) {
-        if !self.in_job && !self.format.failed && self.format.fields.iter().any(|field| field.printed > 0) {
+        if self.phase == Phase::Idle && !self.format.failed && self.format.fields.iter().any(|field| field.printed > 0)
+        {
             self.format.fields.iter_mut().for_each(|field| field.printed = field.printed.saturating_sub(1));
             self.run = Some(self.run_of(Amount::Count(1)));
         }
@@ -91,9 +94,9 @@ impl Machine {
         let Some(mut run) = self.run.take() else { return false };
         match self.next_row(&mut run) {
             Ok(()) if run.left != Some(0) => self.run = Some(run),
-            Ok(()) if run.repeat && run.warned => {
+            Ok(()) if run.repeat && run.has_printed => {
                 self.forget_answers(|flags| flags.contains(&"J") || run.amount != Amount::Asked);
-                self.run = Some(Run { left: None, repeated: true, warned: false, ..run });
+                self.run = Some(Run { left: None, repeated: true, has_printed: false, ..run });
             }
             Ok(()) => {}
             Err(stop) => {
@@ -130,13 +133,28 @@ impl Machine {
         };
         run.left = Some(if copies == Copies::Endless { 0 } else { left - rows * filled });
         self.advance(copies.count().map_or(0, |rows| (rows - 1) * filled));
+        if run.preview {
+            self.events.push_back(Event::Preview(label));
+        } else {
+            self.print(label, copies);
+        }
+        Ok(())
+    }
+
+    fn print(&mut self, label: Label, copies: Copies) {
         self.recalled_lines = 0;
+        if copies == Copies::Endless {
+            // A printer would never get as far as the next round.
+            self.files.retain(|file| !file.repeated);
+        }
+        let on_demand = self.format.on_demand && !self.is_beside_a_printer;
         let mut panel = self.panel();
+        let waiting = panel.demand.waiting.saturating_add(copies.count().unwrap_or(u64::MAX));
+        panel.demand = Demand { waiting: if on_demand { waiting } else { 0 }, presented: false };
         (panel.syntax_error, panel.external_start) = (false, false);
         (panel.job_id, panel.finish) = (self.job_id.clone(), label.settings.finish);
         drop(panel);
-        self.events.push_back(if run.preview { Event::Preview(label) } else { Event::Print(label, copies) });
-        Ok(())
+        self.events.push_back(Event::Print(label, copies));
     }
 
     fn advance(&mut self, labels: u64) {
@@ -170,7 +188,7 @@ impl Machine {
             }
         };
         let amount = decimal(&text.replace(',', ".")).filter(|amount| (0.0..1e9).contains(amount));
-        let fault = || Fault::parameter(format!("{} is no amount of labels", crate::fault::quoted(&text)));
+        let fault = || Fault::parameter(format!("{} is no amount of labels", quoted(&text)));
         Ok(amount.ok_or_else(|| run.place.diagnose(fault()))? as u64)
     }
 
@@ -190,7 +208,7 @@ impl Machine {
             }
             Ok(values)
         })?;
-        if !std::mem::replace(&mut run.warned, true) {
+        if !std::mem::replace(&mut run.has_printed, true) {
             warnings.into_iter().for_each(|warning| self.report(warning));
         }
         for (field, column, value) in &values.read {

@@ -7,5 +7,5 @@ mod template;
 
 pub use escape::Escape;
 pub use parameters::{Parameters, Unit, decimal};
-pub use scanner::{ESC, Item, Scanner};
+pub use scanner::{Item, Scanner, framed};
 pub use template::{Call, Part, Template};

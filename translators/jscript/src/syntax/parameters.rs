@@ -52,6 +52,10 @@ impl<'a> Parameters<'a> {
         Parameters { line, at, last: at, separator: Some(b','), unit }
     }
 
+    pub fn line(&self) -> &'a str {
+        self.line
+    }
+
     pub fn column(&self) -> usize {
         self.at
     }

@@ -4,8 +4,14 @@ use label::{Input, Limits, Position};
 
 use super::escape::{Escape, escape};
 
-pub const ESC: u8 = 0x1b;
+const ESC: u8 = 0x1b;
 const END_OF_DATA: &[u8] = b"\x1bend-of-data";
+
+/// Binary data between two `ESC .`, as the scanner reads it back.
+pub fn framed(data: &[u8]) -> impl Iterator<Item = u8> {
+    let doubled = data.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == ESC)));
+    [ESC, b'.'].into_iter().chain(doubled).chain([ESC, b'.'])
+}
 
 pub enum Item {
     /// Without its line end.

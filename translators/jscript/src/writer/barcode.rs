@@ -9,7 +9,7 @@ use raster::Choice;
 use super::command::{Command, number, whole};
 use super::{shape, text};
 use crate::content::{character_of, escaped};
-use crate::fields::{caption_of, interpret, lies_on, retail_guard};
+use crate::fields::{TRANSPORT_HEADER, caption_of, interpret, is_matrix, lies_on, retail_guard};
 
 /// One way to ask the printer for a symbol.
 struct Request {
@@ -18,36 +18,20 @@ struct Request {
     value: String,
 }
 
+/// A request that gives the same data.
+struct Match {
+    /// It gives them at another size.
+    resized: bool,
+    /// The type, its options and its size.
+    parameters: String,
+    value: String,
+}
+
 pub fn commands(field: &Field, barcode: &Barcode, label: &Label) -> Choice<Vec<Command>> {
     let grid = label.resolution;
     let Ok(symbol) = barcode::encode(barcode, grid) else { return Choice::Unable("its data does not fit the symbol") };
-    let own_caption =
-        barcode.caption.as_ref().map(|caption| (caption, caption_of(barcode.symbology, barcode.module, grid)));
-    let own_caption = own_caption.filter(|(theirs, ours)| {
-        let retail = retail_guard(barcode.symbology, barcode.module) > Length::ZERO;
-        !theirs.above
-            && theirs.text.is_none()
-            && barcode.symbology != Symbology::Postnet
-            && (retail || **theirs == *ours)
-    });
-    let size =
-        size_parameters(barcode, &symbol, own_caption.as_ref().map_or(Length::ZERO, |(_, ours)| ours.baseline), grid);
-
-    // Of the requests that give the same data, the first that also gives the same size is the best.
-    let outcomes = requests(barcode).into_iter().filter_map(|request| {
-        let (name, options) = request.kind.split_at(request.kind.find('+').unwrap_or(request.kind.len()));
-        let name = if own_caption.is_some() { name.to_owned() } else { name.to_ascii_lowercase() };
-        let parameters = format!("{name}{options}{size}");
-        let printed =
-            interpret(&parameters, &request.value, grid).filter(|printed| meaning(printed) == meaning(barcode))?;
-        let printed = barcode::encode(&printed, grid).ok()?;
-        let slack = grid.dots(barcode.module).max(2);
-        let resized = (printed.width - symbol.width).abs() > slack || (printed.height - symbol.height).abs() > slack;
-        Some((resized, parameters, request.value))
-    });
-    let mut outcomes = outcomes.peekable();
-    let first = outcomes.peek().cloned();
-    let Some((resized, parameters, value)) = outcomes.find(|(resized, ..)| !resized).or(first) else {
+    let own_caption = own_caption_height(barcode, grid);
+    let Some(Match { resized, parameters, value }) = best_match(barcode, &symbol, own_caption, grid) else {
         return Choice::Unable("a cab printer has no such barcode, or not with this data");
     };
 
@@ -82,6 +66,31 @@ pub fn commands(field: &Field, barcode: &Barcode, label: &Label) -> Choice<Vec<C
         Some((_, change)) => Choice::Near(commands, change),
         None => Choice::Exact(commands),
     }
+}
+
+/// The height of the printer's readable line, if that can stand for the barcode's.
+fn own_caption_height(barcode: &Barcode, grid: Resolution) -> Option<Length> {
+    let theirs = barcode.caption.as_ref().filter(|caption| !caption.above && caption.text.is_none())?;
+    let ours = caption_of(barcode.symbology, barcode.module, grid);
+    let is_retail = retail_guard(barcode.symbology, barcode.module) > Length::ZERO;
+    (barcode.symbology != Symbology::Postnet && (is_retail || *theirs == ours)).then_some(ours.baseline)
+}
+
+/// Of the requests that give the same data, the first that also gives the same size is the best.
+fn best_match(barcode: &Barcode, symbol: &Symbol, own_caption: Option<Length>, grid: Resolution) -> Option<Match> {
+    let size = size_parameters(barcode, symbol, own_caption.unwrap_or(Length::ZERO), grid);
+    let slack = grid.dots(barcode.module).max(2);
+    let mut matches = requests(barcode).into_iter().filter_map(|Request { kind, value }| {
+        let (name, options) = kind.split_at(kind.find('+').unwrap_or(kind.len()));
+        let name = if own_caption.is_some() { name.to_owned() } else { name.to_ascii_lowercase() };
+        let parameters = format!("{name}{options}{size}");
+        let printed = interpret(&parameters, &value, grid).filter(|printed| meaning(printed) == meaning(barcode))?;
+        let printed = barcode::encode(&printed, grid).ok()?;
+        let resized = (printed.width - symbol.width).abs() > slack || (printed.height - symbol.height).abs() > slack;
+        Some(Match { resized, parameters, value })
+    });
+    let first = matches.next()?;
+    Some(if first.resized { matches.find(|other| !other.resized).unwrap_or(first) } else { first })
 }
 
 /// What a scanner learns from the symbol.
@@ -129,7 +138,8 @@ fn requests(barcode: &Barcode) -> Vec<Request> {
         }
         _ if linear.iter().any(|token| !matches!(token, Token::Byte(_))) => Vec::new(),
         (Symbology::MaxiCode { mode: 2 | 3 }, _) => {
-            let (header, rest) = plain.split_at(if plain.starts_with("[)>\x1e01\x1d") { 7 } else { 0 });
+            let (header, rest) =
+                plain.split_at(if plain.starts_with(TRANSPORT_HEADER) { TRANSPORT_HEADER.len() } else { 0 });
             vec![(kind, format!("{header}{}", rest.replacen('\x1d', ",", 3)))]
         }
         // The printer takes no number of layers, only a share of error correction that may lead to it.
@@ -169,20 +179,10 @@ fn type_and_options(barcode: &Barcode) -> Option<String> {
         Symbology::Postnet => "POSTNET",
         Symbology::Fim => "FIM",
         Symbology::CodablockF { .. } => "CODABLOCKF",
-        Symbology::DotCode { square_dots, .. } => {
-            if square_dots {
-                "DOTCODE+SQUARES"
-            } else {
-                "DOTCODE"
-            }
-        }
-        Symbology::DataMatrix { size: None, rectangular } => {
-            if rectangular {
-                "DATAMATRIX+RECT"
-            } else {
-                "DATAMATRIX"
-            }
-        }
+        Symbology::DotCode { square_dots: true, .. } => "DOTCODE+SQUARES",
+        Symbology::DotCode { .. } => "DOTCODE",
+        Symbology::DataMatrix { size: None, rectangular: true } => "DATAMATRIX+RECT",
+        Symbology::DataMatrix { size: None, .. } => "DATAMATRIX",
         Symbology::DataMatrix { size: Some((rows, columns)), .. } => &format!("DATAMATRIX+ROWS{rows}+COLS{columns}"),
         Symbology::Qr { level, version, .. } => &format!("QRCODE+EL{level:?}+MODEL2{}", option("VERSION", version)),
         Symbology::MicroQr { level, version } => &format!("MICROQR+EL{level:?}{}", option("VERSION", version)),
@@ -218,7 +218,7 @@ fn size_parameters(barcode: &Barcode, symbol: &Symbol, caption: Length, grid: Re
     let height = whole(grid.length(grid.dots(barcode.height)) + caption, grid);
     let sizes = match barcode.symbology {
         MaxiCode { .. } | Postnet => String::new(),
-        Qr { .. } | MicroQr { .. } | DataMatrix { .. } | Aztec { .. } | DotCode { .. } => format!(",{module}"),
+        symbology if is_matrix(symbology) => format!(",{module}"),
         Pdf417 { .. } => {
             let ratio = f64::from(symbol.width) / f64::from(symbol.height.max(1)) / 3.0;
             format!(",{height},{module},{}", number(ratio))

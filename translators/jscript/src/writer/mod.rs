@@ -9,7 +9,7 @@ mod text;
 
 use std::sync::Arc;
 
-use label::{Content, Copies, Diagnostic, Field, Label, Target, Writer, Written};
+use label::{Content, Copies, Diagnostic, Field, Label, Rotation, Target, Writer, Written};
 use raster::{Abilities, Choice, Item};
 
 use command::Command;
@@ -39,6 +39,14 @@ struct Layout {
 }
 
 impl Layout {
+    /// Also gives the lines that define it.
+    fn new(setup: String, commands: Vec<Command>, pictures: Vec<Download>) -> (Layout, String) {
+        let lines = commands.iter().enumerate().map(|(index, command)| command.line(index + 1));
+        let definition = lines.fold(setup.clone(), |all, line| all + &line);
+        let (recap, replaced) = (format!("{definition}A [NO]\r\n").as_bytes().into(), vec![false; commands.len()]);
+        (Layout { setup, commands, replaced, pictures, recap }, definition)
+    }
+
     fn suits(&self, setup: &str, commands: &[Command]) -> bool {
         self.setup == setup
             && self.commands.len() == commands.len()
@@ -88,8 +96,8 @@ impl Writer for JscriptWriter {
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
         let mut used = [0; 3];
         let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, &mut used))?;
-        let size = plan.label.size;
-        if self.target.resolution.dots(size.width.max(size.height)) > i32::from(u16::MAX) {
+        let (size, grid) = (plan.label.size, self.target.resolution);
+        if grid.dots(size.width.max(size.height)) > i32::from(u16::MAX) {
             return Err(Diagnostic::error("limit", label.position, "the label is too long for a cab printer"));
         }
         let (setup, tag) = (setup::lines(&plan.label), setup::tag_commands(&plan.label)?);
@@ -104,21 +112,14 @@ impl Writer for JscriptWriter {
 
         let (mut bytes, mut recap, mut downloads) = (Vec::new(), Vec::new(), Vec::new());
         for sprite in pictures::within_limit(sprites) {
-            let origin = self.target.resolution.point(sprite.x, sprite.y);
+            let origin = grid.point(sprite.x, sprite.y);
             let (download, is_new) = self.pictures.hold(sprite.bitmap);
             if is_new {
                 bytes.extend_from_slice(&download.bytes);
             } else {
                 recap.push(download.bytes.clone());
             }
-            commands.push(Command::new(
-                'I',
-                origin,
-                Default::default(),
-                self.target.resolution,
-                "",
-                download.name.clone(),
-            ));
+            commands.push(Command::new('I', origin, Rotation::NONE, grid, "", download.name.clone()));
             downloads.push(download);
         }
 
@@ -130,11 +131,9 @@ impl Writer for JscriptWriter {
                 layout
             }
             None => {
-                let lines = commands.iter().enumerate().map(|(index, command)| command.line(index + 1));
-                let definition = lines.fold(setup.clone(), |all, line| all + &line);
+                let (layout, definition) = Layout::new(setup, commands, downloads.clone());
                 bytes.extend(definition.bytes());
-                let (recap, replaced) = ((definition + "A [NO]\r\n").as_bytes().into(), vec![false; commands.len()]);
-                Layout { setup, commands, replaced, pictures: downloads.clone(), recap }
+                layout
             }
         };
         bytes.extend(copies.count().map_or("A\r\n".to_owned(), |count| format!("A {count}\r\n")).bytes());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use label::Bitmap;
 use raster::Sprite;
 
-use crate::syntax::ESC;
+use crate::syntax::framed;
 
 const MOST_ON_A_LABEL: usize = 200;
 /// Pictures that the current label does not use are erased once the printer holds more than this.
@@ -34,11 +34,9 @@ impl Pictures {
         }
         self.named = self.named.wrapping_add(1);
         let name = format!("LB{:06X}", self.named & 0xff_ffff);
-        let mut bytes = format!("d IMG;{name}\r\x1b.").into_bytes();
-        for byte in gem(&bitmap) {
-            bytes.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == ESC)));
-        }
-        bytes.extend(b"\x1b.\r\n");
+        let mut bytes = format!("d IMG;{name}\r").into_bytes();
+        bytes.extend(framed(&gem(&bitmap)));
+        bytes.extend(b"\r\n");
         let download = Download { name, bytes: bytes.into() };
         self.held.insert(bitmap, download.clone());
         (download, true)
@@ -66,6 +64,7 @@ fn erase(downloads: impl Iterator<Item = Download>) -> Vec<u8> {
 
 /// A GEM picture, which is what cab's own driver sends. The caller has seen to it that both sides fit 16 bits.
 fn gem(bitmap: &Bitmap) -> Vec<u8> {
+    // The version, the words of the header, the planes, the bytes of a pattern, and a pixel's size in µm.
     let header = [1, 8, 1, 1, 85, 85, bitmap.width() as u16, bitmap.height() as u16];
     let mut bytes: Vec<u8> = header.into_iter().flat_map(u16::to_be_bytes).collect();
     let rows: Vec<&[u8]> = bitmap.rows().collect();

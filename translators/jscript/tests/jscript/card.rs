@@ -54,6 +54,33 @@ fn no_file_recalls_itself_or_lies_outside_the_card() {
 }
 
 #[test]
+fn a_stored_label_keeps_its_letters_under_a_code_page() {
+    let stream = b"\x1boIBM850;M s LBL;a\nJ\nT 1,9,0,3,3;\x94\nM s LBL\nM l LBL;a\nA 1\n";
+    assert_eq!(read(stream).texts(), ["ö"]);
+}
+
+#[test]
+fn the_lines_of_what_was_refused_are_not_carried_out() {
+    let (inner, too_long) = (job("T 1,9,0,3,3;inner", "1"), "x".repeat(label::Limits::default().line_bytes + 1));
+    for refused in [
+        format!("M s LBL;a/b\n{inner}M s LBL\n"),
+        format!("M s LBL;a\n{too_long}\n{inner}M s LBL\n"),
+        format!("<ABC>\n{too_long}\n{inner}</ABC>\n"),
+        "d JPG;a\n<BASE64>\nAAAA\n</BASE64>\n".to_owned(),
+        "<ENCRYPTED JOB>xyz</ENCRYPTED JOB>\n".to_owned(),
+    ] {
+        let output = read(format!("{refused}{}", job("T 1,9,0,3,3;next", "1")));
+        assert_eq!((output.texts(), output.codes().len()), (vec!["next".to_owned()], 1), "{refused:.20}");
+    }
+}
+
+#[test]
+fn neither_a_preview_nor_an_endless_amount_is_repeated_without_end() {
+    assert!(read(job("", "[PREVIEW][R]")).0.len() < 9);
+    assert!(read("M s LBL;a\nJ\nA\nM r\nM s LBL\nM l LBL;a\n").0.len() < 9);
+}
+
+#[test]
 fn a_counter_file_goes_on_in_the_next_job_and_a_preview_takes_no_number() {
     let printer = environment();
     let fields = "E TMP;n\nE LOG;l\nT:v;0,0,0,3,3;[RTMP,2][I]\nT 1,9,0,3,3;[+:v,1][D:0,0][WTMP][WLOG]";

@@ -16,6 +16,7 @@ fn each_function_gives_the_value_worked_out_by_hand() {
             "[ISODATE:5,2,11] [ISODATE:two] [ISODATE:26,-1] [ISOORDINAL] [DOFY]",
             "20370510 20260307 20260303 2026064 064",
         ),
+        ("[ODATE:+3,+1]", "08/04/2026"),
         ("[wday] [wday2] [wday3] [WDAY:3] [ISOWDAY:3] [mon] [month]", "Thursday Th Thu 0 7 Mar March"),
         ("[WEEK] [WEEK02:-14] [OWEEK:3] [SYEAR]", "10 08 13 2569"),
         // The Persian year 1405 begins on 21 March 2026.

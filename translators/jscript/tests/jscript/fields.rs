@@ -47,6 +47,11 @@ fn barcode_data_gets_its_check_digits_and_separators() {
         ("MSI,10,.3,2;1234567", "12345674"),
         ("CODABAR+MOD16,10,.3,3;A37859B", "A37859+B"),
         ("GS1-128,10,.2;(10)AB(17)101231", "10AB\x1d17101231"),
+        ("GS1-128,10,.2;(10)AB[U:GS](17)101231", "10AB\x1d17101231"),
+        ("GS1-128,10,.2;(10)AB[U:FNC1]17101231", "10AB\x1d17101231"),
+        ("UPCE0,SC1;012345000065", "0123456"),
+        ("MICROQR+ELM+VERSION2,1;1234567890", "1234567890"),
+        ("CODE39+GOODBAD5,3000,5,.5,4;1234", "1234"),
         ("maxicode+mode2;[U:ANSI_TM]96123456789,840,024,a,b", "[)>\x1e01\x1d96123456789\x1d840\x1d024\x1da,b"),
         ("qrcode,.5;€", "€"),
     ] {
@@ -56,7 +61,10 @@ fn barcode_data_gets_its_check_digits_and_separators() {
         panic!()
     };
     assert_eq!(code.data[..2], [Token::CodeC, Token::Fnc1]);
-    assert_eq!(read(job("B 10,10,0,EAN13,SC1;12AB", "1")).codes(), ["barcode-data"]);
+    for faulty in ["EAN13,SC1;12AB", "UPCE0,SC1;012345000069", "CODE39,10,.3;A[U:FNC1]B"] {
+        assert_eq!(read(job(&format!("B 10,10,0,{faulty}"), "1")).codes(), ["barcode-data"], "{faulty}");
+    }
+    assert_eq!(read(job("B 10,10,0,QRCODE,.5;[APPEND:1,2,3,4]A", "1")).codes(), ["unsupported"]);
     assert_eq!(label("B 95,10,0,code128,9,.3;off the label").fields[0].content.kind(), "shape");
 }
 
@@ -72,11 +80,58 @@ fn a_block_wraps_and_follows_its_html() {
 }
 
 #[test]
+fn a_block_takes_sizes_and_weights_from_styles_and_a_replacement_of_several_lines() {
+    let styled = label("W 1,1,0,90,30,3,3;<HTML><span style=\"font-size:16pt; font-weight:600\">a</span></HTML>");
+    let Content::Text(text) = &styled.fields[0].content else { panic!() };
+    assert_eq!(text.font, label::Font::outline(label::Face::SansBold, Length::mm(6.0)));
+    let replaced = job("W:w;1,1,0,90,30,3,3;old", "[NO]\nR w;<HTML>\n<p>a</p>\n<p>b</p></HTML>\nA 1");
+    assert_eq!(read(replaced).texts(), ["a|b"]);
+}
+
+#[test]
+fn a_graphic_can_be_hidden() {
+    assert_eq!(label("G 1,1,0;R:5,5[F:25%][I:0]\nG 1,1,0;R:5,5[I:1]").fields.len(), 1);
+}
+
+#[test]
+fn what_no_label_carries_on_gives_a_warning() {
+    for line in [
+        "C p",
+        "C s",
+        "O J",
+        "O A0=20",
+        "X 14;E0",
+        "B 9,9,0,code39+VERIFY0,9,.3;A",
+        "W 1,1,0,9,9,3,3;<HTML><img></HTML>",
+    ] {
+        let output = read(job(line, "1"));
+        assert_eq!((output.warnings(), output.labels().len()), (vec!["unsupported"], 1), "{line}");
+    }
+}
+
+#[test]
+fn a_fault_among_replacements_costs_one_label_and_never_prints_old_data() {
+    let too_long = "x".repeat(label::Limits::default().line_bytes + 1);
+    for value in ["two\nlines?", "Main Street\nBerlin", &too_long] {
+        let amounts = format!("1\nR n;{value}\nA 1\nR n;c\nA 1");
+        assert_eq!(read(job("T:n;1,9,0,3,3;a", &amounts)).texts(), ["a", "c"], "{value:.20}");
+    }
+}
+
+#[test]
+fn the_page_tags_of_windows_drivers_are_passed_over() {
+    let tagged =
+        format!("<xpml><page quantity='1'></xpml>{}<xpml></page></xpml><xpml><end/></xpml>", job("T 1,9,0,3,3;a", "1"));
+    assert_eq!((read(&tagged).texts(), read(&tagged).codes().len()), (vec!["a".to_owned()], 0));
+}
+
+#[test]
 fn settings_reach_the_label() {
     let settings = label("H 150,-10,D\nC 5").settings;
     assert_eq!((settings.speed, settings.darkness), (Some(Length::mm(150.0)), Some(-50)));
     assert_eq!((settings.method, settings.finish), (Some(Method::DirectThermal), Some(Finish::Cut { every: 5 })));
     assert_eq!((settings.tracking, settings.gap), (Some(Tracking::Gap), Some(Length::mm(3.0))));
+    assert_eq!(read("l US\nl GR\nJ\nS e;0,0,25,25,40\nA 1\n").labels()[0].0.size.height, Length::mm(25.0));
     assert_eq!(read("m i\nJ\nS e;0,0,2.5,2.5,4\nA 1\n").labels()[0].0.size.height, Length::mm(63.5));
 }
 

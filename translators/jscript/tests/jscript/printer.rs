@@ -56,12 +56,19 @@ impl Output {
         self.labels().into_iter().flat_map(copies).collect()
     }
 
+    fn diagnostics(&self, severity: Severity) -> impl Iterator<Item = &Diagnostic> {
+        self.0.iter().filter_map(move |event| match event {
+            Event::Diagnostic(diagnostic) if diagnostic.severity == severity => Some(diagnostic),
+            _ => None,
+        })
+    }
+
     pub fn errors(&self) -> Vec<&Diagnostic> {
-        let all = self
-            .0
-            .iter()
-            .filter_map(|event| if let Event::Diagnostic(diagnostic) = event { Some(diagnostic) } else { None });
-        all.filter(|diagnostic| diagnostic.severity == Severity::Error).collect()
+        self.diagnostics(Severity::Error).collect()
+    }
+
+    pub fn warnings(&self) -> Vec<&str> {
+        self.diagnostics(Severity::Warning).map(|warning| warning.code).collect()
     }
 
     pub fn codes(&self) -> Vec<&str> {

@@ -15,6 +15,10 @@ fn an_idle_printer_answers_as_the_manual_says() {
         ("\x1bxout", "YNNNNNYN\r\n"),
         ("\x1bxinPAUSE=1;\x1bxinSTART;\x1bz\x1bxinPAUSE=0;\x1bz", "NNNNNNNNNYYNN\rNNNNNNNNNNYNN\r"),
         (&format!("qp\n{}qp\n", job("C e", "1")), "NONE\rCUTTER\r"),
+        (
+            &(job("O J\nP", "1") + "\x1bxout\x1bxinSTART;\x1bxout\x1bxinLBLREM;\x1bxout"),
+            "YYNNNNYN\r\nYNNNNYYN\r\nYNNNNNYN\r\n",
+        ),
         ("qt\n", "260305140709\r"),
         ("q s;3\nq i;none\n", "Y\rN\r"),
         (&(job("j order 7\nT 1,9,0,3,3;[SER:5][WINF]", "3") + "\x1bi\x1bj\x1bl"), "7\rorder 7\rY0063"),
