@@ -1,15 +1,14 @@
 -- CSV lines to labels. Each line is: item number, description, copies. A field with a comma stands in quotes.
 
 local function columns(line)
-  local values, rest = {}, line .. ","
-  while rest ~= "" do
-    local value, after = rest:match('^(".-"),(.*)')
-    if value then
-      value = value:sub(2, -2):gsub('""', '"')
-    else
-      value, after = rest:match("^(.-),(.*)")
+  local values, value = {}, nil
+  for piece in (line .. ","):gmatch("(.-),") do
+    value = value and value .. "," .. piece or piece
+    local is_quoted, quotes = value:sub(1, 1) == '"', select(2, value:gsub('"', ""))
+    if not is_quoted or quotes % 2 == 0 then
+      values[#values + 1] = is_quoted and value:sub(2, -2):gsub('""', '"') or value
+      value = nil
     end
-    values[#values + 1], rest = value, after
   end
   return table.unpack(values)
 end
@@ -20,10 +19,11 @@ local function field(text)
 end
 
 local function label(line)
-  local item, description, copies = columns(line)
-  assert(item:match("^[%w-]+$") and description, "expected an item number and a description: " .. line)
-  return "^XA^CI28^PW640^LL320^FO40,30^A0N,40" .. field(description) .. "^FO40,100^BY2^BCN,120" .. field(item)
-    .. ("^PQ%d^XZ\n"):format(copies or 1)
+  -- A spreadsheet saves UTF-8 with a byte order mark, or Windows-1252.
+  local item, description, copies = columns((line:gsub("^\u{feff}", "")))
+  assert(description and item:match("^[%w-]+$"), "expected an item number and a description: " .. line)
+  return (utf8.len(line) and "^XA^CI28" or "^XA^CI27") .. "^PW640^LL320^FO40,30^A0N,40" .. field(description)
+    .. "^FO40,100^BY2^BCN,120" .. field(item) .. ("^PQ%d^XZ\n"):format(copies ~= "" and copies or 1)
 end
 
 function on_data(bytes, last)

@@ -141,6 +141,63 @@ fn a_resident_program_keeps_its_state_and_its_labels_survive_a_kill() {
 }
 
 #[test]
+fn hosts_that_send_to_one_program_take_turns_and_hear_their_own_answers() {
+    let program = "open 1,\"/dev/rawip\",\"w\":do:line input a$:line input b$:print #1 a$,b$:loop";
+    let (daemon, _printer) = with_script("abc = 'script'", program);
+    let mut first = connect(daemon.port).unwrap();
+    first.write_all(b"<\n>\n").unwrap();
+    first.read_exact(&mut [0; 3]).unwrap();
+    // More than one read takes, so the other host's bytes arrive in the middle.
+    let (line, mut heard) = ("a".repeat(3 << 20), vec![0; (3 << 20) + 5]);
+    std::thread::scope(|scope| {
+        first.write_all(format!("1\n{}", &line[..1 << 20]).as_bytes()).unwrap();
+        let second = scope.spawn(|| daemon.send("x\ny\n"));
+        first.write_all(format!("{}\n2\n3\n", &line[1 << 20..]).as_bytes()).unwrap();
+        first.read_exact(&mut heard).unwrap();
+        assert_eq!(second.join().unwrap(), "xy\n");
+    });
+    assert!(heard == format!("1{line}\n23\n").as_bytes());
+}
+
+#[test]
+fn an_esc_command_that_arrives_in_pieces_does_not_reach_the_program() {
+    let (daemon, printer) = with_script("abc = 'script'", &echo());
+    let mut host = connect(daemon.port).unwrap();
+    host.write_all(b"a\x1b").unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(10));
+    host.write_all(b"sb\n").unwrap();
+    host.read_exact(&mut [0; 9]).unwrap();
+    printer.await_marks(&["ab1"]);
+}
+
+#[test]
+fn what_a_program_prints_is_unicode_under_any_code_page() {
+    let job = format!("\x1boIBM850;\n<ABC>\n{LAYOUT}\nprint \"T 5,9,0,3,5;\",chr$(246):print \"A 1\"\n</ABC>\n");
+    assert_eq!(labels(&[], &job), ["1 ö"]);
+    let (daemon, printer) = with_script("hooks = ['script']", "");
+    daemon.send(job);
+    printer.await_text(";[U:$F6]\r");
+}
+
+#[test]
+fn a_program_steps_through_the_signals_of_a_label_on_demand() {
+    let program = format!(
+        "<ABC>\n{LAYOUT}:print \"O J\":print \"P\":print \"T 5,9,0,3,5;<x>\":print \"A 1\"\n\
+         for i=1 to 2\nawait(2,\"Y\"):poke \"io.xin\",\"START\":await(6,\"Y\"):poke \"io.xin\",\"LBLREM\":await(6,\"N\")\n\
+         repeat until (peek(\"direction\")=-1):repeat until (peek(\"direction\")=0)\n\
+         if (i=1) poke \"io.xin\",\"REPRINT\"\nnext\n\
+         sub await(n,a$):repeat until (mid$(peek$(\"io.xout\"),n,1)=a$):end sub\n</ABC>\n"
+    );
+    assert_eq!(labels(&[], &program), ["2 <x>"]);
+    let (daemon, printer) = with_script("hooks = ['script']", "");
+    daemon.send(&program);
+    printer.await_text("A 1\r\n");
+    eventually("the program's end", || daemon.send("\x1ba") == "I00000");
+    std::fs::write(daemon.path("cycle.abc"), program).unwrap();
+    assert!(run(&["abc", daemon.path("cycle.abc").to_str().unwrap()], "").status.success());
+}
+
+#[test]
 fn a_failing_resident_program_loses_one_line_and_keeps_it() {
     let (mut daemon, printer) = with_script("abc = 'script'", &echo());
     daemon.send("a\nbad\nb\n");
@@ -207,6 +264,8 @@ fn dump_mode_shows_what_a_program_prints() {
     let daemon = Daemon::with(&(printer.keys("zpl") + "\nmode = 'native'"), "");
     daemon.send(job);
     printer.await_text("J 42");
+    let output = run(&["check"], "a\n<ABC>\n' first\nerror \"second\"\n</ABC>\n");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("<ABC>:2: second"), "{output:?}");
 }
 
 #[test]
@@ -294,6 +353,14 @@ fn the_abc_command_exits_with_the_programs_code() {
 }
 
 #[test]
+fn a_program_file_may_be_utf_16() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("a.abc");
+    std::fs::write(&file, "\u{feff}print \"ö\"".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    assert_eq!(run(&["abc", file.to_str().unwrap()], "").stdout, "ö\n".as_bytes());
+}
+
+#[test]
 fn example_scale() {
     let readings = "US,GS,+  12.001 kg\r\nST,GS,+  12.345 kg\r\nST,GS,-   0.100 kg\r\nnoise\r\n";
     assert_eq!(labels(&[], example("scale.abc") + readings), ["1 12.345 kg|012345"]);
@@ -307,8 +374,10 @@ fn example_legacy() {
 
 #[test]
 fn example_csv() {
-    let lines = "B-17,\"Bolt, 5\"\" ^XZ\",3\r\n42,Größe";
-    assert_eq!(labels(&["--hook", &format!("{EXAMPLES}/csv.lua")], lines), ["3 Bolt, 5\" ^XZ|B-17", "1 Größe|42"]);
+    let hook = ["--hook", &format!("{EXAMPLES}/csv.lua")];
+    let lines = "\u{feff}B-17,\"Bolt 5\"\", ^XZ\",3\r\n42,Größe";
+    assert_eq!(labels(&hook, lines), ["3 Bolt 5\", ^XZ|B-17", "1 Größe|42"]);
+    assert_eq!(labels(&hook, b"7,Gr\xf6\xdfe,\n"), ["1 Größe|7"]);
 }
 
 #[test]

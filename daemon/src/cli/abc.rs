@@ -9,13 +9,17 @@ use std::time::Duration;
 
 use abc::{Device, Panel, Received};
 use anyhow::anyhow;
-use label::{Environment, Event, Input};
+use label::{Environment, Event, Input, Reader};
 
 use crate::card::Card;
 use crate::clock::SystemClock;
 use crate::config::Limits;
 use crate::language::Language;
 use crate::scripts::Listing;
+
+/// Of what a program prints between two questions to JScript, no more than this bears on the answer.
+const MOST_UNREAD: usize = 1 << 16;
+const MOST_EVENTS: usize = 1000;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -45,6 +49,8 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         chunks: None,
         chunk: Vec::new().into_iter(),
         environment: &environment,
+        signals: Language::Jscript.reader(Environment::new(environment.resolution)),
+        unread: Vec::new(),
         is_plain: !program.is_tagged() && path.extension().is_none_or(|extension| extension != "abc"),
     };
     let outcome = program.run(&mut terminal, &Panel::default(), &environment, limits);
@@ -58,6 +64,9 @@ struct Terminal<'a> {
     chunks: Option<Receiver<Vec<u8>>>,
     chunk: std::vec::IntoIter<u8>,
     environment: &'a Environment,
+    /// Reads what is printed only to answer ESC queries. It has a card of its own, so nothing else comes of that.
+    signals: Box<dyn Reader>,
+    unread: Vec<u8>,
     /// The program is not marked as one for a printer.
     is_plain: bool,
 }
@@ -76,6 +85,9 @@ fn read_standard_input() -> Receiver<Vec<u8>> {
 
 impl abc::Printer for Terminal<'_> {
     fn write(&mut self, _: &Device, bytes: &[u8]) -> io::Result<()> {
+        if self.unread.len() < MOST_UNREAD {
+            self.unread.extend_from_slice(bytes);
+        }
         self.out.write_all(bytes)
     }
 
@@ -102,8 +114,17 @@ impl abc::Printer for Terminal<'_> {
     }
 
     fn probe(&mut self, commands: &[u8]) -> Vec<Event> {
-        let (mut reader, mut input) = (Language::Jscript.reader(self.environment.clone()), Input::whole(commands));
-        std::iter::from_fn(|| reader.next_event(&mut input)).collect()
+        let read = |reader: &mut dyn Reader, bytes: &[u8]| {
+            let mut input = Input::whole(bytes);
+            let events = std::iter::from_fn(|| reader.next_event(&mut input)).take(MOST_EVENTS).collect();
+            reader.cancel_run();
+            events
+        };
+        if !commands.starts_with(b"\x1b") {
+            return read(&mut *Language::Jscript.reader(self.environment.clone()), commands);
+        }
+        read(&mut *self.signals, &std::mem::take(&mut self.unread));
+        read(&mut *self.signals.fork(), commands)
     }
 
     fn warn(&mut self, message: &str) {

@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use label::{Copies, Diagnostic, Label};
 
+use super::escapes::{self, Sorted};
+use super::feeder::{Feeder, PAUSE};
 use super::running::Running;
 use super::{Failure, Listing, fault};
 use crate::intake::{Entrance, Host, Received};
@@ -13,9 +15,11 @@ use crate::language::Language;
 use crate::printer::Printer;
 
 /// `on_data` gets all that comes without a pause of this length, up to this size.
-const GATHERING: (Duration, usize) = (Duration::from_millis(20), 1 << 20);
+const GATHERING_PAUSE: Duration = Duration::from_millis(20);
+const MOST_GATHERED: usize = 1 << 20;
 /// How often a host's thread looks after a program that works on its input, and after one that rests.
-const GLANCE: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(50));
+const BUSY_GLANCE: Duration = Duration::from_millis(2);
+const IDLE_GLANCE: Duration = Duration::from_millis(50);
 /// A host is not read while so much of its input waits for the program.
 const MOST_WAITING: usize = 1 << 20;
 
@@ -25,9 +29,7 @@ pub struct Front<'a> {
     /// Scripts that fail to load fail every job.
     hooks: Option<Result<lua::Hooks, lua::Error>>,
     /// The program that has had this host's bytes.
-    fed: Option<Arc<Running>>,
-    /// How much input waited for it, and since when that has not changed.
-    backlog: (usize, Instant),
+    feeder: Option<Feeder>,
     /// The host's last word.
     parting: Option<Received>,
     /// What `on_data` has been given since the last job.
@@ -40,17 +42,8 @@ impl<'a> Front<'a> {
         let (scripts, log) = (&entrance.scripts.hooks, |line: &str| tracing::info!("hook: {}", line.escape_debug()));
         let load =
             || lua::Hooks::load(scripts, &entrance.environment(Language::Jscript), entrance.limits.for_hooks(), log);
-        let (hooks, backlog) = ((!scripts.is_empty()).then(load), (0, Instant::now()));
-        Front {
-            entrance: entrance.clone(),
-            host,
-            hooks,
-            fed: None,
-            backlog,
-            parting: None,
-            cause: Vec::new(),
-            failure: None,
-        }
+        let hooks = (!scripts.is_empty()).then(load);
+        Front { entrance: entrance.clone(), host, hooks, feeder: None, parting: None, cause: Vec::new(), failure: None }
     }
 
     /// The label as the hooks leave it, and its printer. `None` if they drop it.
@@ -84,8 +77,9 @@ impl<'a> Front<'a> {
         }
         let running = self.entrance.printer.programs.start(&self.entrance, Listing::sent(source));
         // A program that begins with POKE "transparent" gets to do so.
-        drop(running.wait(GLANCE.1, |buffers| buffers.hungry || buffers.serving || buffers.ending.is_some()));
-        self.feed(running, unread)
+        drop(running.wait(IDLE_GLANCE, |buffers| buffers.hungry || buffers.serving || buffers.ending.is_some()));
+        self.feeder = Some(Feeder::new(running));
+        self.route(unread)
     }
 
     fn rewrites(&self) -> bool {
@@ -93,17 +87,36 @@ impl<'a> Front<'a> {
             && self.hooks.as_ref().is_some_and(|hooks| hooks.as_ref().map_or(true, lua::Hooks::rewrites_data))
     }
 
-    /// The host's next bytes, after `on_data`. `None` for silence.
-    fn listen(&mut self, wait: Duration) -> Option<Vec<u8>> {
-        let (mut bytes, rewrites) = (Vec::new(), self.rewrites());
-        while self.parting.is_none() && (bytes.is_empty() || (rewrites && bytes.len() < GATHERING.1)) {
-            match self.host.receive(if bytes.is_empty() { wait } else { GATHERING.0 }) {
+    /// The program that reads this host's bytes.
+    fn program(&self) -> Option<Arc<Running>> {
+        let fed = self.feeder.as_ref().map(|feeder| feeder.running.clone());
+        fed.or_else(|| self.entrance.printer.programs.of(&self.entrance))
+    }
+
+    /// The host's next bytes, with those that belong to them. `None` for silence.
+    fn gather(&mut self, mut wait: Duration) -> Option<Vec<u8>> {
+        let mut bytes = Vec::new();
+        while self.parting.is_none() && bytes.len() < MOST_GATHERED {
+            match self.host.receive(wait) {
                 Received::Bytes(more) => bytes.extend_from_slice(&more),
                 Received::Silence if bytes.is_empty() => return None,
                 Received::Silence => break,
                 last => self.parting = Some(last),
             }
+            if escapes::is_cut_short(&bytes) && self.program().is_some() {
+                wait = PAUSE;
+            } else if self.rewrites() {
+                wait = GATHERING_PAUSE;
+            } else {
+                break;
+            }
         }
+        Some(bytes)
+    }
+
+    /// The host's next bytes, after `on_data`. `None` for silence.
+    fn listen(&mut self, wait: Duration) -> Option<Vec<u8>> {
+        let (mut bytes, rewrites) = (self.gather(wait)?, self.rewrites());
         let is_last = matches!(self.parting, Some(Received::End));
         let rewritten = match self.hooks.as_mut().filter(|_| rewrites) {
             Some(Ok(hooks)) => hooks.on_data(&bytes, is_last),
@@ -121,75 +134,52 @@ impl<'a> Front<'a> {
     }
 
     /// Gives bytes to the port's program if it has one, and returns those that are the reader's.
-    fn route(&mut self, bytes: Vec<u8>) -> Vec<u8> {
-        let program = if bytes.is_empty() {
-            None
-        } else {
-            self.fed.clone().or_else(|| self.entrance.printer.programs.of(&self.entrance))
-        };
-        match program {
-            Some(running) => self.feed(running, &bytes),
-            None => bytes,
-        }
-    }
-
-    fn feed(&mut self, running: Arc<Running>, mut bytes: &[u8]) -> Vec<u8> {
-        let (mut data, mut commands, is_transparent) = (Vec::new(), Vec::new(), running.look().transparent);
-        let is_bypassed = running.look().is_bypassed();
-        while let [first, rest @ ..] = bytes {
-            let (length, stops) = match rest {
-                _ if *first != 0x1b || is_transparent => (0, false),
-                [b't', ..] => (2, true),
-                [b'!', 0x1b, b'!', ..] => (4, true),
-                [b'a' | b'c' | b'i' | b'j' | b'l' | b's' | b'y' | b'z' | b'?', ..] if !is_bypassed => (2, false),
-                [b'p', b'0' | b'1', ..] if !is_bypassed => (3, false),
-                _ => (0, false),
+    fn route(&mut self, mut bytes: &[u8]) -> Vec<u8> {
+        let mut for_reader = Vec::new();
+        while !bytes.is_empty()
+            && let Some(running) = self.program()
+        {
+            let (is_transparent, is_bypassed) = running.change(|buffers| (buffers.transparent, buffers.is_bypassed()));
+            let Sorted { data, commands, after_stop } = match is_transparent {
+                true => Sorted { data: bytes.to_vec(), ..Sorted::default() },
+                false => escapes::sort(bytes, is_bypassed),
             };
-            let (taken, rest) = bytes.split_at(length.max(1));
-            if length == 0 { &mut data } else { &mut commands }.extend_from_slice(taken);
-            bytes = rest;
-            if stops {
+            for_reader.extend(commands);
+            bytes = after_stop.unwrap_or_default();
+            self.cause.clear();
+            if after_stop.is_some() {
                 running.stop();
                 drop(running.wait(running.patience(), |buffers| buffers.closed.is_some()));
-                (self.fed, data) = (None, bytes.to_vec());
-                return [commands, self.route(data)].concat();
+                self.feeder = None;
+            } else if !data.is_empty() {
+                let feeder = self.feeder.get_or_insert_with(|| Feeder::new(running));
+                for_reader.extend(feeder.feed(data, || self.host.is_dismissed()));
             }
         }
-        self.cause.clear();
-        if !data.is_empty() || commands.is_empty() {
-            // In the program's buffer, another host's thread could take what is meant for this host's reader.
-            running.change(|buffers| {
-                if buffers.is_bypassed() && buffers.input.is_empty() {
-                    commands.append(&mut data);
-                }
-                buffers.input.extend(data);
-            });
-            (self.fed, self.backlog) = (Some(running), (0, Instant::now()));
-        }
-        commands
+        for_reader.extend_from_slice(bytes);
+        for_reader
     }
 
     /// Deals with what the program has for the host and with what it leaves unread. `None` if there is nothing.
-    fn attend(&mut self, running: &Running) -> Option<Received> {
-        let replies = take(&mut running.look().for_host);
+    fn attend(&mut self) -> Option<Received> {
+        let feeder = self.feeder.as_mut()?;
+        let replies = feeder.take_replies();
         if !replies.is_empty() {
             self.host.reply(&replies);
         }
-        let mut buffers = running.look();
+        let is_stuck = feeder.standstill() > feeder.running.grace() && self.parting.is_some();
+        let mut buffers = feeder.running.look();
         let (closed, has_read, has_failed) = (buffers.closed, buffers.has_read, matches!(buffers.ending, Some(Err(_))));
-        if buffers.input.len() != self.backlog.0 {
-            self.backlog = (buffers.input.len(), Instant::now());
-        }
-        let is_stuck = self.parting.is_some() && self.backlog.1.elapsed() > running.patience() + Duration::from_secs(1);
-        if closed.is_none() && !is_stuck && (!buffers.is_bypassed() || buffers.input.is_empty()) {
+        let passes_on = buffers.is_bypassed() && !buffers.input.is_empty();
+        if closed.is_none() && !is_stuck && !passes_on {
             return None;
         }
-        let (left, is_bypassed) = (Vec::from(take(&mut buffers.input)), buffers.is_bypassed());
+        let left = Vec::from(take(&mut buffers.input));
         drop(buffers);
-        if closed.is_none() && is_bypassed && !left.is_empty() {
+        if closed.is_none() && passes_on {
             return Some(Received::Bytes(left.into()));
         }
-        self.fed = None;
+        self.feeder = None;
         let is_resident = self.entrance.scripts.resident.is_some();
         let left = if left.trim_ascii().is_empty() {
             Vec::new()
@@ -197,15 +187,15 @@ impl<'a> Front<'a> {
             self.failure = Some(Failure::new("the abc program has not read this input", left));
             Vec::new()
         } else {
-            self.route(left)
+            self.route(&left)
         };
         Some(if closed == Some(false) { Received::Broken } else { Received::Bytes(left.into()) })
     }
 
     /// A program outlives the connection that has sent it, but not an upload from the console.
     fn part(&mut self) -> Received {
-        if let Some(running) = self.fed.take().filter(|_| self.entrance.name == Entrance::CONSOLE) {
-            running.stop();
+        if let Some(feeder) = self.feeder.take().filter(|_| self.entrance.name == Entrance::CONSOLE) {
+            feeder.running.stop();
         }
         if matches!(self.parting, Some(Received::End)) { Received::End } else { Received::Broken }
     }
@@ -220,24 +210,28 @@ impl Host for Front<'_> {
         let deadline = Instant::now() + wait;
         loop {
             let mut glance = deadline.saturating_duration_since(Instant::now());
-            if let Some(running) = self.fed.clone() {
-                let is_settled = running.look().is_settled();
-                if let Some(received) = self.attend(&running) {
-                    return received;
-                }
-                glance = glance.min(if is_settled { GLANCE.1 } else { GLANCE.0 });
+            // Looked at first, so that the program's last answers are passed on before the host is let go.
+            let is_settled = self.feeder.as_ref().is_some_and(|feeder| feeder.running.look().is_settled());
+            if let Some(received) = self.attend() {
+                return received;
+            }
+            if let Some(feeder @ Feeder { running, .. }) = &self.feeder {
+                glance = glance.min(if is_settled { IDLE_GLANCE } else { BUSY_GLANCE });
                 if !is_settled && (self.parting.is_some() || running.look().input.len() > MOST_WAITING) {
+                    if self.parting.is_none() {
+                        feeder.keep_turn();
+                    }
                     if self.host.is_dismissed() {
                         return Received::Broken;
                     }
-                    drop(running.wait(GLANCE.1, |buffers| buffers.is_settled() || buffers.closed.is_some()));
+                    drop(running.wait(IDLE_GLANCE, |buffers| buffers.is_settled() || buffers.closed.is_some()));
                     continue;
                 }
             }
             if self.parting.is_some() {
                 return self.part();
             }
-            match self.listen(glance).map(|bytes| self.route(bytes)) {
+            match self.listen(glance).map(|bytes| self.route(&bytes)) {
                 Some(bytes) if !bytes.is_empty() || self.failure.is_some() => return Received::Bytes(bytes.into()),
                 _ if self.parting.is_none() && Instant::now() >= deadline => return Received::Silence,
                 _ => {}

@@ -1,6 +1,8 @@
 //! abc programs and Lua hooks, between hosts and readers.
 
 mod devices;
+mod escapes;
+mod feeder;
 mod front;
 mod piped;
 mod programs;
@@ -11,7 +13,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
-use label::{Diagnostic, Position};
+use label::{Diagnostic, Input, Position};
 
 use crate::config::Uri;
 pub use front::Front;
@@ -36,7 +38,8 @@ pub struct Listing {
 
 impl Listing {
     pub fn read(folder: &Path, path: &Path) -> anyhow::Result<Listing> {
-        Ok(Listing { name: path.display().to_string(), source: abc::decode(&read(folder, path)?) })
+        let unmarked = Input::whole(&read(folder, path)?);
+        Ok(Listing { name: path.display().to_string(), source: abc::decode(unmarked.rest()) })
     }
 
     /// A program in a job. Its lines count from the one after `<ABC>`.

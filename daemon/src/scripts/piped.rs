@@ -7,14 +7,17 @@ use std::time::{Duration, Instant};
 use label::{Copies, Diagnostic, Environment, Label, Position, Reader};
 use parking_lot::Mutex;
 
-use super::running::{Buffers, Running, Surroundings};
+use super::running::{BYTE_ORDER_MARK, Buffers, Running, Surroundings};
 use super::{Listing, Programs, Scripts, fault};
 use crate::config::Limits;
 use crate::language::Language;
 use crate::stream::Stream;
 
-/// What `on_data` gets at a time, and what is read at a time without it.
-const CHUNK: (u64, usize) = (16 << 20, 32 << 10);
+/// What is read at a time, and how much of it `on_data` gets at a time.
+const CHUNK: usize = 32 << 10;
+const HOOK_CHUNK: u64 = 16 << 20;
+/// `on_job` is told of no more errors than this.
+const MOST_ERRORS: usize = 200;
 
 pub struct Piped {
     file: Option<Box<dyn Read>>,
@@ -59,7 +62,7 @@ impl Piped {
     }
 
     pub fn note_error(&mut self, error: &Diagnostic) {
-        if self.hooks.is_some() && self.outcome.errors.len() < 200 {
+        if self.hooks.is_some() && self.outcome.errors.len() < MOST_ERRORS {
             self.outcome.errors.push(error.to_string());
         }
     }
@@ -83,6 +86,7 @@ impl Piped {
         };
         self.remember(stream);
         let (running, mut input) = (Running::start(Listing::sent(source), surroundings), stream.take_unread());
+        stream.push(BYTE_ORDER_MARK);
         if let Some((old, _)) = self.running.replace((running.clone(), position)) {
             input.extend(std::mem::take(&mut old.look().input));
             old.stop();
@@ -114,14 +118,14 @@ impl Piped {
     fn read(&mut self) -> io::Result<Result<Vec<u8>, String>> {
         let (Some(mut file), mut bytes) = (self.file.take(), Vec::new()) else { return Ok(Ok(Vec::new())) };
         let is_last = if let Some(hooks) = self.hooks.as_mut().filter(|hooks| hooks.rewrites_data()) {
-            let is_last = (file.by_ref().take(CHUNK.0).read_to_end(&mut bytes)? as u64) < CHUNK.0;
+            let is_last = (file.by_ref().take(HOOK_CHUNK).read_to_end(&mut bytes)? as u64) < HOOK_CHUNK;
             match hooks.on_data(&bytes, is_last) {
                 Ok(rewritten) => bytes = rewritten,
                 Err(error) => return Ok(Err(error.to_string())),
             }
             is_last
         } else {
-            bytes.resize(CHUNK.1, 0);
+            bytes.resize(CHUNK, 0);
             file.read(&mut bytes).map(|length| bytes.truncate(length))?;
             bytes.is_empty()
         };
@@ -159,7 +163,7 @@ impl Piped {
             running.change(|buffers| (buffers.input.extend(read.iter().flatten()), buffers.input_ended = ended));
             return Ok(read.map(drop));
         }
-        if self.waited > running.patience() + Duration::from_secs(1) && !running.panel.is_stopped() {
+        if self.waited > running.grace() && !running.panel.is_stopped() {
             running.panel.stop();
             return Ok(Err(format!("the abc program has not ended within {:?}", running.patience())));
         }

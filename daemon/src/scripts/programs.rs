@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::running::{Running, Surroundings};
+use super::running::{BYTE_ORDER_MARK, Running, Surroundings};
 use super::{Failure, Listing};
 use crate::bridge::Bridge;
 use crate::intake::{self, Entrance, Host, Received};
@@ -133,7 +133,7 @@ fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Entry {
         reader: Box::new(move || readers.reader(Language::Jscript)),
     };
     let running = Running::start(listing.clone(), surroundings);
-    let mut output = Output { running: running.clone(), failure: None };
+    let mut output = Output { running: running.clone(), has_begun: false, failure: None };
     let spawned = std::thread::Builder::new().name("abc output".into()).spawn(move || {
         let outcome = intake::converse(&own, HOST, None, &mut output);
         output.running.panel.stop();
@@ -149,6 +149,7 @@ fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Entry {
 /// What a program prints.
 struct Output {
     running: Arc<Running>,
+    has_begun: bool,
     failure: Option<Failure>,
 }
 
@@ -159,6 +160,9 @@ impl Output {
 
 impl Host for Output {
     fn receive(&mut self, wait: Duration) -> Received {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            return Received::Bytes(BYTE_ORDER_MARK.into());
+        }
         let is_idle = wait >= Output::IDLE;
         loop {
             if is_idle {

@@ -10,12 +10,17 @@ use abc::Panel;
 use label::{Environment, Reader};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
+use super::feeder::Turn;
 use super::socket::Socket;
 use super::{Failure, Listing};
 use crate::config::Uri;
 
 /// A program that has paused or polled its panel for this long is not waited for any more.
 const DOZING: Duration = Duration::from_secs(2);
+/// What is kept of JScript's answers for a program that does not read them.
+const MOST_ANSWERS: usize = 1 << 20;
+/// A program's output starts with this. It is UTF-8, whatever code page the hosts have chosen.
+pub const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// The printer that a program is to run in.
 pub struct Surroundings {
@@ -30,6 +35,7 @@ pub struct Surroundings {
 pub struct Buffers {
     pub input: VecDeque<u8>,
     pub input_ended: bool,
+    pub turn: Option<Turn>,
     /// The input that has been read and is in no job yet; how much of it had been read at the last PRINT; and how much
     /// when output was last taken.
     pub read: Vec<u8>,
@@ -70,7 +76,7 @@ impl Buffers {
     }
 
     pub fn hear(&mut self, answer: &[u8]) {
-        if self.answers.len() < 1 << 20 {
+        if self.answers.len() < MOST_ANSWERS {
             self.answers.extend(answer);
         }
     }
@@ -101,7 +107,7 @@ pub struct Running {
     buffers: Mutex<Buffers>,
     changed: Condvar,
     /// One `[ABC:x]` at a time.
-    turn: Mutex<()>,
+    exchanging: Mutex<()>,
 }
 
 impl Running {
@@ -114,7 +120,7 @@ impl Running {
             patience: surroundings.limits.time,
             buffers: Mutex::new(Buffers { stored: true, ..Buffers::default() }),
             changed: Condvar::new(),
-            turn: Mutex::default(),
+            exchanging: Mutex::default(),
         });
         let own = running.clone();
         let spawned = std::thread::Builder::new().name("abc".into()).spawn(move || {
@@ -142,8 +148,13 @@ impl Running {
 
     pub fn change<T>(&self, change: impl FnOnce(&mut Buffers) -> T) -> T {
         let result = change(&mut self.buffers.lock());
-        self.changed.notify_all();
+        self.announce();
         result
+    }
+
+    /// Wakes those who wait for a change.
+    pub fn announce(&self) {
+        self.changed.notify_all();
     }
 
     /// Waits at most `patience` for something to hold.
@@ -158,13 +169,18 @@ impl Running {
         self.patience
     }
 
+    /// After this long without progress it is given up. Its own limit, with a clearer message, comes first.
+    pub fn grace(&self) -> Duration {
+        self.patience + Duration::from_secs(1)
+    }
+
     pub fn stop(&self) {
         self.panel.stop();
         self.change(|buffers| buffers.input.clear());
     }
 
     pub fn exchange(&self, value: &str) -> Result<String, String> {
-        let _turn = self.turn.lock();
+        let _alone = self.exchanging.lock();
         self.change(|buffers| (buffers.request, buffers.answer) = (Some(value.to_owned()), None));
         let mut buffers = self.wait(self.patience, |buffers| buffers.answer.is_some() || buffers.ending.is_some());
         buffers.request = None;

@@ -60,10 +60,8 @@ impl abc::Printer for Socket<'_> {
         if let Some(attached) = self.attached(device) {
             return attached.write(bytes);
         }
-        while self.running.wait(Duration::from_millis(100), |buffers| buffers.output.len() < KEPT_BYTES).output.len()
-            >= KEPT_BYTES
-            && !self.running.panel.is_stopped()
-        {}
+        let has_room = |buffers: &Buffers| buffers.output.len() < KEPT_BYTES;
+        while !has_room(&self.running.wait(Duration::from_millis(100), has_room)) && !self.running.panel.is_stopped() {}
         self.running.change(|buffers| match device {
             Device::Interface(_) if buffers.for_host.len() > KEPT_BYTES => {}
             Device::Interface(_) => buffers.for_host.extend_from_slice(bytes),

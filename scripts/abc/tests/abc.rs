@@ -79,6 +79,18 @@ fn input_takes_any_line_end_and_its_end_ends_the_program() {
 }
 
 #[test]
+fn marks_of_editors_are_passed_over_in_the_program_and_in_its_input() {
+    let output =
+        run_in("\u{feff}line input a$:print len(a$)\r\n\x1a", "\u{feff}ab\n".as_bytes(), &Panel::default(), &card());
+    assert_eq!(output.unwrap(), "2\n");
+}
+
+#[test]
+fn a_setting_gives_back_what_was_poked() {
+    assert_eq!(run(r#"poke "transparent",1:poke "led",4:print peek("transparent"),peek("led")"#).unwrap(), "1 4\n");
+}
+
+#[test]
 fn errors_name_their_line() {
     let cases = [
         ("\nprint \"a\"+1", "expected a string"),

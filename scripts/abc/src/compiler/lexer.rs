@@ -38,6 +38,8 @@ impl Token {
 }
 
 const MOST_SOURCE_BYTES: usize = 1 << 20;
+/// After this comment, lines count from 1 again. What stands before it is not the author's.
+const FIRST_LINE: &str = "#line 1";
 const SIGNS: [&str; 22] = [
     "<>", "<=", ">=", "==", "!=", "**", "<", ">", "=", "!", "+", "-", "*", "/", "^", "(", ")", ",", ";", ":", "#", "?",
 ];
@@ -49,20 +51,21 @@ pub fn scan(source: &str) -> Result<(Vec<(Token, u32)>, bool), Error> {
     if source.len() > MOST_SOURCE_BYTES {
         return Err(Error { line: 1, message: "the program is longer than 1 MiB".to_owned() });
     }
-    let source = source.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-    let lines = source.split_terminator(['\n', '\r']).map(str::trim_start).zip(1..);
+    let source = source.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\r', '\n']).replace("\r\n", "\n");
     let is_tag = |line: &str, tag: &str| line.trim_end().eq_ignore_ascii_case(tag);
-    let (mut tokens, mut tagged, mut last) = (Vec::new(), false, 1);
-    for (text, line) in lines {
-        last = line;
+    let (mut tokens, mut tagged, mut line) = (Vec::new(), false, 0);
+    for text in source.split(['\n', '\r']).map(str::trim_start) {
+        line += 1;
         if is_tag(text, "<ABC>") || is_tag(text, "</ABC>") {
             tagged = true;
+        } else if text == FIRST_LINE {
+            line = 0;
         } else if !text.starts_with(['#', '\'']) {
             scan_line(text, |token| tokens.push((token, line))).map_err(|message| Error { line, message })?;
             tokens.push((Token::LineEnd, line));
         }
     }
-    tokens.push((Token::End, last));
+    tokens.push((Token::End, line.max(1)));
     Ok((tokens, tagged))
 }
 
@@ -95,10 +98,8 @@ fn token(rest: &mut &str) -> Result<Token, String> {
         take(rest, first.len_utf8());
         return text(rest, if first == '"' { &QUOTES[..1] } else { &QUOTES });
     }
-    if first.is_ascii_alphabetic() || first == '_' {
-        let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
-        let word = take(rest, length + usize::from(rest[length..].starts_with('$')));
-        return Ok(Token::Word(word.to_owned(), word.to_ascii_lowercase()));
+    if starts_name(first) {
+        return Ok(word(rest));
     }
     if (first.is_ascii_digit() || first == '.')
         && let Some((number, length)) = crate::format::leading_number(rest, true)
@@ -110,6 +111,28 @@ fn token(rest: &mut &str) -> Result<Token, String> {
         SIGNS.iter().find(|sign| rest.starts_with(**sign)).ok_or_else(|| format!("{first:?} has no meaning here"))?;
     take(rest, sign.len());
     Ok(Token::Sign(sign))
+}
+
+fn starts_name(character: char) -> bool {
+    character.is_ascii_alphabetic() || character == '_'
+}
+
+/// A name may have two parts with a point between them. Keywords get their usual spelling.
+fn word(rest: &mut &str) -> Token {
+    let part = |text: &str| text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len());
+    let mut length = part(rest);
+    if let Some(second) = rest[length..].strip_prefix('.').filter(|second| second.starts_with(starts_name)) {
+        length += 1 + part(second);
+    }
+    let word = take(rest, length + usize::from(rest[length..].starts_with('$')));
+    let mut lower = word.to_ascii_lowercase();
+    match lower.as_str() {
+        // As in `end-if`.
+        "end" if rest.starts_with('-') => *rest = &rest[1..],
+        "subroutine" if rest.trim_start().starts_with(starts_name) && rest.contains('(') => lower.truncate("sub".len()),
+        _ => {}
+    }
+    Token::Word(word.to_owned(), lower)
 }
 
 fn text(rest: &mut &str, closing: &[char]) -> Result<Token, String> {

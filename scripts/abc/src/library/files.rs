@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
 
-use label::FileName;
+use label::{FileName, Input};
 
 use super::Body::Native;
 use super::Function;
@@ -19,6 +19,10 @@ pub const FUNCTIONS: &[Function] = &[
 ];
 
 const HIGHEST_STREAM: i32 = 64;
+/// What `peek("error")` gives, as in Yabasic.
+const STREAM_IN_USE: u8 = 2;
+const CANNOT_OPEN: u8 = 4;
+const CANNOT_SEEK: u8 = 10;
 const FOLDERS: [&str; 4] = ["fonts", "images", "labels", "misc"];
 /// Every drive of a real printer leads to the one storage.
 const DRIVES: [&str; 10] = ["card", "iffs", "sd", "sdcard", "usbmem", "temp", "webdav", "cf", "cfext", "pccard"];
@@ -174,24 +178,14 @@ impl Machine<'_> {
         let name = file_name(path)?;
         if mode.starts_with('r') {
             let bytes = self.read_file(&name)?;
-            let bytes = if encoding == Encoding::Binary { bytes } else { without_utf16(bytes) };
+            // A text file that starts with a byte order mark is read as UTF-8 without one.
+            let bytes = if encoding == Encoding::Binary { bytes } else { Input::whole(&bytes).rest().to_vec() };
             return Ok(Stream::new(End::Reading { bytes, at: 0 }, encoding));
         }
         let length = if mode.starts_with('a') { self.size_of_file(&name)?.unwrap_or(0) as usize } else { 0 };
         let unsaved = if encoding == Encoding::Utf16 && length == 0 { vec![0xff, 0xfe] } else { Vec::new() };
         Ok(Stream::new(End::Writing { name, replace: length == 0, length: length + unsaved.len(), unsaved }, encoding))
     }
-}
-
-/// A text file that starts with a byte order mark is read as UTF-8 without one.
-fn without_utf16(bytes: Vec<u8>) -> Vec<u8> {
-    let (unit, rest): (fn([u8; 2]) -> u16, _) = match &bytes[..] {
-        [0xff, 0xfe, rest @ ..] => (u16::from_le_bytes, rest),
-        [0xfe, 0xff, rest @ ..] => (u16::from_be_bytes, rest),
-        [0xef, 0xbb, 0xbf, rest @ ..] => return rest.to_vec(),
-        _ => return bytes,
-    };
-    String::from_utf16_lossy(&rest.as_chunks().0.iter().map(|pair| unit(*pair)).collect::<Vec<_>>()).into_bytes()
 }
 
 /// The stream's number, or 0 with the reason in `peek$("error")`.
@@ -206,8 +200,10 @@ fn open(machine: &mut Machine, site: &Site) -> Outcome<i32> {
     } else {
         (1..=HIGHEST_STREAM).find(is_free)
     };
-    let opened = number.ok_or((2, io::Error::other("the stream number is in use, or not from 1 to 64")));
-    match opened.and_then(|number| Ok((number, machine.open_stream(&path, &mode).map_err(|error| (4, error))?))) {
+    let opened = number.ok_or((STREAM_IN_USE, io::Error::other("the stream number is in use, or not from 1 to 64")));
+    match opened
+        .and_then(|number| Ok((number, machine.open_stream(&path, &mode).map_err(|error| (CANNOT_OPEN, error))?)))
+    {
         Ok((number, stream)) => {
             machine.streams.open.insert(number, stream);
             machine.streams.error = (0, String::new());
@@ -259,7 +255,7 @@ fn seek(machine: &mut Machine, site: &Site) -> Outcome<bool> {
             return Ok(true);
         }
     }
-    machine.streams.error = (10, format!("cannot move the stream to {offset} from '{origin:.20}'"));
+    machine.streams.error = (CANNOT_SEEK, format!("cannot move the stream to {offset} from '{origin:.20}'"));
     Ok(false)
 }
 

@@ -18,12 +18,16 @@ pub const FUNCTIONS: &[Function] = &[
     ("mousex", "|s", Native(|m, site| finger(m, site, |(x, _)| x))),
     ("mousey", "|s", Native(|m, site| finger(m, site, |(_, y)| y))),
     ("peek", "s", Native(peek_number)),
-    ("peek$", "s", Native(peek_text)),
+    ("peek$", "s|ss", Native(peek_text)),
 ];
 
 /// Settings of hardware that is not here. They keep what is poked into them.
 const INERT: &str = "abort backlight httpswap infolevel lcdx lcdy led ledmask nice print_with_verify read_controls wakeup \
     widget xinput xoutput xstart";
+/// Of a 4-inch printer.
+const PRINT_WIDTH_MM: f64 = 105.7;
+/// A line of the log counts for at least this many bytes of output.
+const LOG_LINE: usize = 10_000;
 
 impl Machine<'_> {
     /// JScript's answer to a query.
@@ -38,11 +42,11 @@ impl Machine<'_> {
 
     /// A picture in JScript's memory or on the card.
     pub fn jscript_picture(&mut self, name: &str) -> Outcome<Option<Arc<Bitmap>>> {
-        let job = format!("m m\nJ\nS l1;0,0,10,12,10\nI 0,0,0,1,1,a;{}\nA 1\n", picture_name(name)?);
+        let job = format!("m m\nJ\nS l1;0,0,10,12,10\nI 0,0,0,1,1,a;{}\nA [PREVIEW]\n", picture_name(name)?);
         let events = self.waiting(|machine| machine.printer.probe(job.as_bytes()))?;
         let fields = events
             .into_iter()
-            .flat_map(|event| if let Event::Print(label, _) = event { label.fields } else { Vec::new() });
+            .flat_map(|event| if let Event::Preview(label) = event { label.fields } else { Vec::new() });
         Ok(fields
             .into_iter()
             .find_map(|field| if let Content::Image(image) = field.content { Some(image.bitmap) } else { None }))
@@ -57,6 +61,11 @@ pub fn picture_name(name: &str) -> Outcome<&str> {
     Ok(name)
 }
 
+/// The name of a setting that keeps what is poked into it.
+fn setting(name: &str) -> Option<&'static str> {
+    INERT.split(' ').chain(["bypass", "transparent", "lcd"]).find(|setting| *setting == name)
+}
+
 fn unknown(command: &str, name: &str) -> Halt {
     failure(format!("there is no {command} \"{name:.40}\""))
 }
@@ -69,7 +78,7 @@ fn peek_number(machine: &mut Machine, site: &Site) -> Outcome {
         ("version", _) => 2.722,
         ("error", _) => machine.streams.error.0.into(),
         ("resolution", _) => environment.resolution.dpi(),
-        ("width", _) => size.width.max(Length::mm(105.7)).to_mm(),
+        ("width", _) => size.width.max(Length::mm(PRINT_WIDTH_MM)).to_mm(),
         ("mlength" | "slength", _) => size.height.to_mm(),
         ("freememory", _) => machine.meter.check().map(|()| machine.free_memory() as f64)?,
         ("line", _) => {
@@ -82,6 +91,7 @@ fn peek_number(machine: &mut Machine, site: &Site) -> Outcome {
         ("imagewidth", picture) => machine.jscript_picture(picture)?.map_or(0.0, |picture| picture.width() as f64),
         ("imageheight", picture) => machine.jscript_picture(picture)?.map_or(0.0, |picture| picture.height() as f64),
         ("jphase", _) => crate::format::value(&machine.ask("\x1by")?),
+        ("direction", _) if std::mem::take(&mut machine.session.backfeed) => -1.0,
         ("direction", _) => machine.ask("\x1bz")?.chars().nth(3).map_or(0.0, |moving| (moving == 'Y').into()),
         ("peelpos", _) => machine.poll().map(|()| environment.status.status().label_presented.into())?,
         ("ticks" | "millisrunning", _) => machine.poll().map(|()| running.as_millis() as f64)?,
@@ -92,7 +102,7 @@ fn peek_number(machine: &mut Machine, site: &Site) -> Outcome {
         }
         ("iobox", _) => machine.poll().map(|()| -1.0)?,
         ("argument" | "arguments" | "isbound" | "lcd_orientation" | "rfid_rssi", _) => 0.0,
-        _ if INERT.split(' ').any(|inert| inert == name) => {
+        _ if setting(&name).is_some() => {
             machine.poll().map(|()| machine.session.settings.get(name.as_str()).copied().unwrap_or(0.0))?
         }
         _ => return Err(unknown("PEEK", &name)),
@@ -116,7 +126,7 @@ fn peek_text(machine: &mut Machine, site: &Site) -> Outcome {
         "source" => "RAWIP".to_owned(),
         "infolevel" => "warning".to_owned(),
         "library" => "main".to_owned(),
-        "argument" | "peri" | "serial" => String::new(),
+        "argument" | "env" | "environment" | "peri" | "serial" => String::new(),
         _ => return Err(unknown("PEEK$", &name)),
     };
     machine.give_text(site, &text)
@@ -125,6 +135,7 @@ fn peek_text(machine: &mut Machine, site: &Site) -> Outcome {
 pub fn poke(machine: &mut Machine, site: &Site) -> Outcome {
     let (name, text) = (machine.string(site, 0).unwrap_or_default().to_lowercase(), machine.string(site, 1));
     let number = if site.arguments[1].kind == Kind::Number { machine.number(site, 1) } else { 0.0 };
+    machine.session.settings.extend(setting(&name).map(|setting| (setting, number)));
     match (name.as_str(), text) {
         ("bypass", None) => machine.printer.bypass(number != 0.0),
         ("transparent", None) => machine.printer.transparent(number != 0.0),
@@ -134,22 +145,21 @@ pub fn poke(machine: &mut Machine, site: &Site) -> Outcome {
         ("key", None) => char::from_u32(number as u32).into_iter().for_each(|key| machine.panel.press(key)),
         ("iobox", _) => return Err(failure("there is no I/O box")),
         ("textalign", Some(alignment)) => machine.pen.align(&alignment)?,
+        ("stdout", Some(text)) if machine.printer.is_terminal() => machine.write_text(0, &text)?,
         ("stdout" | "syserror" | "usererror", Some(message)) => {
-            machine.meter.wrote(message.len() + 10_000)?;
+            machine.meter.wrote(message.len() + LOG_LINE)?;
             machine.printer.warn(&format!("{message:.1000}"));
         }
         ("io.xin", Some(signal)) if signal.chars().all(|c| c.is_ascii_alphanumeric() || c == '=') => {
+            machine.session.backfeed = signal == "LBLREM";
             machine.write_text(0, &format!("\x1bxin {signal};"))?;
         }
         ("winf", Some(_)) => {}
-        _ => match (
-            name.strip_prefix("color#").and_then(|index| index.parse().ok()),
-            INERT.split(' ').find(|inert| *inert == name),
-        ) {
-            (Some(index), _) => super::drawing::set_colour(machine, index, number as u32),
-            (_, Some(setting)) => drop(machine.session.settings.insert(setting, number)),
-            _ => return Err(unknown("POKE", &name)),
-        },
+        _ if INERT.split(' ').any(|inert| inert == name) => {}
+        _ => {
+            let index = name.strip_prefix("color#").and_then(|index| index.parse().ok());
+            super::drawing::set_colour(machine, index.ok_or_else(|| unknown("POKE", &name))?, number as u32);
+        }
     }
     Ok(())
 }

@@ -20,13 +20,15 @@ pub struct Session {
     pub started: Instant,
     next_datum: usize,
     polls: u32,
-    /// What was poked into settings that only a real printer acts on.
+    /// The signal LBLREM has been given, and `peek("direction")` has not shown the backfeed after it.
+    pub backfeed: bool,
+    /// What was poked into the settings that can be peeked.
     pub settings: HashMap<&'static str, f64>,
 }
 
 impl Default for Session {
     fn default() -> Session {
-        Session { started: Instant::now(), next_datum: 0, polls: 0, settings: HashMap::new() }
+        Session { started: Instant::now(), next_datum: 0, polls: 0, backfeed: false, settings: HashMap::new() }
     }
 }
 

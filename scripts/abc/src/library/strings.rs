@@ -36,7 +36,8 @@ pub const FUNCTIONS: &[Function] = &[
     ("val", "s", Native(to_number)),
 ];
 
-const BLANKS: [char; 2] = [' ', '\t'];
+pub const BLANKS: [char; 2] = [' ', '\t'];
+const MOST_SEPARATORS: usize = 256;
 
 /// Whether the function takes its result out of its first argument.
 pub fn consumes(name: &str) -> bool {
@@ -218,11 +219,15 @@ fn fits_pattern(text: &[char], pattern: &[char], meter: &mut Meter) -> Outcome<b
 /// The characters that separate fields. Repeats are dropped from a long list, so that looking through it stays cheap.
 fn separators(machine: &Machine, site: &Site, index: usize) -> Outcome<Vec<char>> {
     let mut separators = if site.arguments.len() > index { machine.text(site, index) } else { &BLANKS }.to_vec();
-    if separators.len() > 256 {
+    if separators.len() > MOST_SEPARATORS {
         separators.sort_unstable();
         separators.dedup();
     }
-    if separators.len() > 256 { Err(failure("there are more than 256 separators")) } else { Ok(separators) }
+    if separators.len() > MOST_SEPARATORS {
+        Err(failure(format!("there are more than {MOST_SEPARATORS} separators")))
+    } else {
+        Ok(separators)
+    }
 }
 
 /// `split` and `token`: fills an array from index 1.
@@ -248,6 +253,8 @@ fn first_field(machine: &mut Machine, site: &Site, keep_empty: bool) -> Outcome 
     machine.meter.owe(text.len());
     let start = if keep_empty { 0 } else { text.iter().take_while(|c| separators.contains(c)).count() };
     let field: Vec<char> = text[start..].iter().copied().take_while(|c| !separators.contains(c)).collect();
-    text.drain(..text.len().min(start + field.len() + 1));
+    let end = start + field.len();
+    let gap = if keep_empty { 1 } else { text[end..].iter().take_while(|c| separators.contains(c)).count() };
+    text.drain(..text.len().min(end + gap));
     machine.build(site.result.slot, |_, out| out.extend(field))
 }

@@ -6,7 +6,7 @@ use super::Body::Native;
 use super::Function;
 use super::files::{Encoding, End};
 use super::program::SLICE;
-use super::strings::formatted;
+use super::strings::{BLANKS, formatted};
 use crate::bytecode::{Kind, Site};
 use crate::machine::{Halt, Machine, Outcome, failure};
 use crate::{Device, Received, format};
@@ -91,6 +91,17 @@ impl Machine<'_> {
         }
     }
 
+    /// Waits until a byte lies ahead, or the stream has ended.
+    fn await_byte(&mut self, number: i32) -> Outcome {
+        loop {
+            match self.receive(number, Some(SLICE))? {
+                Received::Byte(byte) => return self.streams.get(number).map(|stream| stream.ahead = Some(byte)),
+                Received::Nothing => {}
+                Received::End => return Ok(()),
+            }
+        }
+    }
+
     /// Ends the program once it has read past a device's end more than `allowed` times.
     fn overrun(&mut self, number: i32, allowed: u32) -> Outcome {
         let stream = self.streams.get(number)?;
@@ -145,7 +156,8 @@ impl Machine<'_> {
         Ok(if stream.encoding == Encoding::Binary {
             line.into_iter().map(char::from).collect()
         } else {
-            crate::decode(&line)
+            // A host may send a file as an editor has saved it.
+            crate::decode(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line))
         })
     }
 
@@ -200,7 +212,6 @@ pub fn prompt(machine: &mut Machine, site: &Site) -> Outcome {
 
 /// INPUT takes one word, and keeps the rest of the line for later.
 pub fn input_word(machine: &mut Machine, site: &Site) -> Outcome {
-    const BLANKS: [char; 2] = [' ', '\t'];
     let number = stream(machine, site);
     let line = machine.rest_of_line(number)?;
     let line = line.trim_start_matches(BLANKS);
@@ -233,13 +244,8 @@ fn at_end(machine: &mut Machine, site: &Site) -> Outcome {
         Ok((_, End::Reading { bytes, at })) => *at >= bytes.len(),
         Ok((_, End::Keys)) => machine.poll().map(|()| machine.panel.front().keys.is_empty())?,
         Ok((_, End::Device(device))) => {
-            let waits = *device == Device::Standard && machine.printer.is_terminal();
-            while waits && machine.streams.get(number)?.ahead.is_none() {
-                match machine.receive(number, Some(SLICE))? {
-                    Received::Byte(byte) => machine.streams.get(number)?.ahead = Some(byte),
-                    Received::Nothing => {}
-                    Received::End => break,
-                }
+            if *device == Device::Standard && machine.printer.is_terminal() {
+                machine.await_byte(number)?;
             }
             let ahead = machine.look(number)?;
             machine.streams.get(number)?.ahead = ahead;
