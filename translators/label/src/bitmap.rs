@@ -50,6 +50,11 @@ impl Bitmap {
         &self.bits
     }
 
+    /// The caller keeps the padding white.
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.bits
+    }
+
     pub fn row(&self, y: usize) -> &[u8] {
         &self.bits[y * self.stride()..][..self.stride()]
     }
@@ -87,24 +92,43 @@ impl Bitmap {
     }
 
     /// Left and right change places.
-    pub fn mirrored(&self) -> Bitmap {
-        let mut out = Bitmap::new(self.width, self.height);
-        let padding = self.stride() * 8 - self.width;
-        for (y, row) in self.rows().enumerate() {
-            let mut carry = 0u16;
-            for (to, from) in out.row_mut(y).iter_mut().rev().zip(row) {
-                let shifted = u16::from(from.reverse_bits()) << padding | carry;
-                (*to, carry) = (shifted as u8, shifted >> 8);
+    pub fn mirror(&mut self) {
+        let (stride, padding) = (self.stride(), self.stride() * 8 - self.width);
+        // Most rows of a label repeat the one above, so the last one is kept with its mirror image.
+        let (mut last, mut image) = (vec![0; stride], vec![0; stride + 1]);
+        for row in self.bits.chunks_exact_mut(stride.max(1)) {
+            if *row != *last {
+                last.copy_from_slice(row);
+                row.reverse();
+                image.iter_mut().zip(&*row).for_each(|(to, from)| *to = from.reverse_bits());
+                let shifted = |(&byte, &next): (&u8, &u8)| (u16::from_be_bytes([byte, next]) << padding >> 8) as u8;
+                row.iter_mut().zip(image.iter().zip(&image[1..]).map(shifted)).for_each(|(to, from)| *to = from);
+                image[..stride].copy_from_slice(row);
+            } else {
+                row.copy_from_slice(&image[..stride]);
             }
         }
-        out
+    }
+
+    pub fn mirrored(&self) -> Bitmap {
+        let mut copy = self.clone();
+        copy.mirror();
+        copy
     }
 
     /// Top and bottom change places.
+    pub fn flip(&mut self) {
+        let stride = self.stride().max(1);
+        let mut rows = self.bits.chunks_exact_mut(stride);
+        while let (Some(upper), Some(lower)) = (rows.next(), rows.next_back()) {
+            upper.swap_with_slice(lower);
+        }
+    }
+
     pub fn flipped(&self) -> Bitmap {
-        let mut bits = Vec::with_capacity(self.bits.len());
-        self.rows().rev().for_each(|row| bits.extend_from_slice(row));
-        Bitmap { bits, ..*self }
+        let mut copy = self.clone();
+        copy.flip();
+        copy
     }
 
     /// Turned clockwise.

@@ -103,14 +103,14 @@ impl Input {
         let from = self.start;
         self.start += count.min(self.buffer.len() - from);
         let passed = &self.buffer[from..self.start];
-        for &byte in passed {
-            match byte {
-                b'\n' if self.after_cr => {}
-                b'\n' | b'\r' => (self.position.line, self.position.column) = (self.position.line + 1, 1),
-                _ => self.position.column += 1,
-            }
-            self.after_cr = byte == b'\r';
+        let mut line_start = 0;
+        for at in memchr::memchr2_iter(b'\r', b'\n', passed) {
+            let after_cr = at.checked_sub(1).map_or(self.after_cr, |before| passed[before] == b'\r');
+            self.position.line += u64::from(passed[at] == b'\r' || !after_cr);
+            (self.position.column, line_start) = (1, at + 1);
         }
+        self.position.column += (passed.len() - line_start) as u64;
+        self.after_cr = passed.last().map_or(self.after_cr, |&byte| byte == b'\r');
         self.position.offset += passed.len() as u64;
         passed
     }
