@@ -1,7 +1,7 @@
 //! Barcode data to black rectangles.
 //!
 //! [`encode`] gives a symbol in whole dots that carries exactly the data it was given, or an error that says why there
-//! is none. It never panics, and keeps no state. Position, rotation, bearer bars and the drawing of the caption are left
+//! is none. It never panics, and no result depends on an earlier call. Position, rotation, bearer bars and the drawing of the caption are left
 //! to the renderer.
 
 mod aztec;
@@ -16,6 +16,7 @@ mod general_field;
 mod grid;
 pub mod gs1;
 mod linear;
+mod matrix;
 mod maxicode;
 mod message;
 mod pdf417;
@@ -30,6 +31,7 @@ pub use error::Error;
 pub use linear::code128::subsets as code128_subsets;
 pub use symbol::{CaptionPart, Mark, Symbol};
 
+use grid::Grid;
 use linear::{code39, code128, retail, two_widths};
 use symbol::Sizes;
 
@@ -54,6 +56,9 @@ fn symbol(symbology: Symbology, data: &[Token], sizes: Sizes) -> Result<Symbol, 
     if let Some(index) = data.iter().position(|&token| token == Token::Composite) {
         return composite::encode(symbology, &data[..index], &data[index + 1..], sizes);
     }
+    let matrix = |quiet_zone, encode: &dyn Fn() -> Result<Grid, Error>| {
+        Ok(matrix::modules(symbology, data, encode)?.symbol(sizes, quiet_zone))
+    };
     match symbology {
         Symbology::Code128 => code128::encode(data, sizes),
         Symbology::Code39 { full_ascii } => code39::encode(data, full_ascii, sizes),
@@ -86,12 +91,10 @@ fn symbol(symbology: Symbology, data: &[Token], sizes: Sizes) -> Result<Symbol, 
         Symbology::Pdf417 { security, columns, rows, truncated, aspect } => {
             pdf417::encode(data, pdf417::Shape { security, columns, rows, truncated, aspect }, sizes)
         }
-        Symbology::Qr { level, version, mask } => Ok(qr::encode(data, level, version, mask)?.symbol(sizes, 4)),
-        Symbology::MicroQr { level, version } => Ok(qr::micro(data, level, version)?.symbol(sizes, 2)),
-        Symbology::DataMatrix { size, rectangular } => {
-            Ok(datamatrix::encode(data, size, rectangular)?.symbol(sizes, 1))
-        }
-        Symbology::Aztec { size } => Ok(aztec::encode(data, size)?.symbol(sizes, 0)),
+        Symbology::Qr { level, version, mask } => matrix(4, &|| qr::encode(data, level, version, mask)),
+        Symbology::MicroQr { level, version } => matrix(2, &|| qr::micro(data, level, version)),
+        Symbology::DataMatrix { size, rectangular } => matrix(1, &|| datamatrix::encode(data, size, rectangular)),
+        Symbology::Aztec { size } => matrix(0, &|| aztec::encode(data, size)),
         Symbology::MaxiCode { mode } => maxicode::encode(data, mode, sizes),
         Symbology::DotCode { square_dots, columns } => dotcode::encode(data, square_dots, columns, sizes),
     }

@@ -1,8 +1,8 @@
 //! Aztec Code (ISO/IEC 24778).
 
+mod correction;
 mod encodation;
 
-use anyd::codes::aztec::gf::{Gf, rs_encode};
 use label::{AztecSize, Token};
 
 use crate::Error;
@@ -90,14 +90,7 @@ fn stuff(mut bits: &[bool], word: usize) -> Vec<u16> {
 
 /// The words and their check words, as bits.
 fn protect(words: &[u16], checks: usize, word: usize) -> Vec<bool> {
-    let polynomial = match word {
-        4 => 0x13,
-        6 => 0x43,
-        8 => 0x12d,
-        10 => 0x409,
-        _ => 0x1069,
-    };
-    let check_words = rs_encode(&Gf::new(1 << word, polynomial, 1), words, checks);
+    let check_words = correction::check_words(words, checks, word);
     let mut bits = Vec::with_capacity((words.len() + checks) * word);
     words.iter().chain(&check_words).for_each(|&value| bits.put(value.into(), word));
     bits

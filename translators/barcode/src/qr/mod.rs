@@ -1,7 +1,6 @@
 //! QR Code model 2 and Micro QR (ISO/IEC 18004).
 
-use std::cell::RefCell;
-use std::collections::VecDeque;
+mod penalty;
 
 use anyd::codes::microqr::{MicroEcLevel, MicroQrEncoder, MicroVersion};
 use anyd::segment::{Mode, ModeCost, Segment, optimize_segments};
@@ -28,27 +27,7 @@ const MASKS: [MaskPattern; 8] = [
 /// The versions that share the lengths of their numeric, alphanumeric and byte segment headers.
 const HEADERS: [(u8, u8, [u32; 3]); 3] = [(1, 9, [14, 13, 12]), (10, 26, [16, 15, 20]), (27, 40, [18, 17, 20])];
 
-type Request = (Vec<Token>, QrLevel, Option<u8>, Option<u8>);
-
-thread_local! {
-    /// One symbol is measured, fitted, checked and drawn in turn, and choosing its mask is slow.
-    static LAST: RefCell<VecDeque<(Request, Grid)>> = RefCell::default();
-}
-
 pub fn encode(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<u8>) -> Result<Grid, Error> {
-    let request = (data.to_vec(), level, version, mask);
-    LAST.with_borrow_mut(|last| {
-        if let Some((_, grid)) = last.iter().find(|(known, _)| *known == request) {
-            return Ok(grid.clone());
-        }
-        let grid = encode_anew(data, level, version, mask)?;
-        last.truncate(3);
-        last.push_front((request, grid.clone()));
-        Ok(grid)
-    })
-}
-
-fn encode_anew(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<u8>) -> Result<Grid, Error> {
     if version.is_some_and(|version| !(1..=40).contains(&version)) || mask.is_some_and(|mask| mask > 7) {
         return Err(Error::invalid("QR Code has versions 1 to 40 and masks 0 to 7"));
     }
@@ -80,7 +59,7 @@ fn encode_anew(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option
     };
     match mask {
         Some(mask) => Ok(masked(&MASKS[usize::from(mask)])),
-        None => MASKS.iter().map(masked).min_by_key(penalty).ok_or(Error::TooLong),
+        None => MASKS.iter().map(masked).min_by_key(penalty::of).ok_or(Error::TooLong),
     }
 }
 
@@ -133,32 +112,6 @@ fn unmasked(mut bits: Bits, level: EcLevel) -> QrResult<(Canvas, usize)> {
     canvas.draw_all_functional_patterns();
     canvas.draw_data(&data, &checks);
     Ok((canvas, version.width() as usize))
-}
-
-/// The standard's four penalties. The quiet zone counts as light, and a finder-like pattern counts once.
-fn penalty(grid: &Grid) -> usize {
-    let (width, cells) = (grid.width, &grid.cells[..]);
-    let rows: usize = grid.rows().map(|row| line_penalty(row.iter())).sum();
-    let columns: usize = (0..width).map(|x| line_penalty(cells[x..].iter().step_by(width))).sum();
-    let square =
-        |(above, below): (&[bool], &[bool])| (above[0] == above[1]) & (below[0] == below[1]) & (above[0] == below[0]);
-    let squares = |(above, below): (&[bool], &[bool])| {
-        above.windows(2).zip(below.windows(2)).filter(|&pair| square(pair)).count()
-    };
-    let blocks: usize = grid.rows().zip(grid.rows().skip(1)).map(squares).sum();
-    let dark = cells.iter().filter(|&&cell| cell).count();
-    rows + columns + 3 * blocks + 10 * ((20 * dark).abs_diff(10 * cells.len()) / cells.len())
-}
-
-fn line_penalty<'a>(line: impl Iterator<Item = &'a bool>) -> usize {
-    let finder = |window: u32| (window >> 4 & 0x7f == 0b101_1101) & ((window & 0xf == 0) | (window >> 11 & 0xf == 0));
-    let (mut penalty, mut window, mut run) = (0, 0, 0);
-    for &dark in line {
-        run = run * usize::from(dark == (window & 1 == 1)) + 1;
-        window = window << 1 | u32::from(dark);
-        penalty += usize::from(run >= 5) + 2 * usize::from(run == 5) + 40 * usize::from(finder(window));
-    }
-    penalty + 40 * (1..=4).filter(|light| finder(window << light)).count()
 }
 
 /// M1 only detects errors, and stands in for level L.
