@@ -2,6 +2,11 @@
 
 use label::{Bitmap, Dots, Field, Ink, Resolution};
 
+/// So many dots fit in one word, wherever in a byte they start.
+const STRIP: Dots = 56;
+/// So many rows are finished before the next, which keeps a large picture's strips in the processor's cache.
+const BAND: Dots = 256;
+
 /// The dots from `left` and `top` up to, but not including, `right` and `bottom`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Area {
@@ -154,62 +159,101 @@ impl Canvas {
     }
 
     pub fn fill(&mut self, area: Area, ink: Ink) {
-        // Most blocks are bars, whose rows lie within one byte.
-        let area = area.within(self.area);
-        let (from, width) = (area.left.saturating_sub(self.area.left) as usize, area.width() as usize);
-        if ink == Ink::Black && width > 0 && from % 8 + width <= 8 {
-            let dots = (0xff00u16 >> width) as u8 >> (from % 8);
-            (area.top..area.bottom).for_each(|y| self.bitmap.row_mut((y - self.area.top) as usize)[from / 8] |= dots);
-        } else {
-            self.combine(area, ink, |_, _| |_| 0xff);
+        self.combine(area, ink, |_, _| |_| u64::MAX);
+    }
+
+    /// The same for many areas. Bars and modules that stand side by side are drawn together.
+    pub fn fill_all(&mut self, areas: impl Iterator<Item = Area>, ink: Ink) {
+        let (mut group, mut dots) = (Area::default(), 0);
+        for area in areas.filter(|area| !area.is_empty()) {
+            let is_beside = (area.top, area.bottom) == (group.top, group.bottom) && area.left >= group.right;
+            if !(is_beside && area.right.saturating_sub(group.left) <= STRIP) {
+                self.fill_pattern(group, dots, ink);
+                (group, dots) = (area, 0);
+            }
+            group.right = area.right;
+            dots |= leftmost(area.width().min(STRIP)) >> (area.left - group.left);
         }
+        self.fill_pattern(group, dots, ink);
+    }
+
+    /// Each row of an area that is no wider than a strip gets `dots`. A wider one is filled.
+    fn fill_pattern(&mut self, area: Area, dots: u64, ink: Ink) {
+        let is_solid = area.width() > STRIP;
+        self.combine(area, ink, |x, _| {
+            let dots = if is_solid { u64::MAX } else { dots << (x - area.left) };
+            move |_| dots
+        });
     }
 
     pub fn blit(&mut self, bitmap: &Bitmap, x: Dots, y: Dots, ink: Ink) {
-        let area = Area::new(x, y, bitmap.width() as Dots, bitmap.height() as Dots);
-        self.combine(area, ink, |row, first_x| {
-            let source = bitmap.row((row - y) as usize);
-            let (start, shift) = ((first_x - x).div_euclid(8), (first_x - x).rem_euclid(8));
-            move |index| {
-                let byte = |at: Dots| u16::from(source.get(at as usize).copied().unwrap_or(0));
-                let at = start + index as Dots;
-                ((byte(at) << 8 | byte(at + 1)) << shift >> 8) as u8
-            }
+        let (bytes, stride) = (bitmap.bytes(), bitmap.stride());
+        self.combine(Area::new(x, y, bitmap.width() as Dots, bitmap.height() as Dots), ink, |left, _| {
+            let column = (left - x) as usize;
+            move |row| word_at(bytes, (row - y) as usize * stride + column / 8) << (column % 8)
         });
     }
 
     /// Inks the dots of `area` for which `black`, given a dot of the label, is true.
     pub fn fill_with(&mut self, area: Area, ink: Ink, black: impl Fn(Dots, Dots) -> bool) {
         let black = &black;
-        self.combine(area, ink, |y, first_x| {
-            move |index| (0..8).fold(0, |byte, bit| byte << 1 | u8::from(black(first_x + index as Dots * 8 + bit, y)))
+        self.combine(area, ink, |left, width| {
+            move |y| (left..left + width).fold(0, |dots, x| dots << 1 | u64::from(black(x, y))) << (64 - width)
         });
     }
 
-    /// `source` is given a row of the label and the column at which the row's first touched byte starts. It gives
-    /// a function from the index of a touched byte to the dots for it.
+    /// Works in upright strips. `source` is given a strip's first column and its width, and gives a function from a
+    /// row of the label to the strip's dots there, the leftmost in the highest bit.
     #[inline]
-    fn combine<Row: Fn(usize) -> u8>(&mut self, area: Area, ink: Ink, source: impl Fn(Dots, Dots) -> Row) {
+    fn combine<Rows: Fn(Dots) -> u64>(&mut self, area: Area, ink: Ink, source: impl Fn(Dots, Dots) -> Rows) {
         let area = area.within(self.area);
-        if area.is_empty() {
-            return;
-        }
-        let (from, to) = ((area.left - self.area.left) as usize, (area.right - self.area.left) as usize - 1);
-        let (first, last) = (from / 8, to / 8);
-        let (first_mask, last_mask) = (0xffu8 >> (from % 8), 0xffu8 << (7 - to % 8));
-        for y in area.top..area.bottom {
-            let dots = source(y, self.area.left + first as Dots * 8);
-            let row = &mut self.bitmap.row_mut((y - self.area.top) as usize)[first..=last];
-            let (before_first, before_last) = (row[0], row[last - first]);
-            let bytes = row.iter_mut().enumerate();
-            match ink {
-                Ink::Black => bytes.for_each(|(index, byte)| *byte |= dots(index)),
-                Ink::White => bytes.for_each(|(index, byte)| *byte &= !dots(index)),
-                Ink::Invert => bytes.for_each(|(index, byte)| *byte ^= dots(index)),
+        let (stride, mut top) = (self.bitmap.stride(), area.top);
+        let (sets, clears) =
+            (u64::from(ink != Ink::White).wrapping_neg(), u64::from(ink != Ink::Invert).wrapping_neg());
+        while top < area.bottom {
+            let (bottom, mut left) = (area.bottom.min(top + BAND), area.left);
+            while left < area.right {
+                let (width, column) = (STRIP.min(area.right - left), (left - self.area.left) as usize);
+                let (rows, mask, bytes) = (source(left, width), leftmost(width), self.bitmap.bytes_mut());
+                let mut at = (top - self.area.top) as usize * stride + column / 8;
+                for y in top..bottom {
+                    let dots = (rows(y) & mask) >> (column % 8);
+                    if dots != 0 {
+                        change_word(bytes, at, |old| old & !(dots & clears) ^ dots & sets);
+                    }
+                    at += stride;
+                }
+                left += width;
             }
-            row[0] = row[0] & first_mask | before_first & !first_mask;
-            row[last - first] = row[last - first] & last_mask | before_last & !last_mask;
+            top = bottom;
         }
+    }
+}
+
+/// A word with so many dots set, from 1 to 64.
+fn leftmost(count: Dots) -> u64 {
+    u64::MAX << (64 - count)
+}
+
+/// Eight bytes, with zeros for those beyond the end.
+#[inline(always)]
+fn word_at(bytes: &[u8], at: usize) -> u64 {
+    if let Some(eight) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        return u64::from_be_bytes(*eight);
+    }
+    match bytes.last_chunk() {
+        Some(last) => u64::from_be_bytes(*last) << (8 * (at + 8 - bytes.len())),
+        None => bytes[at..].iter().rfold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+    }
+}
+
+#[inline(always)]
+fn change_word(bytes: &mut [u8], at: usize, change: impl Fn(u64) -> u64) {
+    if let Some(eight) = bytes.get_mut(at..).and_then(<[u8]>::first_chunk_mut) {
+        *eight = change(u64::from_be_bytes(*eight)).to_be_bytes();
+    } else {
+        let changed = change(word_at(bytes, at)).to_be_bytes();
+        bytes[at..].iter_mut().zip(changed).for_each(|(byte, new)| *byte = new);
     }
 }
 
@@ -227,6 +271,35 @@ mod tests {
             canvas.blit(&bitmap, x, 0, Ink::Invert);
             let expected = |cx: usize, cy: usize| (cx + 3 < 12) ^ bitmap.get((cx as Dots + 3 - x) as usize, cy + 1);
             assert_eq!(canvas.into_sprite().bitmap, Bitmap::from_fn(27, 4, expected), "at {x}");
+        }
+    }
+
+    #[test]
+    fn pictures_and_rows_of_blocks_of_any_size_change_only_their_own_dots() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for round in 0..600 {
+            let mut noise = |most| {
+                let (width, height) = (random.usize(1..most), random.usize(1..if round < 9 { 600 } else { 6 }));
+                Bitmap::from_fn(width, height, |_, _| random.bool())
+            };
+            let (ground, mut picture) = (noise(round / 3 + 2), noise(200));
+            let (x, y, ink) =
+                (random.i32(-70..70), random.i32(-2..3), [Ink::Black, Ink::White, Ink::Invert][round % 3]);
+            let mut canvas = Canvas::new(Area::new(0, 0, ground.width() as Dots, ground.height() as Dots));
+            canvas.blit(&ground, 0, 0, Ink::Black);
+            if round % 2 == 0 {
+                canvas.blit(&picture, x, y, ink);
+            } else {
+                let (width, pitch) = (random.i32(1..70), random.i32(0..9));
+                canvas.fill_all((0..9).map(|bar| Area::new(x + bar * (width + pitch), y, width, 3)), ink);
+                picture = Bitmap::from_fn(9 * (width + pitch) as usize, 3, |x, _| x as Dots % (width + pitch) < width);
+            }
+            let expected =
+                |cx: usize, cy: usize| match picture.get((cx as Dots - x) as usize, (cy as Dots - y) as usize) {
+                    true => ink == Ink::Black || (ink == Ink::Invert && !ground.get(cx, cy)),
+                    false => ground.get(cx, cy),
+                };
+            assert_eq!(canvas.bitmap, Bitmap::from_fn(ground.width(), ground.height(), expected), "round {round}");
         }
     }
 }

@@ -73,7 +73,7 @@ impl Drawing {
         let mut canvas = Canvas::new(self.area()?);
         self.ground.iter().for_each(|ground| ground.draw(&mut canvas, Ink::Black));
         let ink = if self.ground.is_some() { Ink::White } else { Ink::Black };
-        self.strokes.iter().for_each(|stroke| stroke.draw(&mut canvas, ink));
+        self.draw_strokes(&mut canvas, ink);
         if self.grey {
             canvas.fill_with(canvas.area(), Ink::White, |x, y| (x + y) % 2 == 0);
         }
@@ -83,10 +83,16 @@ impl Drawing {
     pub fn draw(&self, canvas: &mut Canvas, ink: Ink) {
         // Strokes may overlap, and must not invert each other.
         if self.ground.is_none() && !self.grey && (ink != Ink::Invert || self.strokes.len() == 1) {
-            self.strokes.iter().for_each(|stroke| stroke.draw(canvas, ink));
+            self.draw_strokes(canvas, ink);
         } else if let Some(sprite) = self.sprite() {
             canvas.blit(&sprite.bitmap, sprite.x, sprite.y, ink);
         }
+    }
+
+    fn draw_strokes(&self, canvas: &mut Canvas, ink: Ink) {
+        let block = |stroke: &Stroke| if let Stroke::Block(area) = stroke { Some(*area) } else { None };
+        canvas.fill_all(self.strokes.iter().filter_map(block), ink);
+        self.strokes.iter().filter(|stroke| block(stroke).is_none()).for_each(|stroke| stroke.draw(canvas, ink));
     }
 
     /// Each dot takes the picture's dot under its centre. That keeps every edge within half a dot of its place,

@@ -34,10 +34,10 @@ const MOST_DOTS: u64 = 1 << 31;
 pub fn render(label: &Label) -> Result<Bitmap, Diagnostic> {
     let mut bitmap = render_fields(label)?.bitmap;
     if label.mirrored != label.upside_down {
-        bitmap = bitmap.mirrored();
+        bitmap.mirror();
     }
     if label.upside_down {
-        bitmap = bitmap.flipped();
+        bitmap.flip();
     }
     if label.negative {
         bitmap.invert();

@@ -2,6 +2,7 @@
 
 mod gem;
 mod output;
+mod scanlines;
 
 use std::io::Cursor;
 

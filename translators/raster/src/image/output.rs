@@ -5,24 +5,19 @@ use std::io::{self, Write};
 use flate2::write::ZlibEncoder;
 use label::{Bitmap, Resolution};
 
+use super::scanlines;
+
 /// A one-bit PNG file that records the resolution.
 pub fn encode_png(bitmap: &Bitmap, grid: Resolution) -> io::Result<Vec<u8>> {
-    let mut file = Vec::with_capacity(bitmap.bytes().len() / 8);
+    let rows = scanlines::compress(bitmap);
+    let mut file = Vec::with_capacity(rows.len() + 128);
     let mut encoder = png::Encoder::new(&mut file, bitmap.width() as u32, bitmap.height() as u32);
     encoder.set_color(png::ColorType::Grayscale);
     encoder.set_depth(png::BitDepth::One);
-    encoder.set_deflate_compression(png::DeflateCompression::FdeflateUltraFast);
-    encoder.set_filter(png::Filter::Up);
     let per_metre = (grid.dots_per_mm() * 1000.0).round() as u32;
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
     let mut writer = encoder.write_header()?;
-    // Row by row, because touching a second picture's worth of fresh memory takes longer than compressing it.
-    let (mut rows, mut white_is_one) = (writer.stream_writer_with_size(16 << 10)?, vec![0; bitmap.stride()]);
-    for row in bitmap.rows() {
-        white_is_one.iter_mut().zip(row).for_each(|(theirs, ours)| *theirs = !ours);
-        rows.write_all(&white_is_one)?;
-    }
-    rows.finish()?;
+    writer.write_chunk(png::chunk::IDAT, &rows)?;
     writer.finish()?;
     Ok(file)
 }

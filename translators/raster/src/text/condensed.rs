@@ -28,8 +28,11 @@ pub(super) fn fit(character: char) -> Option<Fit> {
         code @ 0x100..0x180 => EXTENDED.chars().nth(code as usize - 0x100)?,
         _ => character,
     };
-    let (_, units, figures) = MEASURES[MEASURES.binary_search_by_key(&letter, |row| row.0).ok()?];
-    let [scale_x, shift_x, scale_y, shift_y, across, up] = figures.map(|thousandths| f32::from(thousandths) / 1000.0);
+    // ASCII has no gaps in the table, so it needs no search.
+    let ascii = MEASURES.get((letter as usize).wrapping_sub(' ' as usize)).filter(|row| row.0 == letter);
+    let &(_, units, figures) =
+        ascii.or_else(|| MEASURES.get(MEASURES.binary_search_by_key(&letter, |row| row.0).ok()?))?;
+    let [scale_x, shift_x, scale_y, shift_y, across, up] = figures.map(|thousandths| f32::from(thousandths) * 0.001);
     Some(Fit { scale_x, scale_y, shift_x, shift_y, spread: (across, up), advance: f32::from(units) * UNIT })
 }
 

@@ -1,13 +1,13 @@
 //! The embedded typefaces, and how their glyphs are fitted to the printers' fonts.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use foldhash::HashMap;
 use label::{CellDesign, Face, Font};
 use skrifa::charmap::Charmap;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
-use skrifa::{FontRef, GlyphId, MetadataProvider};
+use skrifa::{FontRef, GlyphId, MetadataProvider, OutlineGlyphCollection};
 
 use super::outline::Design;
 use super::{cell, condensed, system};
@@ -20,8 +20,10 @@ pub(super) struct Typeface<'a> {
     shaper: OnceLock<Option<harfrust::Font>>,
     capital: OnceLock<(f32, f32, f32)>,
     /// A label uses the same letters at many sizes.
-    designs: Mutex<BTreeMap<GlyphId, Option<Arc<Design>>>>,
-    font: FontRef<'a>,
+    designs: Mutex<HashMap<GlyphId, Option<Arc<Design>>>>,
+    outlines: OutlineGlyphCollection<'a>,
+    /// Searching the character map takes longer than drawing a cached glyph.
+    ascii: [OnceLock<Option<GlyphId>>; 128],
     pub units_per_em: f32,
     charmap: Charmap<'a>,
     metrics: GlyphMetrics<'a>,
@@ -33,11 +35,13 @@ impl<'a> Typeface<'a> {
         let units_per_em = f32::from(font.metrics(Size::unscaled(), LocationRef::default()).units_per_em.max(1));
         let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
         let (shaper, capital, designs) = Default::default();
-        Some(Typeface { id, bytes, shaper, capital, designs, units_per_em, charmap: font.charmap(), metrics, font })
+        let (ascii, charmap, outlines) = ([const { OnceLock::new() }; 128], font.charmap(), font.outline_glyphs());
+        Some(Typeface { id, bytes, shaper, capital, designs, outlines, ascii, units_per_em, charmap, metrics })
     }
 
     pub fn glyph(&self, character: char) -> Option<GlyphId> {
-        self.charmap.map(character)
+        let search = || self.charmap.map(character);
+        self.ascii.get(character as usize).map_or_else(search, |known| *known.get_or_init(search))
     }
 
     pub fn shaper(&self) -> Option<&harfrust::Font> {
@@ -46,7 +50,7 @@ impl<'a> Typeface<'a> {
 
     pub fn design(&self, glyph: GlyphId) -> Option<Arc<Design>> {
         let mut designs = self.designs.lock().unwrap_or_else(PoisonError::into_inner);
-        designs.entry(glyph).or_insert_with(|| Design::read(&self.font, glyph).map(Arc::new)).clone()
+        designs.entry(glyph).or_insert_with(|| Design::read(&self.outlines, glyph).map(Arc::new)).clone()
     }
 
     /// In ems.
@@ -157,16 +161,19 @@ impl<'a> Family<'a> {
     }
 
     pub fn find(&self, character: char) -> Option<Glyph<'_>> {
-        let embedded = self.embedded.iter().filter_map(|each| -> Option<&Typeface<'_>> { each.typeface() });
-        let system = std::iter::once_with(|| -> Option<&Typeface<'_>> { system::typeface_with(character) }).flatten();
         let drawn = match self.font {
             Font::Outline { face: Face::CondensedBold, .. } => condensed::drawn_as(character),
             // A bitmap font's hyphen fills its cell.
             Font::Cell { cell, .. } if character == '-' && cell.design == CellDesign::Plain => '−',
             _ => character,
         };
-        let mut typefaces = self.downloaded.iter().chain(embedded).chain(system);
-        typefaces.find_map(|typeface| Some(self.fitted(character, typeface, typeface.glyph(drawn)?)))
+        let having = |typeface: Option<&'static Typeface<'static>>| typeface.zip(typeface?.glyph(drawn));
+        let (typeface, id) = match self.downloaded.as_ref().and_then(|own| Some((own, own.glyph(drawn)?))) {
+            Some(found) => found,
+            None => (self.embedded.iter().find_map(|each| having(each.typeface())))
+                .or_else(|| having(system::typeface_with(character)))?,
+        };
+        Some(self.fitted(character, typeface, id))
     }
 
     pub fn fitted<'g>(&self, character: char, typeface: &'g Typeface<'g>, id: GlyphId) -> Glyph<'g> {

@@ -1,15 +1,15 @@
 //! Turns outlines into dots, and keeps the results.
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
+use foldhash::HashMap;
 use label::{Bitmap, Dots, Face, Font, Length, Paint, Resolution, Rotation, Style, Text};
 use zeno::{Command, Point};
 
 use super::faces::Glyph;
 use super::outline::Outline;
-use super::{coverage, line};
+use super::{coverage, fill, line};
 use crate::canvas::{Area, Sprite};
 use crate::drawing::Stroke;
 
@@ -17,8 +17,8 @@ use crate::drawing::Stroke;
 const CACHE_BYTES: usize = 8 << 20;
 /// Glyphs with a larger em are drawn afresh each time, and only where they are seen.
 const LARGEST_CACHED_EM: f64 = 600.0;
-/// The rasteriser's fixed-point numbers overflow on much larger glyphs.
-const LARGEST_REACH: f32 = 4000.0;
+/// The rasterisers' fixed-point numbers overflow on much larger glyphs.
+const LARGEST_REACH: Dots = 4000;
 /// A dot is black if the outline covers this much of it, out of 255.
 const COVERAGE: u8 = 132;
 /// Below this em a regular stroke is thinner than a dot, and less coverage must do or it would break up.
@@ -29,7 +29,8 @@ static STRIKES: LazyLock<Mutex<HashMap<Key, Arc<Strike>>>> = LazyLock::new(Mutex
 static CACHED: AtomicUsize = AtomicUsize::new(0);
 
 type Key = (Font, Style, Rotation, u64);
-type Cached = Option<(Arc<Bitmap>, Dots, Dots)>;
+/// A glyph's dots, and where they lie from the pen.
+type Shared = (Arc<Bitmap>, Dots, Dots);
 
 /// One font at one size, style and angle.
 pub(super) struct Strike {
@@ -38,8 +39,10 @@ pub(super) struct Strike {
     unit: (f64, f64),
     /// The size of the letters in dots, roughly.
     em: f64,
+    /// Its strokes are about a dot thick, or thinner.
+    is_small: bool,
     coverage: u8,
-    glyphs: Mutex<HashMap<(u32, u32, char), Cached>>,
+    glyphs: Mutex<HashMap<(u32, u32, char), Option<Shared>>>,
 }
 
 impl Strike {
@@ -63,14 +66,15 @@ impl Strike {
             Font::Outline { .. } => unit,
         };
         let is_bold = matches!(font, Font::Outline { face: Face::CondensedBold | Face::SansBold | Face::MonoBold, .. });
-        let coverage = if across.min(up) < SMALL_EM && !is_bold { SMALL_COVERAGE } else { COVERAGE };
+        let is_small = across.min(up) < SMALL_EM;
+        let coverage = if is_small && !is_bold { SMALL_COVERAGE } else { COVERAGE };
         // The key keeps a downloaded font alive.
         let held = match font {
             Font::Outline { face: Face::Downloaded(file), .. } => file.bytes().len().min(CACHE_BYTES / 16),
             _ => 0,
         };
         CACHED.fetch_add(512 + held, Ordering::Relaxed);
-        Strike { style, rotation, unit, em: across.max(up), coverage, glyphs: Mutex::default() }
+        Strike { style, rotation, unit, em: across.max(up), is_small, coverage, glyphs: Mutex::default() }
     }
 
     /// The glyph with its pen at the dot `pen`. `None` if none of it shows in `clip`.
@@ -80,27 +84,34 @@ impl Strike {
         if window.within(Area::default().grown(reach, reach)).is_empty() {
             return None;
         }
-        let shared = |sprite: Sprite| (Arc::new(sprite.bitmap), sprite.x, sprite.y);
         let (bitmap, x, y) = if self.em > LARGEST_CACHED_EM {
             let outline = Outline::of(glyph, self.placing())?;
-            let Style { bold, light, hollow, slashed_zero, .. } = self.style;
-            if !(bold || light || hollow || slashed_zero) || !is_in_reach(&outline) {
+            if self.is_plain(glyph) || reachable(&outline).is_none() {
                 let mut polygon = outline.polygon();
                 polygon.0.iter_mut().flatten().for_each(|at| *at = (at.0 + f64::from(pen.0), at.1 + f64::from(pen.1)));
                 return Some(Stroke::Figure(polygon, Paint::Solid));
             }
             shared(self.rasterise(glyph, window)?)
         } else {
-            let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
-            let drawn = glyphs.entry((glyph.typeface.id, glyph.id.to_u32(), glyph.character)).or_insert_with(|| {
-                let sprite = self.rasterise(glyph, Area::default().grown(reach, reach));
-                CACHED
-                    .fetch_add(96 + sprite.as_ref().map_or(0, |sprite| sprite.bitmap.bytes().len()), Ordering::Relaxed);
-                sprite.map(shared)
-            });
-            drawn.clone()?
+            self.cached(glyph, Area::default().grown(reach, reach))?
         };
         Some(Stroke::Picture { bitmap, x: pen.0 + x, y: pen.1 + y })
+    }
+
+    fn cached(&self, glyph: &Glyph, window: Area) -> Option<Shared> {
+        let draw = || {
+            let sprite = self.rasterise(glyph, window);
+            CACHED.fetch_add(96 + sprite.as_ref().map_or(0, |sprite| sprite.bitmap.bytes().len()), Ordering::Relaxed);
+            sprite.map(shared)
+        };
+        let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
+        glyphs.entry((glyph.typeface.id, glyph.id.to_u32(), glyph.character)).or_insert_with(draw).clone()
+    }
+
+    /// Whether the glyph is its filled outline and no more.
+    fn is_plain(&self, glyph: &Glyph) -> bool {
+        let Style { bold, light, hollow, slashed_zero, .. } = self.style;
+        !(bold || light || hollow || (slashed_zero && glyph.character == '0'))
     }
 
     /// Where a point of a fitted glyph lies from the pen, once it is sized, slanted and turned.
@@ -116,21 +127,27 @@ impl Strike {
 
     /// `window` and the result are relative to the pen.
     fn rasterise(&self, glyph: &Glyph, window: Area) -> Option<Sprite> {
-        let outline = Outline::of(glyph, self.placing()).filter(is_in_reach)?;
+        let outline = Outline::of(glyph, self.placing())?;
+        let whole = reachable(&outline)?;
+        let roomy = Area { right: whole.right + 1, ..whole };
+        if self.is_plain(glyph) && !self.is_small && roomy.within(window) == roomy {
+            return Some(Sprite { x: roomy.left, y: roomy.top, bitmap: fill::fill(outline.commands(), roomy) });
+        }
         let weight = (glyph.fit.scale_y * self.unit.1 as f32).min(glyph.fit.scale_x * self.unit.0 as f32) * 0.035;
         let pad = if self.style.bold { weight.ceil() as Dots } else { 0 };
-        let dot = |point: &Point| Area::new(point.x.floor() as Dots, point.y.floor() as Dots, 1, 1);
-        let whole = outline.points.iter().map(dot).reduce(Area::joined)?.grown(pad, pad);
-        let area = whole.within(window);
-        if area.is_empty() {
-            return None;
-        }
-        let path = outline.commands();
-        let is_plain = area == whole && self.em <= LARGEST_CACHED_EM;
-        let mut dots = if is_plain { coverage::of_whole(&path, area) } else { coverage::of_part(&path, None, area) };
+        let area = Some(whole.grown(pad, pad).within(window)).filter(|area| !area.is_empty())?;
+        let (dots, width) = (self.styled(glyph, &outline, weight, area), area.width() as usize);
+        let bitmap = Bitmap::from_fn(width, area.height() as usize, |x, y| dots[y * width + x] >= self.coverage);
+        Some(Sprite { x: area.left, y: area.top, bitmap })
+    }
+
+    /// The coverage of each dot. `weight` is the width of the line that thickens or thins the outline.
+    fn styled(&self, glyph: &Glyph, outline: &Outline, weight: f32, area: Area) -> Vec<u8> {
+        let path: Vec<Command> = outline.commands().collect();
+        let mut dots = coverage::of(&path, None, area);
         let mut mix = |commands: &[Command], width: f32, mix: fn(u8, u8) -> u8| {
             dots.iter_mut()
-                .zip(coverage::of_part(commands, Some(width), area))
+                .zip(coverage::of(commands, Some(width), area))
                 .for_each(|(dot, edge)| *dot = mix(*dot, edge));
         };
         match (self.style.bold, self.style.light) {
@@ -144,13 +161,7 @@ impl Strike {
         if let Some(slash) = self.slash(glyph) {
             mix(&slash, (weight * 2.0).max(1.0), u8::max);
         }
-        let width = area.width() as usize;
-        let byte = |eight: &[u8]| {
-            eight.iter().fold(0u8, |byte, &dot| byte << 1 | u8::from(dot >= self.coverage)) << (8 - eight.len())
-        };
-        let rows = dots.chunks(width).flat_map(|row| row.chunks(8).map(byte)).collect();
-        let bitmap = Bitmap::from_rows(width, area.height() as usize, rows);
-        Some(Sprite { x: area.left, y: area.top, bitmap })
+        dots
     }
 
     fn slash(&self, glyph: &Glyph) -> Option<[Command; 2]> {
@@ -166,6 +177,11 @@ impl Strike {
     }
 }
 
-fn is_in_reach(outline: &Outline) -> bool {
-    outline.points.iter().all(|point| point.x.abs() < LARGEST_REACH && point.y.abs() < LARGEST_REACH)
+fn shared(sprite: Sprite) -> Shared {
+    (Arc::new(sprite.bitmap), sprite.x, sprite.y)
+}
+
+/// The dots that the outline touches, unless they lie too far from the pen.
+fn reachable(outline: &Outline) -> Option<Area> {
+    outline.area().filter(|area| area.within(Area::default().grown(LARGEST_REACH, LARGEST_REACH)) == *area)
 }

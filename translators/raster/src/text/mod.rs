@@ -4,6 +4,7 @@ mod cell;
 mod condensed;
 mod coverage;
 mod faces;
+mod fill;
 mod glyph;
 mod line;
 mod outline;

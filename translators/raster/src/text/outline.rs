@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use label::Dots;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::{DrawSettings, OutlinePen};
-use skrifa::{FontRef, GlyphId, MetadataProvider};
+use skrifa::{GlyphId, OutlineGlyphCollection};
 use zeno::{Command, Point};
 
 use super::faces::Glyph;
+use crate::canvas::Area;
 use crate::polygon::{Contour, Polygon};
 
 const CURVE_STEPS: u8 = 32;
@@ -34,10 +36,10 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn read(font: &FontRef, id: GlyphId) -> Option<Design> {
-        let mut design = Design::default();
+    pub fn read(outlines: &OutlineGlyphCollection, id: GlyphId) -> Option<Design> {
+        let mut design = Design { verbs: Vec::with_capacity(32), points: Vec::with_capacity(48), ..Design::default() };
         let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
-        font.outline_glyphs().get(id)?.draw(settings, &mut design).ok()?;
+        outlines.get(id)?.draw(settings, &mut design).ok()?;
         let ends = design.starts.iter().skip(1).copied().chain([design.points.len()]);
         design.outwards.reserve_exact(design.points.len());
         for (&start, end) in design.starts.iter().zip(ends) {
@@ -55,25 +57,37 @@ impl Design {
 
 pub(super) struct Outline {
     design: Arc<Design>,
-    pub points: Vec<Point>,
+    points: Vec<Point>,
 }
 
 impl Outline {
     /// `place` takes a point of the fitted glyph, with y upwards, to the grid.
     pub fn of(glyph: &Glyph, place: impl Fn(Point) -> Point) -> Option<Outline> {
         let (design, fit, em) = (glyph.typeface.design(glyph.id)?, glyph.fit, glyph.typeface.units_per_em);
+        let scale = (fit.scale_x / em, fit.scale_y / em);
         let fitted = |(point, out): (&Point, &Point)| {
             place(Point::new(
-                point.x / em * fit.scale_x + fit.shift_x + out.x * fit.spread.0,
-                point.y / em * fit.scale_y + fit.shift_y + out.y * fit.spread.1,
+                point.x * scale.0 + fit.shift_x + out.x * fit.spread.0,
+                point.y * scale.1 + fit.shift_y + out.y * fit.spread.1,
             ))
         };
         Some(Outline { points: design.points.iter().zip(&design.outwards).map(fitted).collect(), design })
     }
 
-    pub fn commands(&self) -> Vec<Command> {
+    /// The dots in which its points lie. `None` if it has none.
+    pub fn area(&self) -> Option<Area> {
+        let (mut least, mut most) = (*self.points.first()?, *self.points.first()?);
+        for point in &self.points {
+            least = Point::new(least.x.min(point.x), least.y.min(point.y));
+            most = Point::new(most.x.max(point.x), most.y.max(point.y));
+        }
+        let dot = |at: f32| at.floor().clamp(-1e8, 1e8) as Dots;
+        Some(Area { left: dot(least.x), top: dot(least.y), right: dot(most.x) + 1, bottom: dot(most.y) + 1 })
+    }
+
+    pub fn commands(&self) -> impl Iterator<Item = Command> {
         let mut points = self.points.iter().copied();
-        let command = |verb: &Verb| {
+        let command = move |verb: &Verb| {
             Some(match verb {
                 Verb::Move => Command::MoveTo(points.next()?),
                 Verb::Line => Command::LineTo(points.next()?),
@@ -82,9 +96,7 @@ impl Outline {
                 Verb::Close => Command::Close,
             })
         };
-        let mut commands = Vec::with_capacity(self.design.verbs.len());
-        commands.extend(self.design.verbs.iter().filter_map(command));
-        commands
+        self.design.verbs.iter().filter_map(command)
     }
 
     /// The same figure with its curves as straight pieces.
@@ -124,12 +136,11 @@ fn along(mut points: Contour, share: f64) -> (f64, f64) {
 
 /// How a point of a counter-clockwise contour moves when both edges that meet there move out by one.
 fn outwards(contour: &[Point], index: usize) -> Point {
-    let (here, count) = (contour[index], contour.len());
-    let towards = |step: usize| {
-        let mut ways = (1..count).map(|times| contour[(index + step * times) % count] - here);
-        ways.find(|&way| way != Point::ZERO).map_or(Point::ZERO, |way| way * way.dot(way).sqrt().recip())
-    };
-    let (coming, going) = (towards(count - 1) * -1.0, towards(1));
+    let here = contour[index];
+    let onwards = || contour[index + 1..].iter().chain(&contour[..index]).map(|&point| point - here);
+    let unit = |way: Option<Point>| way.map_or(Point::ZERO, |way| way * way.dot(way).sqrt().recip());
+    let coming = unit(onwards().rfind(|&way| way != Point::ZERO)) * -1.0;
+    let going = unit(onwards().find(|&way| way != Point::ZERO));
     // The limit keeps sharp corners from growing spikes.
     let mitre = (coming + going) * (1.0 + coming.dot(going)).max(0.25).recip();
     Point::new(mitre.y, -mitre.x)
