@@ -1,6 +1,7 @@
 //! What the fuzzer does with its bytes: each parser, through to drawing and writing. `fuzz/run` drives them, and
 //! `cargo test` replays `fuzz/seeds`, which also keeps the inputs that once found a fault.
 
+mod languages;
 #[path = "../../daemon/src/ports/lpd/wire.rs"]
 mod lpd;
 
@@ -8,15 +9,17 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use label::{Copies, Environment, Event, Input, Label, Length, Limits, Mode, Reader, Resolution, Size, Writer};
+use label::{Environment, Event, Input, Limits, Reader, Resolution};
 use raster::ImageFormat;
+
+use languages::Language;
 
 pub type Target = fn(&[u8]);
 
 pub const TARGETS: [(&str, Target); 6] = [
-    ("zpl", |bytes| language(&mut zpl::ZplReader::new(environment()), bytes)),
-    ("dpl", |bytes| language(&mut dpl::DplReader::new(environment()), bytes)),
-    ("jscript", |bytes| language(&mut jscript::JscriptReader::new(environment()), bytes)),
+    ("zpl", |bytes| Language::Zpl.fuzz(bytes)),
+    ("dpl", |bytes| Language::Dpl.fuzz(bytes)),
+    ("jscript", |bytes| Language::Jscript.fuzz(bytes)),
     ("abc", basic),
     ("lpd", line_printer),
     ("image", image),
@@ -29,42 +32,6 @@ fn environment() -> Environment {
     let limits = Limits { image_dots: MOST_DOTS, label_dots: MOST_DOTS, storage_bytes: 1 << 20, ..Limits::default() };
     let storage = Arc::new(label::MemoryStorage::new(limits.storage_bytes));
     Environment { limits, storage, ..Environment::new(Resolution::DPI_203) }
-}
-
-fn language(reader: &mut dyn Reader, bytes: &[u8]) {
-    let (mut input, (first, second)) = (Input::default(), bytes.split_at(bytes.len() / 2));
-    let mut labels = 0;
-    for part in [Some(first), Some(second), None] {
-        match part {
-            Some(part) => input.push(part),
-            None => input.end(),
-        }
-        while let Some(event) = reader.next_event(&mut input) {
-            if let Event::Print(label, _) | Event::Preview(label) = event {
-                print(&label, bytes.len() + labels);
-                labels += 1;
-            }
-            if labels == 3 {
-                return;
-            }
-        }
-    }
-}
-
-/// `choice` picks one way out, as taking them all would slow the search.
-fn print(label: &Label, choice: usize) {
-    let mode = [Mode::Auto, Mode::Native, Mode::Raster][choice / 3 % 3];
-    let resolution = [Resolution::DPI_203, Resolution::DPI_300][choice / 9 % 2];
-    let target = label::Target { resolution, mode, rfid: true };
-    let mut writer: Box<dyn Writer> = match choice % 3 {
-        0 => Box::new(zpl::ZplWriter::new(target)),
-        1 => Box::new(dpl::DplWriter::new(target)),
-        _ => Box::new(jscript::JscriptWriter::new(target)),
-    };
-    // Drawing takes most of the time, so most labels are cut down to a corner.
-    let corner = Size::new(label.size.width.min(Length::mm(25.0)), label.size.height.min(Length::mm(15.0)));
-    let label = Label { size: if choice.is_multiple_of(11) { label.size } else { corner }, ..label.clone() };
-    let _ = (raster::render(&label), writer.write(&label, Copies::Count(2)), writer.finish());
 }
 
 /// A host that sends two lines and ends. A program that pauses is stopped.

@@ -1,0 +1,124 @@
+//! A job in a printer language: read, drawn, translated and read back.
+//!
+//! Besides panics, this finds events that depend on how a stream is cut, and translations that say something else than
+//! their source.
+
+use label::{
+    Barcode, Content, Copies, Environment, Event, Input, Label, Length, Mode, Reader, Resolution, Severity, Size,
+    Target, Writer,
+};
+
+use crate::environment;
+
+const MOST_LABELS: usize = 3;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Language {
+    Zpl,
+    Dpl,
+    Jscript,
+}
+
+impl Language {
+    fn reader(self, environment: Environment) -> Box<dyn Reader> {
+        match self {
+            Language::Zpl => Box::new(zpl::ZplReader::new(environment)),
+            Language::Dpl => Box::new(dpl::DplReader::new(environment)),
+            Language::Jscript => Box::new(jscript::JscriptReader::new(environment)),
+        }
+    }
+
+    fn writer(self, target: Target) -> Box<dyn Writer> {
+        match self {
+            Language::Zpl => Box::new(zpl::ZplWriter::new(target)),
+            Language::Dpl => Box::new(dpl::DplWriter::new(target)),
+            Language::Jscript => Box::new(jscript::JscriptWriter::new(target)),
+        }
+    }
+
+    /// The events of the first labels, without the boundaries between jobs.
+    fn read(self, environment: Environment, parts: &[&[u8]]) -> Vec<Event> {
+        let (mut reader, mut input) = (self.reader(environment), Input::default());
+        let (mut events, mut labels) = (Vec::new(), 0);
+        for part in parts.iter().map(Some).chain([None]) {
+            match part {
+                Some(part) => input.push(part),
+                None => input.end(),
+            }
+            while let Some(event) = reader.next_event(&mut input) {
+                labels += usize::from(label_of(&event).is_some());
+                events.extend(Some(event).filter(|event| *event != Event::Boundary));
+                if labels == MOST_LABELS {
+                    return events;
+                }
+            }
+        }
+        events
+    }
+
+    pub fn fuzz(self, bytes: &[u8]) {
+        let events = self.read(environment(), &[bytes]);
+        let parts: Vec<&[u8]> = bytes.chunks(1 + bytes.len() % 61).collect();
+        let in_parts = self.read(environment(), &parts);
+        let differing = (0..events.len().max(in_parts.len())).find(|&at| events.get(at) != in_parts.get(at));
+        assert_eq!(differing.and_then(|at| events.get(at)), differing.and_then(|at| in_parts.get(at)), "when cut up");
+        events.iter().filter_map(label_of).zip(bytes.len()..).for_each(|(label, choice)| print(label, choice));
+    }
+}
+
+fn label_of(event: &Event) -> Option<&Label> {
+    if let Event::Print(label, _) | Event::Preview(label) = event { Some(label) } else { None }
+}
+
+/// `choice` picks one way out, as taking them all would slow the search.
+fn print(label: &Label, choice: usize) {
+    let language = [Language::Zpl, Language::Dpl, Language::Jscript][choice % 3];
+    let mode = [Mode::Auto, Mode::Native, Mode::Raster][choice / 3 % 3];
+    let resolution = [Resolution::DPI_203, Resolution::DPI_300][choice / 9 % 2];
+    // Pictures take most of the time, so most labels that become one are cut down to a corner.
+    let corner = Size::new(label.size.width.min(Length::mm(25.0)), label.size.height.min(Length::mm(15.0)));
+    let is_whole = mode != Mode::Raster || choice.is_multiple_of(11);
+    let label = Label { size: if is_whole { label.size } else { corner }, ..label.clone() };
+    if mode == Mode::Raster {
+        let _ = raster::render(&label).map(|bitmap| raster::encode_png(&bitmap, label.resolution));
+    }
+    let mut writer = language.writer(Target { resolution, mode, rfid: true });
+    let Ok(written) = writer.write(&label, Copies::Count(2)) else { return };
+    let printer = Environment { media: Some(label.size), ..Environment::new(resolution) };
+    let events = language.read(printer, &[&written.bytes, &writer.finish()]);
+    if let Err(fault) = compare(&label, &events) {
+        panic!("{language:?}, {mode:?}, {resolution:?}: {fault}\n{}", written.bytes.escape_ascii());
+    }
+}
+
+/// The printer gives two copies of one label and does nothing else, and each of its barcodes is one of the source's.
+fn compare(source: &Label, events: &[Event]) -> Result<(), String> {
+    let is_harmless =
+        |event: &&Event| matches!(event, Event::Diagnostic(warning) if warning.severity == Severity::Warning);
+    let deeds: Vec<&Event> = events.iter().filter(|event| !is_harmless(event)).collect();
+    let [Event::Print(printed, Copies::Count(2))] = deeds[..] else {
+        return Err(format!("the printer does this: {:.600}", format!("{deeds:?}")));
+    };
+    let barcodes = |label: &Label| -> Vec<Barcode> {
+        let barcode =
+            |field: &label::Field| if let Content::Barcode(code) = &field.content { Some(code.clone()) } else { None };
+        label.fields.iter().filter_map(barcode).collect()
+    };
+    let wanted = barcodes(source);
+    match barcodes(printed).iter().find(|code| !wanted.iter().any(|own| scans_alike(own, code))) {
+        Some(code) => Err(format!("{code:?} is none of {wanted:?}")),
+        None => Ok(()),
+    }
+}
+
+/// Some encoders complete their data with a check digit or a leading zero, so the same data may be spelt in two ways.
+fn scans_alike(ours: &Barcode, theirs: &Barcode) -> bool {
+    let bars =
+        |data: &Barcode| barcode::encode(&Barcode { data: data.data.clone(), ..ours.clone() }, Resolution::DPI_203);
+    let is_gs1 = |code: &Barcode| {
+        code.data.iter().find(|token| matches!(token, label::Token::Byte(_) | label::Token::Fnc1))
+            == Some(&label::Token::Fnc1)
+    };
+    (ours.bytes() == theirs.bytes() && is_gs1(ours) == is_gs1(theirs))
+        || bars(ours).is_ok_and(|own| bars(theirs).is_ok_and(|other| own.marks == other.marks))
+}
