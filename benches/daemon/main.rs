@@ -1,5 +1,8 @@
 //! `cargo bench`: speed and memory of the real binary, each beside its yardstick. It needs socat.
+//! `cargo bench -- NAME` runs one part.
 
+mod processor;
+mod rendering;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/daemon/rig.rs"]
 mod rig;
@@ -11,14 +14,23 @@ fn parcel(number: usize) -> String {
     include_str!("parcel.zpl").replace("{n}", &format!("{number:07}"))
 }
 
+/// A figure of `/proc/PID/status`.
+fn megabytes(process: u32, name: &str) -> f64 {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
+    let kibibytes = status.split_whitespace().skip_while(|word| !word.starts_with(name)).nth(1).unwrap();
+    kibibytes.parse::<f64>().unwrap() * 1024.0 / 1e6
+}
+
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let all: [(&str, fn()); 5] = [
+    let all: [(&str, fn()); 7] = [
+        ("render", rendering::all),
         ("latency", serving::latency),
         ("load", serving::load),
         ("passthrough", serving::passthrough),
         ("long-run", serving::long_run),
-        ("scaling", scaling::all),
+        ("scaling", scaling::time),
+        ("long-job", scaling::memory),
     ];
     all.into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))

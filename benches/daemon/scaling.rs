@@ -1,10 +1,11 @@
-//! How the time of `convert --mode raster` and `convert` grows when a job has ten times as much of one thing.
+//! How the time and memory of `convert` grow when a job has ten times as much of one thing.
 
+use std::io::Write;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
-use crate::parcel;
+use crate::processor::milliseconds;
 use crate::rig::BINARY;
+use crate::{megabytes, parcel};
 
 fn labels(scale: usize) -> String {
     (0..100 * scale).map(parcel).collect()
@@ -22,22 +23,39 @@ fn image_area(scale: usize) -> String {
     format!("^XA^LL{}^FO0,0^GFA,{bytes},{bytes},100,{hex}^FS^XZ", 300 * scale).repeat(20)
 }
 
-/// The best of five.
-fn seconds(job: &str, mode: &str) -> f64 {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, job).unwrap();
-    let once = |_| {
-        let (mut command, start) = (Command::new(BINARY), Instant::now());
-        command.args(["convert", "--to", "jscript", "--target-dpi", "300", "--mode", mode]).arg(file.path());
-        assert!(command.stdout(Stdio::null()).status().unwrap().success());
-        start.elapsed().as_secs_f64()
-    };
-    (0..5).map(once).fold(f64::MAX, f64::min)
+fn convert(mode: &str) -> Command {
+    let mut command = Command::new(BINARY);
+    command.args(["convert", "--to", "jscript", "--target-dpi", "300", "--mode", mode]).stdout(Stdio::null());
+    command
 }
 
-pub fn all() {
+/// The larger job's processor time over the smaller one's: the best of nine each, in turn.
+fn growth(job: fn(usize) -> String, mode: &str) -> f64 {
+    let files = [1, 10].map(|scale| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, job(scale)).unwrap();
+        file
+    });
+    let round = |_| files.each_ref().map(|file| milliseconds(convert(mode).arg(file.path())));
+    let [small, large] = (0..9).map(round).fold([f64::MAX; 2], |[a, b], [c, d]| [a.min(c), b.min(d)]);
+    large / small
+}
+
+pub fn time() {
     for (name, job) in [("labels", labels as fn(usize) -> String), ("fields", fields), ("image area", image_area)] {
-        let [auto, raster] = ["auto", "raster"].map(|mode| seconds(&job(10), mode) / seconds(&job(1), mode));
+        let [auto, raster] = ["auto", "raster"].map(|mode| growth(job, mode));
         println!("ten times the {name}: {auto:.1} times the time in mode auto, {raster:.1} in mode raster");
     }
+}
+
+pub fn memory() {
+    let mut child = convert("auto").stdin(Stdio::piped()).spawn().unwrap();
+    let (mut job, mut sent) = (child.stdin.take().unwrap(), 0);
+    for length in [5_000, 50_000] {
+        (sent..length).for_each(|number| job.write_all(parcel(number).as_bytes()).unwrap());
+        sent = length;
+        println!("convert after {length} labels of one job: {:.1} MB at most", megabytes(child.id(), "VmHWM"));
+    }
+    drop(job);
+    assert!(child.wait().unwrap().success());
 }

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use socket2::{Domain, Socket, Type};
 
-use crate::parcel;
 use crate::rig::{Daemon, connect, eventually, exchange, free_address};
+use crate::{megabytes, parcel};
 
 const AMOUNT: &[u8] = b"\nA 1\r";
 
@@ -41,13 +41,6 @@ fn daemon(printer: SocketAddr, port: &str) -> Daemon {
     daemon.configure_one(&format!("uri = 'socket://{printer}'\nlanguage = 'jscript'\nstatus = 'off'"), &web);
     daemon.start();
     daemon
-}
-
-/// A figure of `/proc/PID/status`.
-fn megabytes(daemon: &Daemon, name: &str) -> f64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", daemon.id())).unwrap();
-    let kibibytes = status.split_whitespace().skip_while(|word| !word.starts_with(name)).nth(1).unwrap();
-    kibibytes.parse::<f64>().unwrap() * 1024.0 / 1e6
 }
 
 /// The median and the 99th percentile, in milliseconds.
@@ -99,7 +92,7 @@ pub fn load() {
     for (one_connection, one_address) in [(false, false), (true, false), (false, true)] {
         let (address, _, counts) = printer();
         let daemon = daemon(address, "");
-        let (idle, start, port) = (megabytes(&daemon, "VmRSS"), Instant::now(), daemon.port);
+        let (idle, start, port) = (megabytes(daemon.id(), "VmRSS"), Instant::now(), daemon.port);
         scope(|scope| {
             for host in 0..HOSTS {
                 let labels: Vec<String> = (0..EACH).map(|number| parcel(host * EACH + number)).collect();
@@ -112,7 +105,7 @@ pub fn load() {
         while printed < HOSTS * EACH {
             printed += counts.recv().unwrap();
         }
-        let (rate, peak) = (printed as f64 / start.elapsed().as_secs_f64(), megabytes(&daemon, "VmHWM"));
+        let (rate, peak) = (printed as f64 / start.elapsed().as_secs_f64(), megabytes(daemon.id(), "VmHWM"));
         let way = if one_connection {
             "host"
         } else if one_address {
@@ -163,7 +156,7 @@ pub fn long_run() {
         write!(host, "m m\nJ\nS l1;0,0,30,33,50\nT 5,9,0,3,5;[SER:0000001]\nA {amount}\n").unwrap();
         host.shutdown(Shutdown::Write).and_then(|()| io::copy(&mut host, &mut io::sink())).unwrap();
         let (first, all) = ((arrivals.recv().unwrap() - start).as_secs_f64() * 1000.0, start.elapsed().as_secs_f64());
-        let memory = megabytes(&daemon, "VmHWM");
+        let memory = megabytes(daemon.id(), "VmHWM");
         println!(
             "A {amount} with a counter: first label after {first:.1} ms, all spooled after {all:.1} s, {memory:.1} MB at most"
         );
