@@ -112,10 +112,8 @@ impl Bridge {
 
     /// The way that a job came in by, as it is configured now.
     pub fn entrance_of(self: &Arc<Bridge>, job: &Job) -> Option<Arc<Entrance>> {
-        let config = self.config();
-        let port = config.ports.iter().find(|port| port.listen.to_string() == job.port && port.printer == job.printer);
         let plain = || Some(Arc::new(Entrance::new(self, self.printer(&job.printer)?, job.port.clone())));
-        port.and_then(|port| self.entrance(port)).or_else(plain)
+        self.config().port_of(job).and_then(|port| self.entrance(port)).or_else(plain)
     }
 
     /// Reads failed jobs again where a person has asked for that.

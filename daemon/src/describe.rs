@@ -1,6 +1,6 @@
-//! A label as JSON, in the form that `inspect` prints.
+//! Labels and streams as text for people and for `inspect`.
 
-use label::{Content, Field, Label, Length, TagBank, TagOperation};
+use label::{Content, Diagnostic, Field, Label, Length, Route, TagBank, TagOperation};
 use serde_json::{Value, json};
 
 /// `copies` is `None` for an endless run.
@@ -49,4 +49,31 @@ fn tag_json(operation: &TagOperation) -> Value {
             json!({"operation": "lock", "bank": name(bank), "offset": offset, "length": length})
         }
     }
+}
+
+/// The text or barcode data of each field that has any.
+pub fn texts(label: &Label) -> impl Iterator<Item = String> {
+    label.fields.iter().filter_map(|field| match &field.content {
+        Content::Text(text) => Some(text.text.clone()),
+        Content::Barcode(barcode) => Some(barcode.text()),
+        Content::Shape(_) | Content::Image(_) => None,
+    })
+}
+
+/// For each field that went out as a bitmap, why it did.
+pub fn bitmaps(label: &Label, routes: Vec<Route>) -> impl Iterator<Item = Diagnostic> {
+    label.fields.iter().zip(routes).filter_map(|(field, route)| match route {
+        Route::Bitmap(reason) => Some(Diagnostic::warning(field.content.kind(), field.position, reason)),
+        Route::Native | Route::Changed(_) => None,
+    })
+}
+
+/// Control codes become their pictures, so that a job cannot steer the terminal.
+pub fn visible(bytes: &[u8]) -> String {
+    let picture = |character: char| match character {
+        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
+        _ if character.is_control() => '\u{fffd}',
+        _ => character,
+    };
+    String::from_utf8_lossy(bytes).chars().map(picture).collect()
 }

@@ -14,6 +14,7 @@ mod language;
 mod link;
 mod measures;
 mod moving;
+mod picture;
 mod ports;
 mod printer;
 mod scripts;

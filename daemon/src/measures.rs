@@ -56,7 +56,13 @@ impl FromStr for Lengths {
 /// The size of a label.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Media(pub Lengths);
+pub struct Media(Lengths);
+
+impl Media {
+    pub fn on(self, grid: Resolution) -> Size {
+        self.0.on(grid)
+    }
+}
 
 impl FromStr for Media {
     type Err = String;

@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Read, Write};
 
-use crate::rig::{Daemon, connect, eventually, exchange, free_address, json_lines, marks, zpl};
+use crate::rig::{Daemon, connect, eventually, exchange, free_address, json_lines, marks, run, zpl};
 use crate::stand_in::StandIn;
 
 #[test]
@@ -117,6 +117,19 @@ fn a_dead_printer_holds_up_no_other_and_its_jobs_can_be_moved_or_cancelled() {
     assert!(daemon.command(&["jobs", "retry", "3"]).status.success());
     alive.await_marks(&["own", "moved", "own"]);
     assert_eq!(daemon.command(&["jobs", "cancel", "77"]).status.code(), Some(1));
+}
+
+#[test]
+fn a_moved_label_keeps_its_size_and_loses_the_turn_and_offset_of_its_first_printer() {
+    let job = "^XA^PW400^LL240^FO40,24^GB80,16,16^FS^XZ";
+    for (language, keys) in [("dpl", ""), ("dpl", "rotate = 90"), ("zpl", "rotate = 270\noffset = '16x8dots'")] {
+        let (dead, alive) = (StandIn::off(), StandIn::on());
+        let (daemon, _) = two_printers(&format!("{}\n{keys}", dead.keys(language)), &alive.keys("zpl"));
+        daemon.send(job);
+        assert!(daemon.command(&["jobs", "move", "1", "q"]).status.success());
+        daemon.await_states(&["done"]);
+        assert!(run(&["render"], alive.bytes()).stdout == run(&["render"], job).stdout, "{keys}: {}", alive.text());
+    }
 }
 
 #[test]

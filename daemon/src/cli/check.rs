@@ -1,11 +1,10 @@
 //! `labelbridge check`
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use label::{Content, Field, Route};
+use label::{Content, Field, Label, Position, Route};
 
 use super::convert::{Printer, Translation};
 use super::source::{self, Source};
@@ -28,66 +27,70 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
+    let mut out = io::stdout().lock();
     if let Some(path) = &options.config {
-        let config = Config::load(Some(path))?;
-        writeln!(
-            io::stdout(),
-            "{}: {} printers, {} ports, no errors",
-            path.display(),
-            config.printers.len(),
-            config.ports.len()
-        )?;
+        let Config { printers, ports, .. } = Config::load(Some(path))?;
+        writeln!(out, "{}: {} printers, {} ports, no errors", path.display(), printers.len(), ports.len())?;
         return Ok(ExitCode::SUCCESS);
     }
-    let (mut source, mut out) = (Source::open(&options.source)?, io::stdout().lock());
+    let mut source = Source::open(&options.source)?;
     let mut translation = options.to.map(|language| Translation::new(language, options.printer));
-    let (mut labels, mut lost, mut fields) = (0u64, 0u64, BTreeMap::<&str, u64>::new());
-    let mut listed_up_to = None;
+    let (mut labels, mut tally) = (0u64, Tally::default());
     while let Some(run) = source.next_label()? {
         let copies = run.copies.count().unwrap_or(1);
         labels = labels.saturating_add(copies);
         let Some(translation) = translation.as_mut().filter(|_| copies > 0) else { continue };
-        let Some(written) = translation.write(&run, &mut source) else {
-            lost = lost.saturating_add(copies);
-            writeln!(
-                out,
-                "{:>9}  lost     the whole label",
-                format!("{}:{}", run.label.position.line, run.label.position.column)
-            )?;
-            continue;
-        };
-        // A field that many labels share is listed once.
-        let listed = listed_up_to;
-        for (field, route) in
-            run.label.fields.iter().zip(&written.routes).filter(|(field, _)| Some(field.position.offset) > listed)
-        {
-            let (way, reason) = match route {
-                Route::Native => ("native", String::new()),
-                Route::Bitmap(reason) => ("bitmap", format!(": {reason}")),
-                Route::Changed(change) => ("changed", format!(": {change}")),
-            };
-            *fields.entry(way).or_default() += 1;
-            listed_up_to = listed_up_to.max(Some(field.position.offset));
-            writeln!(
-                out,
-                "{:>9}  {way:<8} {}{reason}",
-                format!("{}:{}", field.position.line, field.position.column),
-                summary(field)
-            )?;
+        match translation.write(&run, &mut source) {
+            Some(written) => tally.list(&mut out, &run.label, &written.routes)?,
+            None => {
+                tally.lost = tally.lost.saturating_add(copies);
+                row(&mut out, run.label.position, "lost", "the whole label")?;
+            }
         }
     }
     write!(out, "{labels} label{}", if labels == 1 { "" } else { "s" })?;
-    if let Some(language) = options.to {
-        let count = |way| fields.get(way).copied().unwrap_or(0);
-        let (native, bitmap, changed) = (count("native"), count("bitmap"), count("changed"));
+    if let Some(language) = options.to.map(Language::name) {
+        let Tally { lost, native, bitmap, changed, .. } = tally;
         write!(
             out,
-            ", {lost} lost on the way to {}; fields: {native} native, {bitmap} as bitmaps, {changed} changed",
-            language.name()
+            ", {lost} lost on the way to {language}; fields: {native} native, {bitmap} as bitmaps, {changed} changed"
         )?;
     }
     writeln!(out)?;
     Ok(source.exit_code())
+}
+
+/// Labels that are lost, and fields by the way that they go.
+#[derive(Default)]
+struct Tally {
+    lost: u64,
+    native: u64,
+    bitmap: u64,
+    changed: u64,
+    /// The offset of the last field listed. A field that many labels share is listed once.
+    listed: Option<u64>,
+}
+
+impl Tally {
+    fn list(&mut self, out: &mut impl Write, label: &Label, routes: &[Route]) -> io::Result<()> {
+        let before = self.listed;
+        for (field, route) in label.fields.iter().zip(routes).filter(|(field, _)| Some(field.position.offset) > before)
+        {
+            let (count, way, reason) = match route {
+                Route::Native => (&mut self.native, "native", String::new()),
+                Route::Bitmap(reason) => (&mut self.bitmap, "bitmap", format!(": {reason}")),
+                Route::Changed(change) => (&mut self.changed, "changed", format!(": {change}")),
+            };
+            *count += 1;
+            self.listed = self.listed.max(Some(field.position.offset));
+            row(out, field.position, way, &(summary(field) + &reason))?;
+        }
+        Ok(())
+    }
+}
+
+fn row(out: &mut impl Write, Position { line, column, .. }: Position, way: &str, what: &str) -> io::Result<()> {
+    writeln!(out, "{:>9}  {way:<8} {what}", format!("{line}:{column}"))
 }
 
 fn summary(field: &Field) -> String {

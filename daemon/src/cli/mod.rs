@@ -17,9 +17,6 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
-pub use render::draw;
-pub use report::visible;
-
 /// Translates between the label printer languages ZPL, DPL and JScript.
 #[derive(Parser)]
 #[command(name = "labelbridge", version)]

@@ -10,8 +10,9 @@ use serde_json::json;
 
 use crate::bridge::LOCK_FILE;
 use crate::config::Config;
+use crate::describe::visible;
 use crate::moving::move_job;
-use crate::spool::{Filter, Job, Spool, State};
+use crate::spool::{Filter, Job, Note, Spool, State};
 
 /// Where the package puts the configuration.
 const INSTALLED: &str = "/etc/labelbridge/labelbridge.toml";
@@ -97,16 +98,10 @@ pub fn jobs(options: &Options) -> anyhow::Result<ExitCode> {
         Action::Show { id } => {
             list(&mut out, &[find(*id)?], options.daemon.json)?;
             for note in spool.record(*id)?.1 {
+                let Note { line, kind, code, message, .. } = &note;
                 match options.daemon.json {
                     true => writeln!(out, "{}", json!(note))?,
-                    false => writeln!(
-                        out,
-                        "line {}: {}[{}]: {}",
-                        note.line,
-                        note.kind,
-                        note.code,
-                        super::report::visible(note.message.as_bytes())
-                    )?,
+                    false => writeln!(out, "line {line}: {kind}[{code}]: {}", visible(message.as_bytes()))?,
                 }
             }
         }
@@ -121,7 +116,8 @@ pub fn jobs(options: &Options) -> anyhow::Result<ExitCode> {
             }
         }
         Action::Move { id, to } => {
-            move_job(&spool, &find(*id)?, config.printer(to).with_context(|| format!("no printer is named {to:?}"))?)?;
+            let printer = config.printer(to).with_context(|| format!("no printer is named {to:?}"))?;
+            move_job(&spool, &config, &find(*id)?, printer)?;
         }
     }
     Ok(ExitCode::SUCCESS)

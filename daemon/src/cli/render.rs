@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context;
-use label::{Bitmap, Diagnostic, Label, Position, Resolution};
+use label::{Bitmap, Diagnostic, Position, Resolution};
 use raster::{Pdf, encode_png};
 
 use super::source::{self, Source};
 use crate::measures::parse_dpi;
+use crate::picture::draw;
 
 #[derive(clap::Args)]
 #[group(id = "render")]
@@ -83,10 +84,6 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         ));
     }
     Ok(source.exit_code())
-}
-
-pub fn draw(label: &Label, grid: Resolution) -> Result<Bitmap, Diagnostic> {
-    raster::render(raster::refit(label, grid)?.as_ref())
 }
 
 fn save(path: &Path, bitmap: &Bitmap, grid: Resolution) -> anyhow::Result<()> {

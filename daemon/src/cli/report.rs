@@ -2,6 +2,8 @@
 
 use label::{Diagnostic, Position};
 
+use crate::describe::visible;
+
 /// The most bytes shown on each side of the fault. ZPL often has a whole label on one line.
 const CONTEXT: usize = 48;
 
@@ -25,14 +27,4 @@ pub fn show(diagnostic: &Diagnostic, file: &str, record: &[u8], start: Position)
         shown += &format!("{line} | {lead}{}{}\n{margin} | {indent}^\n", visible(after), cut(after));
     }
     shown
-}
-
-/// Control codes become their pictures, so that a job cannot steer the terminal.
-pub fn visible(bytes: &[u8]) -> String {
-    let picture = |character: char| match character {
-        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
-        _ if character.is_control() => '\u{fffd}',
-        _ => character,
-    };
-    String::from_utf8_lossy(bytes).chars().map(picture).collect()
 }

@@ -116,14 +116,14 @@ impl Source {
         options.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
         let (mut environment, dpi, size) = (options.environment()?, options.dpi, options.size);
         environment.resolution = dpi.unwrap_or(Language::Jscript.usual_resolution());
-        environment.media = size.map(|media| media.0.on(environment.resolution));
+        environment.media = size.map(|media| media.on(environment.resolution));
         let scripts = Scripts::load(Path::new(""), &options.hook, None, &Default::default())?;
         let file = Piped::new(file, &scripts, &mut environment)?;
         let readers = move |language: Language| {
             let resolution = dpi.unwrap_or(language.usual_resolution());
             language.reader(Environment {
                 resolution,
-                media: size.map(|media| media.0.on(resolution)),
+                media: size.map(|media| media.on(resolution)),
                 ..environment.clone()
             })
         };

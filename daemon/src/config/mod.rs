@@ -1,15 +1,17 @@
 //! The configuration file.
 
+mod check;
 mod limits;
+mod secret;
 mod tls;
 mod uri;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use ipnet::IpNet;
 use label::{Mode, Resolution};
 use serde::{Deserialize, Deserializer, de};
@@ -18,7 +20,9 @@ use crate::databases::Backend;
 use crate::language::{Language, Spoken};
 use crate::measures::{Lengths, Media, parse_dpi, parse_mode};
 use crate::scripts::Scripts;
+use crate::spool::Job;
 pub use limits::Limits;
+pub use secret::Secret;
 pub use uri::{Listen, SerialLine, Uri};
 
 /// What `serve` runs without a file.
@@ -58,7 +62,7 @@ pub struct Config {
 pub struct Web {
     #[serde(deserialize_with = "uri::socket_address")]
     pub listen: SocketAddr,
-    pub token: Option<String>,
+    token: Option<Secret>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -128,8 +132,8 @@ pub struct PortConfig {
     pub scripts: Arc<Scripts>,
     #[serde(default, deserialize_with = "networks")]
     allow: Option<Vec<IpNet>>,
-    print_password: Option<String>,
-    card_password: Option<String>,
+    print_password: Option<Secret>,
+    card_password: Option<Secret>,
     certificate: Option<PathBuf>,
     key: Option<PathBuf>,
     /// The first and the last.
@@ -187,6 +191,12 @@ fn networks<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Vec<IpNet>>, 
     Vec::deserialize(source)?.into_iter().map(network).collect::<Result<_, _>>().map(Some)
 }
 
+impl Web {
+    pub fn token(&self) -> Option<&Secret> {
+        self.token.as_ref().filter(|token| !token.is_empty())
+    }
+}
+
 impl PrinterConfig {
     pub fn resolution(&self) -> Resolution {
         self.dpi.unwrap_or(self.language.usual_resolution())
@@ -195,9 +205,11 @@ impl PrinterConfig {
 
 impl PortConfig {
     /// Of `ftpprint` and `ftpcard`; an account without one is closed. cab's own hold on loopback if none is given.
-    pub fn ftp_passwords(&self) -> (Option<&str>, Option<&str>) {
-        match (self.print_password.as_deref(), self.card_password.as_deref(), &self.listen) {
-            (None, None, Listen::Tcp(address)) if address.ip().is_loopback() => (Some("print"), Some("card")),
+    pub fn ftp_passwords(&self) -> (Option<Secret>, Option<Secret>) {
+        match (self.print_password.clone(), self.card_password.clone(), &self.listen) {
+            (None, None, Listen::Tcp(address)) if address.ip().is_loopback() => {
+                (Some(Secret::new("print")), Some(Secret::new("card")))
+            }
             (print, card, _) => (print, card),
         }
     }
@@ -238,54 +250,14 @@ impl Config {
         Ok(config)
     }
 
-    fn check(&self) -> anyhow::Result<()> {
-        let mut names = HashSet::new();
-        for PrinterConfig { name, rotate, .. } in &self.printers {
-            let is_plain = |c: char| c.is_alphanumeric() || "-_. ".contains(c);
-            ensure!(
-                name.starts_with(char::is_alphanumeric) && name.chars().all(is_plain),
-                "the printer name {name:?} must start with a letter or digit, and hold only those and - _ ."
-            );
-            ensure!(names.insert(name), "two printers are named {name:?}");
-            ensure!([0, 90, 180, 270].contains(rotate), "printer {name:?}: rotate is 0, 90, 180 or 270");
-        }
-        for (index, port) in self.ports.iter().enumerate() {
-            let picked_by_system = matches!(port.listen, Listen::Tcp(address) if address.port() == 0);
-            let twice = !picked_by_system && self.ports[..index].iter().any(|other| other.listen == port.listen);
-            ensure!(!twice, "two ports listen on {}", port.listen);
-            self.check_port(port).with_context(|| format!("port {}", port.listen))?;
-        }
-        if let Some(Web { listen, token }) = &self.web {
-            let has_token = token.as_ref().is_some_and(|token| !token.is_empty());
-            ensure!(listen.ip().is_loopback() || has_token, "[web] needs a token, because {listen} is not loopback");
-        }
-        Ok(())
-    }
-
-    fn check_port(&self, port: &PortConfig) -> anyhow::Result<()> {
-        let Some(printer) = self.printer(&port.printer) else { bail!("no printer is named {:?}", port.printer) };
-        match (&port.listen, port.protocol) {
-            (Listen::Serial(_), Protocol::Raw | Protocol::Serial) => {}
-            (Listen::Serial(_), _) => bail!("a serial line takes the protocol serial"),
-            (_, Protocol::Ftp) if port.ftp_passwords() == (None, None) => {
-                bail!("it needs a print_password or a card_password")
-            }
-            (_, Protocol::Serial) => bail!("the protocol serial needs listen = \"serial:/dev/…\""),
-            _ => {}
-        }
-        if port.passthrough {
-            ensure!(port.scripts.is_empty(), "passthrough goes with neither hooks nor abc");
-            let is_tcp = port.protocol == Protocol::Raw && matches!(port.listen, Listen::Tcp(_));
-            ensure!(is_tcp, "passthrough needs the protocol raw");
-            let is_live = matches!(printer.uri, Uri::Socket(_) | Uri::Serial(_) | Uri::File(_));
-            ensure!(is_live, "passthrough needs a socket, serial or file printer");
-        }
-        Ok(())
-    }
-
     /// Whether ports lead to the printer, and all of them are passthrough ports.
     pub fn only_relays_to(&self, printer: &str) -> bool {
         self.ports.iter().filter(|port| port.printer == printer).map(|port| port.passthrough).min() == Some(true)
+    }
+
+    /// The port that a job came in by, if it still leads to the job's printer.
+    pub fn port_of(&self, job: &Job) -> Option<&PortConfig> {
+        self.ports.iter().find(|port| port.listen.to_string() == job.port && port.printer == job.printer)
     }
 
     pub fn printer(&self, name: &str) -> Option<&PrinterConfig> {

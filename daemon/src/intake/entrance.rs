@@ -27,7 +27,7 @@ pub struct Entrance {
 }
 
 impl Entrance {
-    /// The name of the console's entrance. Its jobs neither use nor change what is stored in the printer.
+    /// The name of the isolated entrance. Its jobs keep it as their port, and so stay isolated when they are retried.
     pub const CONSOLE: &str = "console";
 
     pub fn new(bridge: &Arc<Bridge>, printer: Arc<Printer>, name: String) -> Entrance {
@@ -45,6 +45,11 @@ impl Entrance {
         }
     }
 
+    /// Whether its jobs neither use nor change what is stored in the printer.
+    pub fn is_isolated(&self) -> bool {
+        self.name == Entrance::CONSOLE
+    }
+
     /// Unless the port says otherwise, hosts that speak the printer's language write for its resolution.
     pub fn resolution(&self, language: Language) -> Resolution {
         let own = (language == self.settings.language).then(|| self.settings.resolution());
@@ -52,7 +57,7 @@ impl Entrance {
     }
 
     pub fn media(&self, language: Language) -> Option<Size> {
-        self.size.map(|media| media.0.on(self.resolution(language))).or(self.settings.media_for_hosts())
+        self.size.map(|media| media.on(self.resolution(language))).or(self.settings.media_for_hosts())
     }
 
     /// Whether jobs in this language go to the printer byte for byte.
@@ -63,7 +68,7 @@ impl Entrance {
             && printer.takes_labels_as_they_are()
             && is_real
             && self.scripts.is_empty()
-            && self.name != Entrance::CONSOLE
+            && !self.is_isolated()
     }
 
     /// Entrances with the same key share what hosts leave in the printer's memory.
@@ -85,7 +90,7 @@ impl Entrance {
             return harmless;
         }
         let attended = Environment { operator: self.bridge.desk.operator(&self.printer.name), ..harmless };
-        if self.name == Entrance::CONSOLE {
+        if self.is_isolated() {
             return attended;
         }
         Environment {
@@ -103,11 +108,11 @@ impl Entrance {
             }
             _ => language.reader(self.environment(language)),
         };
-        if self.name == Entrance::CONSOLE { fresh() } else { self.printer.reader(&self.key(language), fresh) }
+        if self.is_isolated() { fresh() } else { self.printer.reader(&self.key(language), fresh) }
     }
 
     pub fn remember(&self, language: Language, reader: &dyn Reader) {
-        if self.name != Entrance::CONSOLE {
+        if !self.is_isolated() {
             self.printer.remember(self.key(language), reader);
         }
     }

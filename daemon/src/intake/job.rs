@@ -3,17 +3,21 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use label::{Content, Control, Copies, Diagnostic, Label, Position, Route, Severity, Writer, Written};
+use label::{Control, Copies, Diagnostic, Label, Position, Severity, Writer, Written};
 use tracing::{info, warn};
 
 use super::Entrance;
 use crate::config::PrinterConfig;
+use crate::describe::{bitmaps, texts};
 use crate::language::Language;
 use crate::printer::Printer;
 use crate::spool::{self, Filling, Note, Origin, Record};
 
 const MOST_NOTES: usize = 200;
 const SUMMARY_BYTES: usize = 2048;
+
+/// Makes a diagnostic into a note, once the job's place in its stream is known.
+type Noting = fn(&Diagnostic, Position) -> Note;
 
 /// The part of a job that goes to one printer.
 struct Part {
@@ -30,8 +34,7 @@ pub struct Job {
     parts: Vec<Part>,
     /// When the first thing worth recording came.
     since: Option<Instant>,
-    /// Each with the kind of its note.
-    notes: Vec<(Diagnostic, Option<&'static str>)>,
+    notes: Vec<(Diagnostic, Noting)>,
     summary: String,
     /// Parts of ended jobs that are not yet known to be on disk.
     closed: Vec<Filling>,
@@ -52,39 +55,33 @@ impl Job {
     }
 
     pub fn age(&self) -> Duration {
-        super::age(self.since)
+        self.since.map_or(Duration::ZERO, |since| since.elapsed())
     }
 
     pub fn note_content(&mut self) {
         self.since.get_or_insert_with(Instant::now);
     }
 
-    fn note(&mut self, diagnostic: Diagnostic, kind: Option<&'static str>) {
+    fn note(&mut self, diagnostic: Diagnostic, noting: Noting) {
         self.note_content();
         let is_first_error = diagnostic.severity == Severity::Error
             && self.notes.iter().all(|(other, _)| other.severity != Severity::Error);
         if (self.notes.len() < MOST_NOTES || is_first_error)
             && !self.notes.iter().any(|(other, _)| *other == diagnostic)
         {
-            self.notes.push((diagnostic, kind));
+            self.notes.push((diagnostic, noting));
         }
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic) {
-        self.note(diagnostic.clone(), None);
+        self.note(diagnostic.clone(), Note::of);
     }
 
     /// Adds the label's texts to what the job can be found by.
     pub fn describe(&mut self, label: &Label) {
         self.note_content();
-        for field in &label.fields {
-            let room = SUMMARY_BYTES.saturating_sub(self.summary.len());
-            let text = match &field.content {
-                _ if room == 0 => return,
-                Content::Text(text) => text.text.clone(),
-                Content::Barcode(barcode) => barcode.text(),
-                _ => continue,
-            };
+        for text in texts(label) {
+            let Some(room @ 1..) = SUMMARY_BYTES.checked_sub(self.summary.len()) else { return };
             let words = text.trim().chars().map(|c| if c.is_control() { ' ' } else { c });
             self.summary.extend(words.take(room).chain([' ']));
         }
@@ -136,12 +133,8 @@ impl Job {
         let (printer, count) = (part.printer.clone(), copies.count().unwrap_or(1));
         part.labels += count;
         part.filling.add(written, count);
-        warnings.into_iter().chain(raster::missing_glyphs(&label)).for_each(|warning| self.note(warning, None));
-        for (field, route) in label.fields.iter().zip(routes) {
-            if let Route::Bitmap(reason) = route {
-                self.note(Diagnostic::warning(field.content.kind(), field.position, reason), Some("bitmap"));
-            }
-        }
+        warnings.into_iter().chain(raster::missing_glyphs(&label)).for_each(|warning| self.note(warning, Note::of));
+        bitmaps(&label, routes).for_each(|reason| self.note(reason, Note::of_bitmap));
         *printer.last_label.lock() = Some(label);
     }
 
@@ -165,15 +158,11 @@ impl Job {
         }
         self.since = None;
         let diagnostics = std::mem::take(&mut self.notes);
-        let note = |(diagnostic, kind): &(Diagnostic, Option<&str>)| {
-            let note = Note::of(diagnostic, start);
-            Note { kind: kind.map_or(note.kind.clone(), str::to_owned), ..note }
-        };
         let record = Record {
             input,
             source: language.map(|language| (language, self.entrance.resolution(language))),
             summary: std::mem::take(&mut self.summary).trim_end().to_owned(),
-            notes: diagnostics.iter().map(note).collect(),
+            notes: diagnostics.iter().map(|(diagnostic, noting)| noting(diagnostic, start)).collect(),
         };
         self.closed.retain(|filling| !filling.is_stored());
         for Part { printer, mut writer, mut filling, labels, .. } in self.parts.drain(..) {

@@ -9,7 +9,7 @@ mod job;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use label::{Control, Copies, Diagnostic, Event, Label, Position, Severity};
 
@@ -326,9 +326,4 @@ impl Intake<'_> {
 fn is_cancel(language: Language, bytes: &[u8]) -> bool {
     let command = |control| language.remote().control(control, false).trim_ascii();
     bytes == command(Control::CancelJob) || bytes == command(Control::CancelAll)
-}
-
-/// How long ago something began, if it has.
-fn age(since: Option<Instant>) -> Duration {
-    since.map_or(Duration::ZERO, |since| since.elapsed())
 }

@@ -21,8 +21,7 @@ impl VirtualPrinter {
         let numbers = fs::read_dir(folder)?
             .flatten()
             .filter_map(|file| file.file_name().to_str()?.strip_suffix(".png")?.parse().ok());
-        let grid = printer.resolution();
-        let environment = Environment { media: printer.size.map(|media| media.0.on(grid)), ..Environment::new(grid) };
+        let environment = Environment { media: printer.media(), ..Environment::new(printer.resolution()) };
         let (reader, last_number) = (printer.language.reader(environment), numbers.max().unwrap_or(0));
         Ok(VirtualPrinter { folder: folder.to_owned(), reader, input: Input::default(), last_number })
     }

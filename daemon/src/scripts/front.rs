@@ -194,7 +194,7 @@ impl<'a> Front<'a> {
 
     /// A program outlives the connection that has sent it, but not an upload from the console.
     fn part(&mut self) -> Received {
-        if let Some(feeder) = self.feeder.take().filter(|_| self.entrance.name == Entrance::CONSOLE) {
+        if let Some(feeder) = self.feeder.take().filter(|_| self.entrance.is_isolated()) {
             feeder.running.stop();
         }
         if matches!(self.parting, Some(Received::End)) { Received::End } else { Received::Broken }

@@ -38,7 +38,7 @@ impl Programs {
     pub(super) fn of(&self, entrance: &Arc<Entrance>) -> Option<Arc<Running>> {
         let mut by_port = self.by_port.lock();
         let open = |name: &str| by_port.get(name).filter(|entry| entry.is_open());
-        let shares = entrance.scripts.resident.is_none() && entrance.name != Entrance::CONSOLE;
+        let shares = entrance.scripts.resident.is_none() && !entrance.is_isolated();
         if let Some(entry) = open(&entrance.name).or_else(|| open(START).filter(|_| shares)) {
             return Some(entry.running.clone());
         }

@@ -56,6 +56,10 @@ impl Note {
             line: (position.line + 1).saturating_sub(start.line),
         }
     }
+
+    pub fn of_bitmap(reason: &Diagnostic, start: Position) -> Note {
+        Note { kind: "bitmap".to_owned(), ..Note::of(reason, start) }
+    }
 }
 
 /// What the scribe reports back.

@@ -18,7 +18,7 @@ use rusqlite::Connection;
 
 pub use delivery::Outcome;
 pub use filling::{Filling, Note, Origin, Record};
-pub use history::{Filter, Job, State};
+pub use history::{Filter, Job, State, Translation};
 use scribe::Scribe;
 
 const FILE: &str = "spool.sqlite3";

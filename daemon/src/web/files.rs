@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
-use label::{Copies, Diagnostic, Label, Position, Resolution, Route, Target, Writer};
+use label::{Copies, Label, Position, Resolution, Target, Writer};
 use raster::Pdf;
 use serde_json::{Value, json};
 
@@ -17,11 +17,11 @@ use super::reading::{Reading, Setup, Understudy};
 use super::upload::Upload;
 use super::{Console, guard, printers};
 use crate::bridge::Bridge;
-use crate::cli::draw;
 use crate::config::PrinterConfig;
-use crate::describe::label_json;
+use crate::describe::{bitmaps, label_json};
 use crate::intake::Entrance;
 use crate::language::Language;
+use crate::picture::draw;
 use crate::spool::Note;
 
 pub const PNG: &str = "image/png";
@@ -98,13 +98,7 @@ impl Translation<'_> {
             Err(error) => return reading.report(error),
         };
         written.warnings.into_iter().for_each(|warning| reading.report(warning));
-        for (field, route) in label.fields.iter().zip(written.routes) {
-            if let Route::Bitmap(reason) = route {
-                let note =
-                    Note::of(&Diagnostic::warning(field.content.kind(), field.position, reason), Position::START);
-                reading.note(Note { kind: "bitmap".to_owned(), ..note });
-            }
-        }
+        bitmaps(&label, written.routes).for_each(|reason| reading.note(Note::of_bitmap(&reason, Position::START)));
         self.bytes.extend(written.bytes);
         reading.is_spent(self.bytes.len());
     }

@@ -23,10 +23,6 @@ const HEADERS: [(&str, &str); 5] = [
     ("cache-control", "no-store"),
 ];
 
-pub fn token(web: &Web) -> Option<&str> {
-    web.token.as_deref().filter(|token| !token.is_empty())
-}
-
 pub async fn guard(State(console): State<Console>, request: Request, next: Next) -> Response {
     let mut response = match admit(&request, console.bridge.config().web.as_ref()) {
         Ok(()) => in_json(next.run(request).await).await,
@@ -59,8 +55,8 @@ fn admit(request: &Request, web: Option<&Web>) -> Answer<()> {
     if is_foreign && (request.method(), path) != (&Method::GET, "/") {
         return forbidden("the request comes from another site");
     }
-    match token(web) {
-        Some(token) if path == "/healthz" || offers(headers).any(|offer| is_same(&offer, token.as_bytes())) => Ok(()),
+    match web.token() {
+        Some(token) if path == "/healthz" || offers(headers).any(|offer| token.is(&offer)) => Ok(()),
         Some(_) => {
             Err(Problem::new(StatusCode::UNAUTHORIZED, "the token is missing or wrong; it serves as the password"))
         }
@@ -86,12 +82,6 @@ fn offers(headers: &HeaderMap) -> impl Iterator<Item = Vec<u8>> {
         _ => None,
     });
     credential.into_iter().chain(text(headers, "x-api-key").map(Vec::from))
-}
-
-/// The time that this takes does not tell where the two differ.
-fn is_same(offer: &[u8], token: &[u8]) -> bool {
-    let difference = offer.iter().zip(token).fold(0, |sum, (ours, theirs)| std::hint::black_box(sum | (ours ^ theirs)));
-    difference == 0 && offer.len() == token.len()
 }
 
 /// Puts the router's own refusals into the form that ours have.

@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::{Path, Query, State};
 use axum::response::IntoResponse;
 use bytes::Bytes;
-use label::{Content, Label, Resolution};
+use label::{Label, Resolution};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -18,6 +18,7 @@ use super::reading::{MOST_BYTES, Setup, Understudy};
 use super::upload::Upload;
 use super::{Console, printers};
 use crate::bridge::Bridge;
+use crate::describe::texts;
 use crate::language::Language;
 use crate::moving::move_job;
 use crate::spool::{self, Filter, Job, Note};
@@ -138,13 +139,8 @@ fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
 fn reads_otherwise(job: &Job, notes: &[Note], source: &Side, translated: &Side, index: usize) -> bool {
     let is_new = |note: &Note| note.code != "limit" && notes.iter().all(|old| old.code != note.code);
     let is_known = |label: &Label| {
-        let texts = label.fields.iter().filter_map(|field| match &field.content {
-            Content::Text(text) => Some(text.text.clone()),
-            Content::Barcode(barcode) => Some(barcode.text()),
-            _ => None,
-        });
         // The summary holds only the start of a job.
-        texts
+        texts(label)
             .take(20)
             .all(|text| text.len() > 80 || text.split(char::is_control).all(|part| job.summary.contains(part.trim())))
     };
@@ -188,5 +184,6 @@ struct Destination {
 pub async fn relocate(State(console): State<Console>, Path(id): Path<i64>, upload: Upload) -> Answer<Json<Job>> {
     let printer = printers::find(&console.bridge, &upload.json::<Destination>()?.printer)?.config();
     let refusal = |error: anyhow::Error| Problem::conflict(format!("{error:#}"));
-    change(console, id, move |bridge, job| move_job(&bridge.spool, job, &printer).map_err(refusal)).await
+    change(console, id, move |bridge, job| move_job(&bridge.spool, &bridge.config(), job, &printer).map_err(refusal))
+        .await
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::cli::visible;
+use crate::describe::visible;
 use crate::language::Language;
 
 const MOST_ROWS: usize = 2000;

@@ -114,7 +114,7 @@ impl Server {
             }
         };
         // A socket from systemd may be open to more than the configuration says.
-        let is_safe = actual.ip().is_loopback() || guard::token(web).is_some();
+        let is_safe = actual.ip().is_loopback() || web.token().is_some();
         ensure!(is_safe, "[web] needs a token, because its socket {actual} is not loopback");
         Ok(bound)
     }

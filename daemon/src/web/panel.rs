@@ -19,7 +19,17 @@ use crate::desk::Question;
 const MOST_KEYS: usize = 256;
 
 pub async fn prompts(State(console): State<Console>) -> Json<Value> {
-    let describe = |Question { id, printer, prompt: Prompt { question, default, choices, complaint } }| json!({"id": id, "printer": printer, "question": question, "default": default, "choices": choices, "complaint": complaint});
+    let describe = |Question { id, printer, prompt }| {
+        let Prompt { question, default, choices, complaint } = prompt;
+        json!({
+            "id": id,
+            "printer": printer,
+            "question": question,
+            "default": default,
+            "choices": choices,
+            "complaint": complaint,
+        })
+    };
     Json(console.bridge.desk.questions().into_iter().map(describe).collect())
 }
 

@@ -40,7 +40,7 @@ impl Setup {
         let head = |language: Language| {
             let usual = entrance.map_or(language.usual_resolution(), |entrance| entrance.resolution(language));
             let grid = options.dpi.unwrap_or(usual);
-            (grid, options.size.map(|media| media.0.on(grid)).or_else(|| entrance?.media(language)))
+            (grid, options.size.map(|media| media.on(grid)).or_else(|| entrance?.media(language)))
         };
         let environment = Environment {
             limits: bridge.config().limits.for_readers(),

@@ -1,13 +1,12 @@
 //! Decides, field by field, between a printer's own command and a bitmap.
 
-use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Resolution, Rotation, Route, Symbology, Target};
+use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Resolution, Rotation, Route, Target};
 
 use crate::budget::Budget;
 use crate::canvas::{Area, Canvas};
 use crate::drawing::Drawing;
 use crate::flatten::{Fate, flatten};
-use crate::label_area;
-use crate::{Sprite, refit, render};
+use crate::{Sprite, label_area, refit, render, symbol};
 
 /// What a printer can do with whole labels and inks. The plan works around the rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -129,9 +128,8 @@ pub fn plan<C>(
 
 /// Where the label's first matrix codes lie.
 fn matrix_codes(label: &Label) -> Result<Vec<Area>, Diagnostic> {
-    use Symbology::{Aztec, DataMatrix, Qr};
     let whole = label_area(label)?;
-    let is_matrix = |field: &&Field| matches!(&field.content, Content::Barcode(code) if matches!(code.symbology, Qr { .. } | DataMatrix { .. } | Aztec { .. }));
+    let is_matrix = |field: &&Field| matches!(&field.content, Content::Barcode(code) if symbol::is_matrix(code));
     let area = |field| Drawing::of(field, label.resolution, whole).ok()?.area();
     Ok(label.fields.iter().filter(is_matrix).take(8).filter_map(area).collect())
 }

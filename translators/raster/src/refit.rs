@@ -6,7 +6,6 @@ use std::cell::OnceCell;
 use barcode::Symbol;
 use label::{
     Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Point, Resolution, Rotation, Shape, Size,
-    Symbology,
 };
 
 use crate::canvas::{Area, Placement};
@@ -125,12 +124,8 @@ fn refit_barcode(site: &Site, barcode: &Barcode, source: Resolution) -> Result<F
         let candidate = Field { content: Content::Barcode(resized), ..field.clone() };
         let (wider, taller) = ((after.width - width).max(0), (after.height - height).max(0));
         if wider <= 1 && taller <= 1 {
-            let is_matrix = matches!(
-                barcode.symbology,
-                Symbology::Qr { .. } | Symbology::DataMatrix { .. } | Symbology::Aztec { .. }
-            );
             let slack = (width - after.width, height - after.height);
-            let (along, down) = if is_matrix && slack.0.min(slack.1) > 0 {
+            let (along, down) = if symbol::is_matrix(barcode) && slack.0.min(slack.1) > 0 {
                 site.least_overprinted(&after, dots, slack)
             } else {
                 (0, 0)

@@ -1,7 +1,7 @@
 //! Barcodes with their bearer bars and captions.
 
 use barcode::Symbol;
-use label::{Align, Barcode, Content, Diagnostic, Field, Length, Resolution, Text};
+use label::{Align, Barcode, Content, Diagnostic, Field, Length, Resolution, Symbology, Text};
 
 use crate::canvas::{Area, Placement};
 use crate::drawing::{Drawing, Stroke};
@@ -9,6 +9,11 @@ use crate::text;
 
 pub(crate) fn encode(field: &Field, barcode: &Barcode, grid: Resolution) -> Result<Symbol, Diagnostic> {
     barcode::encode(barcode, grid).map_err(|error| Diagnostic::error("barcode-data", field.position, error.to_string()))
+}
+
+/// Whether this is a code of square modules, whose error correction may have to cope with text that runs over it.
+pub(crate) fn is_matrix(barcode: &Barcode) -> bool {
+    matches!(barcode.symbology, Symbology::Qr { .. } | Symbology::DataMatrix { .. } | Symbology::Aztec { .. })
 }
 
 pub(crate) fn draw(drawing: &mut Drawing, field: &Field, barcode: &Barcode) -> Result<(), Diagnostic> {

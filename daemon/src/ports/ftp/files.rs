@@ -1,6 +1,6 @@
 //! The folders that each account sees.
 
-use label::{FileName, Storage};
+use label::{FileName, Storage, StoredFile};
 
 use super::{Account, Outcome, Reply, Session, reply};
 use crate::intake;
@@ -91,16 +91,8 @@ impl Session<'_> {
                 let files = self.entrance.printer.card.list(folder).map_err(refused)?;
                 let files =
                     files.iter().filter(|file| only.is_none_or(|name| name.eq_ignore_ascii_case(file.name.name())));
-                files
-                    .map(|file| {
-                        line(
-                            "-rw-r--r--",
-                            file.bytes,
-                            &file.modified.strftime("%b %e %H:%M").to_string(),
-                            file.name.name(),
-                        )
-                    })
-                    .collect()
+                let time = |file: &StoredFile| file.modified.strftime("%b %e %H:%M").to_string();
+                files.map(|file| line("-rw-r--r--", file.bytes, &time(file), file.name.name())).collect()
             }
         })
     }

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use tokio_util::sync::CancellationToken;
 use tracing::warn;
 
-use crate::config::PortConfig;
+use crate::config::{PortConfig, Secret};
 use crate::intake::Entrance;
 use channel::Channel;
 use transfer::Route;
@@ -86,12 +86,6 @@ pub fn converse(
     session.control.close()
 }
 
-/// Takes as long wherever the two differ.
-fn is_password(given: &str, password: &str) -> bool {
-    given.len() == password.len()
-        && given.bytes().zip(password.bytes()).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
-}
-
 impl Session<'_> {
     fn say(&mut self, (code, text): Reply) -> io::Result<()> {
         let text = if code == 211 { text } else { format!("{code} {}", text.replace(char::is_control, " ")) };
@@ -148,8 +142,8 @@ impl Session<'_> {
     fn log_in(&mut self, given: &str) -> Reply {
         let (print, card) = self.port.ftp_passwords();
         let accounts = [("ftpprint", print, Account::Print), ("ftpcard", card, Account::Card)];
-        let fits = |(name, password, _): &(&str, Option<&str>, _)| {
-            *name == self.user && password.is_some_and(|own| is_password(given, own))
+        let fits = |(name, password, _): &(&str, Option<Secret>, _)| {
+            *name == self.user && password.as_ref().is_some_and(|own| own.is(given.as_bytes()))
         };
         self.account = accounts.into_iter().find(fits).map(|(.., account)| account);
         if self.account.is_some() {
