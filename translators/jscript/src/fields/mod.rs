@@ -23,7 +23,7 @@ pub use barcode_data::TRANSPORT_HEADER;
 pub use graphic::{LINE_ENDS, PATTERNS, TINTS};
 #[cfg(test)]
 pub use symbologies::TYPES;
-pub use text::{RESIDENT_FONTS, SLANTS, Typecase, bitmap_font, face};
+pub use text::{LARGEST_TEXT_MM, RESIDENT_FONTS, SLANTS, Typecase, bitmap_font, face};
 
 #[derive(Clone)]
 pub enum Kind {

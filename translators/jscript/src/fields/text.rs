@@ -25,7 +25,7 @@ pub const RESIDENT_FONTS: [(i64, &str, Face); 7] = [
 pub const SLANTS: [(&str, i8); 3] = [("s", 12), ("i", 18), ("z", -12)];
 
 pub const POINT_MM: f64 = 0.375;
-const LARGEST_MM: f64 = 1000.0;
+pub const LARGEST_TEXT_MM: f64 = 1000.0;
 
 /// A vector font by its name or its own number.
 pub fn face(name: &str, memory: &Memory) -> Option<Face> {
@@ -85,8 +85,9 @@ impl Typecase<'_> {
         let points =
             size.strip_prefix("pt").or(size.strip_prefix("PT")).map(|points| decimal(points).map(|pt| pt * POINT_MM));
         let mm = points.unwrap_or_else(|| parameters.unit.length(size).map(Length::to_mm));
-        let mm =
-            mm.filter(|mm| (0.0..=LARGEST_MM).contains(mm)).ok_or_else(|| parameters.expected("a text size", size))?;
+        let mm = mm
+            .filter(|mm| (0.0..=LARGEST_TEXT_MM).contains(mm))
+            .ok_or_else(|| parameters.expected("a text size", size))?;
         Ok(Font::outline(face, Length::mm(mm)))
     }
 }

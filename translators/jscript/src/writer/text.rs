@@ -5,7 +5,7 @@ use raster::Choice;
 
 use super::command::{Command, mm};
 use crate::content::{escaped, function_code};
-use crate::fields::{RESIDENT_FONTS, SLANTS, bitmap_font};
+use crate::fields::{LARGEST_TEXT_MM, RESIDENT_FONTS, SLANTS, bitmap_font};
 
 /// A font of the printer that stands in for the field's.
 struct Substitute {
@@ -65,12 +65,12 @@ fn outline(face: &Face, em: Length, percent: f64, mut style: Style) -> Substitut
         change = Some("only the printer's bitmap fonts have this effect");
     }
     (style.hollow, style.grey) = (false, false);
-    let squeeze = if percent.is_nan() { 100.0 } else { percent.round() };
-    if !(10.0..=1000.0).contains(&squeeze) || em > Length::mm(1000.0) {
+    let (squeeze, largest) = (if percent.is_nan() { 100.0 } else { percent.round() }, Length::mm(LARGEST_TEXT_MM));
+    if !(10.0..=1000.0).contains(&squeeze) || em > largest {
         change = Some("the printer cannot stretch text this far");
     }
     let squeeze = if squeeze == 100.0 { String::new() } else { format!(",q{}", squeeze.clamp(10.0, 1000.0)) };
-    Substitute { parameters: format!(",{number},{}{squeeze}", mm(em)), style, shift: Length::ZERO, change }
+    Substitute { parameters: format!(",{number},{}{squeeze}", mm(em.min(largest))), style, shift: Length::ZERO, change }
 }
 
 /// One of the printer's own bitmap fonts, if it is the same.

@@ -76,3 +76,13 @@ fn a_label_keeps_within_the_smaller_printers_limits() {
         (500, 1, raster::render(&source))
     );
 }
+
+#[test]
+fn text_beyond_the_largest_size_is_written_at_that_size() {
+    let mut source = label("T 1,20,0,3,4;A");
+    let label::Content::Text(text) = &mut source.fields[0].content else { panic!("not a text") };
+    text.font = label::Font::outline(label::Face::Sans, label::Length::mm(4000.0));
+    let written = write(&source, Mode::Native);
+    assert!(String::from_utf8(written.bytes).unwrap().contains("T:F1;1,20,0,3,1000;A"));
+    assert_eq!(written.warnings.len(), 1);
+}
