@@ -127,15 +127,16 @@ impl Symbol {
 
     /// Adds a row of modules at the bottom.
     pub(crate) fn push_row(&mut self, row: &[bool], module: Dots, height: Dots) {
-        let mut x = 0;
-        for run in row.chunk_by(|a, b| a == b) {
-            let width = run.len() as Dots * module;
-            if run[0] {
-                self.mark(x, self.height, width, height);
-            }
-            x += width;
+        // The edges are gathered without a branch, as the processor cannot foresee a matrix code's modules.
+        let (mut edges, mut count, mut last) = (vec![0; row.len() + 1], 0, false);
+        for (&is_dark, at) in row.iter().chain(&[false]).zip(0..) {
+            edges[count] = at;
+            count += usize::from(is_dark != std::mem::replace(&mut last, is_dark));
         }
-        self.width = self.width.max(x);
+        for &[from, to] in edges[..count].as_chunks().0 {
+            self.mark(from * module, self.height, (to - from) * module, height);
+        }
+        self.width = self.width.max(row.len() as Dots * module);
         self.height += height;
     }
 }

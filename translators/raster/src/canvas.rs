@@ -218,9 +218,7 @@ impl Canvas {
                 let mut at = (top - self.area.top) as usize * stride + column / 8;
                 for y in top..bottom {
                     let dots = (rows(y) & mask) >> (column % 8);
-                    if dots != 0 {
-                        change_word(bytes, at, |old| old & !(dots & clears) ^ dots & sets);
-                    }
+                    change_word(bytes, at, |old| old & !(dots & clears) ^ dots & sets);
                     at += stride;
                 }
                 left += width;

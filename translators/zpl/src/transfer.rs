@@ -59,7 +59,8 @@ fn inflate(args: &Arguments, packed: &[u8], most: usize) -> Result<Vec<u8>, Diag
 fn from_hex(args: &Arguments, text: &[u8], stride: usize, most: usize) -> Vec<u8> {
     let mut out = Nibbles { bytes: Vec::new(), count: 0, most: most * 2 };
     let (row, mut repeat, mut foreign) = (stride * 2, 0usize, None);
-    for &byte in text {
+    let mut rest = text;
+    while let Some(byte) = out.take_pairs(&mut rest, repeat) {
         match byte {
             b'G'..=b'Y' => repeat += usize::from(byte - b'F'),
             b'g'..=b'z' => repeat += usize::from(byte - b'f') * 20,
@@ -85,7 +86,31 @@ struct Nibbles {
     most: usize,
 }
 
+/// The value of each hexadecimal digit. Other bytes have 16.
+static DIGITS: [u8; 256] = {
+    let (mut digits, mut byte) = ([16; 256], 0u8);
+    while byte < 128 {
+        if let Some(digit) = (byte as char).to_digit(16) {
+            digits[byte as usize] = digit as u8;
+        }
+        byte += 1;
+    }
+    digits
+};
+
 impl Nibbles {
+    /// Takes the plain pairs of digits at the start of `text`, as most pictures have nothing else. Gives the next byte.
+    fn take_pairs(&mut self, text: &mut &[u8], repeat: usize) -> Option<u8> {
+        if repeat == 0 && self.count.is_multiple_of(2) {
+            let pairs = text.as_chunks().0.iter().map(|pair| pair.map(|byte| DIGITS[usize::from(byte)]));
+            let bytes = pairs.map_while(|[high, low]| (high | low < 16).then(|| high << 4 | low));
+            self.bytes.extend(bytes.take((self.most - self.count) / 2));
+            *text = &text[2 * self.bytes.len() - self.count..];
+            self.count = 2 * self.bytes.len();
+        }
+        text.split_off_first().copied()
+    }
+
     fn push(&mut self, digit: u8, times: usize) {
         let mut times = times.min(self.most - self.count);
         if let Some(last) = self.bytes.last_mut().filter(|_| self.count % 2 == 1 && times > 0) {

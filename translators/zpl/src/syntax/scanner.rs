@@ -236,6 +236,14 @@ impl Scanner {
         is_known.then(|| data.windows(3).position(|three| three == separator).unwrap_or(count))
     }
 
+    /// The bytes before the first line end or prefix. Pictures are long, so they are passed sixteen at a time.
+    fn plain_length(&self, bytes: &[u8]) -> usize {
+        let may_end = |byte: u8| (byte < b' ') | (byte == self.marks.format) | (byte == self.marks.control);
+        let is_plain = |chunk: &&[u8; 16]| !chunk.iter().fold(false, |found, &byte| found | may_end(byte));
+        let passed = 16 * bytes.as_chunks().0.iter().take_while(is_plain).count();
+        passed + bytes[passed..].iter().take_while(|&&byte| !is_line_end(byte) && !self.is_prefix(byte)).count()
+    }
+
     /// Whether the command is complete.
     fn read_body(&self, body: &mut Body, input: &mut Input) -> bool {
         loop {
@@ -250,9 +258,7 @@ impl Scanner {
                 return body.end == End::Binary(0) || input.is_ended();
             }
             if matches!(body.end, End::Prefix | End::Line) {
-                let plain =
-                    input.rest().iter().take_while(|&&byte| !is_line_end(byte) && !self.is_prefix(byte)).count();
-                body.keep(input.consume(plain));
+                body.keep(input.consume(self.plain_length(input.rest())));
             }
             match *input.rest() {
                 [] => return input.is_ended(),
