@@ -1,11 +1,12 @@
 //! Barcode data to black rectangles.
 //!
 //! [`encode`] gives a symbol in whole dots that carries exactly the data it was given, or an error that says why there
-//! is none. It never panics, and no result depends on an earlier call. Position, rotation, bearer bars and the drawing of the caption are left
-//! to the renderer.
+//! is none. It never panics, and no result depends on an earlier call. Position, rotation, bearer bars and the
+//! drawing of the caption are left to the renderer.
 
 mod aztec;
 mod bits;
+pub mod carrier;
 pub mod check;
 mod composite;
 mod databar;

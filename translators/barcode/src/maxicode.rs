@@ -58,7 +58,7 @@ pub fn encode(data: &[Token], mode: u8, sizes: Sizes) -> Result<Symbol, Error> {
 
 /// Removes the postcode, country and class of service from a structured carrier message.
 fn take_primary(bytes: &mut Vec<u8>) -> Result<(String, u16, u16), Error> {
-    let start = if bytes.starts_with(b"[)>\x1e01\x1d") { bytes.len().min(9) } else { 0 };
+    let start = crate::carrier::split_header(bytes).0.len();
     let number = |digits: &[u8]| {
         ((1..=3).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit)).then(|| decimal(digits) as u16)
     };

@@ -103,7 +103,7 @@ impl Nibbles {
     fn take_pairs(&mut self, text: &mut &[u8], repeat: usize) -> Option<u8> {
         if repeat == 0 && self.count.is_multiple_of(2) {
             let pairs = text.as_chunks().0.iter().map(|pair| pair.map(|byte| DIGITS[usize::from(byte)]));
-            let bytes = pairs.map_while(|[high, low]| (high | low < 16).then(|| high << 4 | low));
+            let bytes = pairs.map_while(|[high, low]| (high | low < 16).then_some(high << 4 | low));
             self.bytes.extend(bytes.take((self.most - self.count) / 2));
             *text = &text[2 * self.bytes.len() - self.count..];
             self.count = 2 * self.bytes.len();

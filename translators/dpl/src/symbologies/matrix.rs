@@ -1,5 +1,6 @@
 //! The options that stand before the data of two-dimensional codes.
 
+use barcode::carrier;
 use label::{AztecSize, QrLevel, Symbology, Token};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_till};
@@ -17,7 +18,6 @@ pub const QR_LEVELS: [(char, QrLevel); 4] =
 const EOT: u8 = 0x04;
 const GS: u8 = 0x1d;
 const RS: u8 = 0x1e;
-pub const CARRIER_HEADER: &[u8] = b"[)>\x1e01\x1d";
 
 /// The rows of MicroPDF417 with one to four columns, by size index.
 pub const MICRO_ROWS: [&[u8]; 4] = [
@@ -91,7 +91,7 @@ pub fn maxicode(data: &[u8]) -> Reading {
     // The old form starts with nine digits of postcode, three of country and three of service class.
     let mut message = match data.split_at_checked(15).filter(|(fixed, _)| fixed.iter().all(u8::is_ascii_digit)) {
         Some((fixed, text)) => {
-            let (header, text) = split_carrier_header(text);
+            let (header, text) = carrier::split_header(text);
             [header, &[&fixed[..9], &fixed[9..12], &fixed[12..], text].join(&GS)].concat()
         }
         None => data.to_vec(),
@@ -100,14 +100,9 @@ pub fn maxicode(data: &[u8]) -> Reading {
     if message.last() == Some(&RS) {
         message.push(EOT);
     }
-    let mut postcode = split_carrier_header(data).1.iter().take(9).take_while(|&&byte| byte != GS);
+    let mut postcode = carrier::split_header(data).1.iter().take(9).take_while(|&&byte| byte != GS);
     let mode = mode.unwrap_or(if postcode.all(u8::is_ascii_digit) { 2 } else { 3 });
     Ok((Symbology::MaxiCode { mode }, Token::bytes(message)))
-}
-
-/// The header with its two digits of a year, which is empty if there is none, and the rest.
-fn split_carrier_header(message: &[u8]) -> (&[u8], &[u8]) {
-    message.split_at(if message.starts_with(CARRIER_HEADER) { message.len().min(CARRIER_HEADER.len() + 2) } else { 0 })
 }
 
 pub fn qr(data: &[u8], has_options: bool) -> Reading {

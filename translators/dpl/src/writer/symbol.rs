@@ -8,7 +8,7 @@ use label::{AztecSize, Barcode, Content, Dots, Field, Geometry, Label, Length, M
 use super::record::{Part, ROTATION, Reason, Record, Sheet, spells_control_code};
 use super::{shape, text};
 use crate::measures::factor_letter;
-use crate::symbologies::matrix::{CARRIER_HEADER, MICRO_ROWS, QR_LEVELS};
+use crate::symbologies::matrix::{MICRO_ROWS, QR_LEVELS};
 use crate::symbologies::{self, PLAIN, code128};
 
 const LACKING: Reason = "DPL has no sure command for this kind of barcode";
@@ -154,7 +154,9 @@ fn spell(code: &Barcode, symbol: &Symbol) -> Result<(String, Vec<u8>), Reason> {
             ("W1z", format!("{}{index:X}000", symbol.columns))
         }
         Symbology::Aztec { size } => ("W1f", format!("0{:03}", aztec_size(size))),
-        Symbology::MaxiCode { mode: mode @ (2 | 3) } if data.starts_with(CARRIER_HEADER) => ("u", format!("#{mode}")),
+        Symbology::MaxiCode { mode: mode @ (2 | 3) } if data.starts_with(barcode::carrier::HEADER.as_bytes()) => {
+            ("u", format!("#{mode}"))
+        }
         Symbology::AddOn => (if data.len() == 2 { "m" } else { "n" }, String::new()),
         Symbology::Code39 { .. } => ("a", String::new()),
         Symbology::Postnet | Symbology::Fim => return Err("the printer fixes the size of postal codes"),

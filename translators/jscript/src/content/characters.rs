@@ -4,7 +4,6 @@ use label::Token;
 
 use super::{Evaluator, Halt};
 use crate::fault::quoted;
-use crate::fields::TRANSPORT_HEADER;
 use crate::syntax::Call;
 
 const CONTROL_NAMES: [&str; 32] = [
@@ -27,8 +26,12 @@ const FUNCTION_CODES: [(&str, Token); 9] = [
 const FIRST_CODE: u32 = 0xfdd0;
 
 /// The headers of ISO/IEC 15434 messages, and the usual name of what cab calls `SU`.
-const SEQUENCES: [(&str, &str); 4] =
-    [("ANSI_TM", TRANSPORT_HEADER), ("ANSI_AI", "[)>\x1e05\x1d"), ("ANSI_DI", "[)>\x1e06\x1d"), ("SUB", "\x1a")];
+const SEQUENCES: [(&str, &str); 4] = [
+    ("ANSI_TM", barcode::carrier::HEADER),
+    ("ANSI_AI", "[)>\x1e05\x1d"),
+    ("ANSI_DI", "[)>\x1e06\x1d"),
+    ("SUB", "\x1a"),
+];
 
 pub fn function_code(character: char) -> Option<Token> {
     FUNCTION_CODES.get(u32::from(character).checked_sub(FIRST_CODE)? as usize).map(|(_, token)| *token)

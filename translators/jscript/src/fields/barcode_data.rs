@@ -8,8 +8,6 @@ use crate::content::function_code;
 use crate::fault::{Fault, Outcome};
 
 const GS: u8 = 0x1d;
-/// What `[U:ANSI_TM]` gives. Two digits of a year follow it.
-pub const TRANSPORT_HEADER: &str = "[)>\x1e01\x1d";
 
 /// The options that bear on the data.
 #[derive(Clone, Debug, Default)]
@@ -187,8 +185,7 @@ fn zero_suppressed(digits: &[u8]) -> Outcome<Vec<u8>> {
 
 /// Puts GS after the postcode, the country and the class of service, where JScript has commas.
 fn separate_carrier_message(data: &mut Vec<u8>, mode: u8) {
-    let has_header = data.starts_with(TRANSPORT_HEADER.as_bytes());
-    let start = if has_header { data.len().min(TRANSPORT_HEADER.len() + 2) } else { 0 };
+    let start = barcode::carrier::split_header(data).0.len();
     let separators = data[start..].iter_mut().filter(|byte| matches!(**byte, b',' | GS));
     separators.take(3).for_each(|separator| *separator = GS);
     // The standard cuts an international postcode to six characters.

@@ -19,7 +19,6 @@ use crate::memory::{FileType, Memory, key};
 use crate::syntax::Parameters;
 
 pub use barcode::{caption_of, interpret, is_matrix, lies_on, retail_guard};
-pub use barcode_data::TRANSPORT_HEADER;
 pub use graphic::{LINE_ENDS, PATTERNS, TINTS};
 #[cfg(test)]
 pub use symbologies::TYPES;

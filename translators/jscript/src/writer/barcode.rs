@@ -1,5 +1,6 @@
 //! Barcodes as `B` commands.
 
+use barcode::carrier;
 use barcode::{Symbol, check, gs1};
 use label::{
     AztecSize, Barcode, Content, DataBarKind, Field, Geometry, Label, Length, Resolution, Shape, Size, Symbology, Token,
@@ -9,7 +10,7 @@ use raster::Choice;
 use super::command::{Command, number, whole};
 use super::{shape, text};
 use crate::content::{character_of, escaped};
-use crate::fields::{TRANSPORT_HEADER, caption_of, interpret, is_matrix, lies_on, retail_guard};
+use crate::fields::{caption_of, interpret, is_matrix, lies_on, retail_guard};
 
 /// One way to ask the printer for a symbol.
 struct Request {
@@ -139,7 +140,7 @@ fn requests(barcode: &Barcode) -> Vec<Request> {
         _ if linear.iter().any(|token| !matches!(token, Token::Byte(_))) => Vec::new(),
         (Symbology::MaxiCode { mode: 2 | 3 }, _) => {
             let (header, rest) =
-                plain.split_at(if plain.starts_with(TRANSPORT_HEADER) { TRANSPORT_HEADER.len() } else { 0 });
+                plain.split_at(if plain.starts_with(carrier::HEADER) { carrier::HEADER.len() } else { 0 });
             vec![(kind, format!("{header}{}", rest.replacen('\x1d', ",", 3)))]
         }
         // The printer takes no number of layers, only a share of error correction that may lead to it.

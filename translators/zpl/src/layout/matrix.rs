@@ -8,8 +8,6 @@ use crate::format::MOST_DOTS;
 use crate::syntax::excerpt;
 
 pub const GS: u8 = 0x1d;
-/// How a carrier's message starts. Two digits of a year follow.
-const CARRIER_HEADER: &[u8] = b"[)>\x1e01\x1d";
 /// The share of error correction in an Aztec code whose command gives none.
 const AZTEC_PERCENT: u8 = 23;
 
@@ -168,16 +166,11 @@ fn maxicode(order: &Order) -> Result<Barcode, Diagnostic> {
         let Some((primary, message)) = order.data.split_at_checked(if mode == 2 { 15 } else { 12 }) else {
             return Err(order.refuse("the data must start with service class, country and postcode"));
         };
-        let (header, message) = split_carrier_header(message);
+        let (header, message) = barcode::carrier::split_header(message);
         let (class, country, postcode) = (&primary[..3], &primary[3..6], &primary[6..]);
         data = [header, postcode, &[GS], country, &[GS], class, &[GS], message].concat();
     }
     Ok(order.symbol(Symbology::MaxiCode { mode }, Token::bytes(data), order.default_magnification(), 0))
-}
-
-/// The header of a MaxiCode message, which is empty if there is none, and the rest.
-pub fn split_carrier_header(message: &[u8]) -> (&[u8], &[u8]) {
-    message.split_at(if message.starts_with(CARRIER_HEADER) { message.len().min(CARRIER_HEADER.len() + 2) } else { 0 })
 }
 
 /// A vertical bar parts the linear data from that of the composite.

@@ -29,7 +29,7 @@ use values::Values;
 pub use self::barcode::read_barcode;
 pub use calendar::LANGUAGES;
 pub use linear::PERCENT_SHIFTED;
-pub use matrix::{GS, MICRO_PDF417_SIZES, split_carrier_header};
+pub use matrix::{GS, MICRO_PDF417_SIZES};
 pub use sheet::Frame;
 
 /// What all labels of a format start from.

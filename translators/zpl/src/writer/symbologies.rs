@@ -4,7 +4,7 @@ use barcode::Symbol;
 use label::{AztecSize, Barcode, DataBarKind, QrLevel, Symbology, Token};
 
 use super::{Spot, yes_no};
-use crate::layout::{GS, MICRO_PDF417_SIZES, split_carrier_header};
+use crate::layout::{GS, MICRO_PDF417_SIZES};
 
 /// The rows and columns of the oblong Data Matrix symbols that ZPL has.
 const OBLONG_SIZES: [(u32, u32); 6] = [(8, 18), (8, 32), (12, 26), (12, 36), (16, 36), (16, 48)];
@@ -181,7 +181,7 @@ fn maxicode(mode: u8, data: Vec<u8>) -> Result<Vec<u8>, &'static str> {
     if mode > 3 {
         return Ok(data);
     }
-    let (header, rest) = split_carrier_header(&data);
+    let (header, rest) = barcode::carrier::split_header(&data);
     match rest.splitn(4, |&byte| byte == GS).collect::<Vec<_>>()[..] {
         [postcode, country, class, message] => Ok([class, country, postcode, header, message].concat()),
         _ => Err(NO_COMMAND),
