@@ -1,17 +1,15 @@
-//! abc programs and Lua hooks, in the daemon and in the file commands; also every example.
+//! abc programs.
 
 use std::io::{Read, Write};
 use std::net::TcpListener;
 
-use label::{Bitmap, Resolution};
 use rustix::process::Signal;
-use serde_json::Value;
 use tokio_serial::SerialPort;
 
-use crate::rig::{Daemon, PATIENCE, connect, eventually, exchange, free_address, json_lines, run, zpl};
+use super::{labels, retry_failed, with_script};
+use crate::rig::{Daemon, PATIENCE, connect, eventually, exchange, free_address, run, zpl};
 use crate::stand_in::StandIn;
 
-const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/examples");
 const LAYOUT: &str = r#"print "m m": print "J": print "S l1;0,0,30,33,60""#;
 
 /// A label for each line, and an error for the line `bad`.
@@ -19,37 +17,6 @@ fn echo() -> String {
     format!(
         "do\nline input a$\nif (a$=\"bad\") error \"no good\"\nn=n+1\n{LAYOUT}\nprint \"T 5,9,0,3,5;<\",a$,n,\">\"\nprint \"A 1\"\nloop\n"
     )
-}
-
-/// A cab printer behind a port with these keys, which may name the file `script`.
-fn with_script(keys: &str, script: &str) -> (Daemon, StandIn) {
-    let (mut daemon, printer) = (Daemon::new(), StandIn::on());
-    std::fs::write(daemon.path("script"), script).unwrap();
-    daemon.configure_one(&printer.keys("jscript"), keys);
-    daemon.start();
-    (daemon, printer)
-}
-
-/// Each label's copies, texts and barcode data.
-fn labels(arguments: &[&str], input: impl AsRef<[u8]>) -> Vec<String> {
-    let content = |field: &Value| {
-        field["text"].as_str().or(field["data"].as_str()).or(field["kind"].as_str()).unwrap().to_owned()
-    };
-    let brief = |label: &Value| {
-        let fields: Vec<String> = label["fields"].as_array().unwrap().iter().map(content).collect();
-        format!("{} {}", label["copies"], fields.join("|"))
-    };
-    json_lines(&run(&[&["inspect"], arguments].concat(), input)).iter().map(brief).collect()
-}
-
-fn example(name: &str) -> String {
-    std::fs::read_to_string(format!("{EXAMPLES}/{name}")).unwrap()
-}
-
-fn retry_failed(daemon: &Daemon) {
-    eventually("a failed job", || daemon.jobs().iter().any(|job| job["state"] == "failed"));
-    let job = daemon.jobs().into_iter().find(|job| job["state"] == "failed").unwrap();
-    assert!(daemon.command(&["jobs", "retry", &job["id"].to_string()]).status.success());
 }
 
 fn reload(daemon: &Daemon) {
@@ -298,50 +265,6 @@ fn devices_lead_to_what_the_port_names_or_else_to_the_host() {
 }
 
 #[test]
-fn hooks_run_for_the_printers_own_language_and_a_failure_prints_nothing() {
-    let hook = "function on_data(bytes) return bytes:gsub('<', '<x') end\n\
-                function on_label(label)\n assert(label.fields[1].text ~= '<xbad>', 'refused')\n label.copies = 4 end";
-    let (mut daemon, printer) = with_script("hooks = ['script']", hook);
-    let job = |text| format!("m m\nJ\nS l1;0,0,30,33,60\nT 5,9,0,3,5;<{text}>\nA 1\n");
-    daemon.send(job("bad"));
-    daemon.send(job("good"));
-    daemon.await_states(&["failed", "done"]);
-    printer.await_marks(&["xgood"]);
-    assert!(printer.text().contains("A 4") && daemon.log().contains("script:3: refused"));
-    daemon.kill();
-    std::fs::write(daemon.path("script"), hook.replace("bad", "worse")).unwrap();
-    daemon.start();
-    retry_failed(&daemon);
-    printer.await_marks(&["xgood", "xbad"]);
-}
-
-#[test]
-fn input_that_on_data_fails_on_is_kept() {
-    let (mut daemon, printer) = with_script("hooks = ['script']", "function on_data() error('not yet') end");
-    daemon.send(zpl("kept"));
-    daemon.await_states(&["failed"]);
-    daemon.kill();
-    std::fs::write(daemon.path("script"), "").unwrap();
-    daemon.start();
-    retry_failed(&daemon);
-    printer.await_marks(&["kept"]);
-}
-
-#[test]
-fn syntax_errors_name_their_file_and_line() {
-    for (keys, script) in [("abc = 'script'", "print 1\nprint )"), ("hooks = ['script']", "x = 1\nx = = 2")] {
-        let daemon = Daemon::new();
-        std::fs::write(daemon.path("script"), script).unwrap();
-        daemon.configure_one("uri = 'virtual:out'\nlanguage = 'zpl'", keys);
-        let output = daemon.command(&["check"]);
-        assert!(
-            !output.status.success() && String::from_utf8_lossy(&output.stderr).contains("script:2: "),
-            "{output:?}"
-        );
-    }
-}
-
-#[test]
 fn the_abc_command_exits_with_the_programs_code() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("a.abc");
@@ -358,59 +281,4 @@ fn a_program_file_may_be_utf_16() {
     let file = folder.path().join("a.abc");
     std::fs::write(&file, "\u{feff}print \"ö\"".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
     assert_eq!(run(&["abc", file.to_str().unwrap()], "").stdout, "ö\n".as_bytes());
-}
-
-#[test]
-fn example_scale() {
-    let readings = "US,GS,+  12.001 kg\r\nST,GS,+  12.345 kg\r\nST,GS,-   0.100 kg\r\nnoise\r\n";
-    assert_eq!(labels(&[], example("scale.abc") + readings), ["1 12.345 kg|012345"]);
-}
-
-#[test]
-fn example_legacy() {
-    let stream = "ITEM=Bolt [DATE]\r\nLOT=A=17\r\nPRINT=2\r\nLOT=9\r\nITEM=Nut\r\nPRINT=\r\n";
-    assert_eq!(labels(&[], example("legacy.abc") + stream), ["2 Bolt [DATE]|A=17", "1 Nut|9"]);
-}
-
-#[test]
-fn example_csv() {
-    let hook = ["--hook", &format!("{EXAMPLES}/csv.lua")];
-    let lines = "\u{feff}B-17,\"Bolt 5\"\", ^XZ\",3\r\n42,Größe";
-    assert_eq!(labels(&hook, lines), ["3 Bolt 5\", ^XZ|B-17", "1 Größe|42"]);
-    assert_eq!(labels(&hook, b"7,Gr\xf6\xdfe,\n"), ["1 Größe|7"]);
-}
-
-#[test]
-fn example_stamp() {
-    let card = tempfile::tempdir().unwrap();
-    let logo = raster::encode_png(&Bitmap::from_fn(8, 8, |x, y| x > y), Resolution::DPI_203).unwrap();
-    std::fs::create_dir(card.path().join("images")).unwrap();
-    std::fs::write(card.path().join("images/logo.png"), logo).unwrap();
-    let hook = format!("{EXAMPLES}/stamp.lua");
-    let arguments = ["--hook", &hook, "--card", card.path().to_str().unwrap(), "--clock", "2026-03-05T14:07:09"];
-    for number in 1..=2 {
-        assert_eq!(labels(&arguments, zpl("a")), [format!("1 <a>|image|2026-03-05 no. {number}")]);
-    }
-}
-
-#[test]
-fn example_route() {
-    let express = StandIn::on();
-    let keys = format!("hooks = ['script']\n[[printer]]\nname = 'express'\n{}", express.keys("zpl"));
-    let (daemon, printer) = with_script(&keys, &example("route.lua"));
-    daemon.send([zpl("a"), zpl("EXPRESS b"), zpl("VOID"), zpl("c")].concat());
-    printer.await_marks(&["a", "c"]);
-    express.await_marks(&["EXPRESS b"]);
-    daemon.send("m m\nJ\nT 5,9,0,20,5;x\nA 1\n");
-    assert!(daemon.log().contains("hook: a job from 127.0.0.1 has failed"));
-}
-
-#[test]
-fn example_repair() {
-    let (daemon, printer) = with_script("hooks = ['script']", &example("repair.lua"));
-    let mut host = connect(daemon.port).unwrap();
-    host.write_all(format!("{}^XA^FO9,9^A0N,30^FD<b>^FS^PQ,", zpl("a")).as_bytes()).unwrap();
-    printer.await_marks(&["a"]);
-    host.write_all(b"3^XZ").unwrap();
-    printer.await_text("A 3");
 }
