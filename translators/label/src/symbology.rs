@@ -263,3 +263,45 @@ pub enum AztecSize {
     /// The data is a decimal number up to 255.
     Rune,
 }
+
+impl AztecSize {
+    /// The error correction that the standard recommends.
+    pub const USUAL: AztecSize = AztecSize::Percent(23);
+
+    /// The size for its number in ZPL and DPL, which count alike.
+    pub fn from_number(number: u32) -> Option<AztecSize> {
+        match number {
+            0 => Some(AztecSize::USUAL),
+            1..=99 => Some(AztecSize::Percent(number as u8)),
+            101..=104 => Some(AztecSize::Compact { layers: (number - 100) as u8 }),
+            201..=232 => Some(AztecSize::Full { layers: (number - 200) as u8 }),
+            300 => Some(AztecSize::Rune),
+            _ => None,
+        }
+    }
+
+    pub fn number(self) -> u32 {
+        match self {
+            AztecSize::Percent(percent) => percent.min(99).into(),
+            AztecSize::Compact { layers } => 100 + u32::from(layers),
+            AztecSize::Full { layers } => 200 + u32::from(layers),
+            AztecSize::Rune => 300,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::AztecSize;
+
+    #[test]
+    fn aztec_sizes_have_the_numbers_of_the_manuals() {
+        let (compact, full) = (AztecSize::Compact { layers: 4 }, AztecSize::Full { layers: 32 });
+        for (number, size) in [(99, AztecSize::Percent(99)), (104, compact), (232, full), (300, AztecSize::Rune)] {
+            assert_eq!((AztecSize::from_number(number), size.number()), (Some(size), number));
+        }
+        assert_eq!(AztecSize::from_number(0), Some(AztecSize::Percent(23)));
+        assert_eq!([100, 105, 200, 233, 301].map(AztecSize::from_number), [None; 5]);
+        assert_eq!(AztecSize::Percent(101).number(), 99, "101 would ask for a compact symbol");
+    }
+}

@@ -72,14 +72,7 @@ pub fn aztec(data: &[u8]) -> Reading {
     if has_eci != 0 && data.contains(&ESC) {
         return Err(("unsupported-command", "ECI sequences in Aztec data are not supported".to_owned()));
     }
-    let size = match size {
-        0 => AztecSize::Percent(23),
-        1..=99 => AztecSize::Percent(size as u8),
-        101..=104 => AztecSize::Compact { layers: (size - 100) as u8 },
-        201..=232 => AztecSize::Full { layers: (size - 200) as u8 },
-        300 => AztecSize::Rune,
-        _ => return Err(malformed()),
-    };
+    let size = AztecSize::from_number(size).ok_or_else(malformed)?;
     Ok((Symbology::Aztec { size }, Token::bytes(data)))
 }
 

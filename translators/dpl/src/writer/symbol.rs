@@ -3,7 +3,7 @@
 //! No manual gives the font of the readable line, so the bars go alone and the line goes as text or as a bitmap.
 
 use barcode::{Symbol, check};
-use label::{AztecSize, Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Shape, Symbology, Token};
+use label::{Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Shape, Symbology, Token};
 
 use super::record::{Part, ROTATION, Reason, Record, Sheet, spells_control_code};
 use super::{shape, text};
@@ -153,7 +153,7 @@ fn spell(code: &Barcode, symbol: &Symbol) -> Result<(String, Vec<u8>), Reason> {
             let index = sizes.iter().position(|&rows| u32::from(rows) == symbol.rows).ok_or(LACKING)?;
             ("W1z", format!("{}{index:X}000", symbol.columns))
         }
-        Symbology::Aztec { size } => ("W1f", format!("0{:03}", aztec_size(size))),
+        Symbology::Aztec { size } => ("W1f", format!("0{:03}", size.number())),
         Symbology::MaxiCode { mode: mode @ (2 | 3) } if data.starts_with(barcode::carrier::HEADER.as_bytes()) => {
             ("u", format!("#{mode}"))
         }
@@ -176,13 +176,4 @@ fn qr(data: &[u8], level: label::QrLevel, mask: Option<u8>) -> Vec<u8> {
         return [options.as_bytes(), b"A,", data].concat();
     }
     data.iter().fold(options + "a,", |text, byte| text + &format!("{byte:02X}")).into_bytes()
-}
-
-fn aztec_size(size: AztecSize) -> u32 {
-    match size {
-        AztecSize::Percent(percent) => percent.min(99).into(),
-        AztecSize::Compact { layers } => 100 + u32::from(layers),
-        AztecSize::Full { layers } => 200 + u32::from(layers),
-        AztecSize::Rune => 300,
-    }
 }

@@ -28,7 +28,7 @@ pub const TYPES: [(&[&str], Symbology, Reading); 34] = [
     (&["2OF5INTERLEAVED", "2OF5"], Symbology::Interleaved2of5, Reading::Plain),
     (&["ADDON2"], Symbology::AddOn, Reading::Digits(2)),
     (&["ADDON5"], Symbology::AddOn, Reading::Digits(5)),
-    (&["AZTEC"], Symbology::Aztec { size: AztecSize::Percent(23) }, Reading::Plain),
+    (&["AZTEC"], Symbology::Aztec { size: AztecSize::USUAL }, Reading::Plain),
     (&["CODABAR"], Symbology::Codabar, Reading::Plain),
     (&["CODABLOCKF"], Symbology::CodablockF { rows: None, columns: None }, Reading::Plain),
     (&["CODE39"], Symbology::Code39 { full_ascii: false }, Reading::Plain),

@@ -8,8 +8,6 @@ use crate::format::MOST_DOTS;
 use crate::syntax::excerpt;
 
 pub const GS: u8 = 0x1d;
-/// The share of error correction in an Aztec code whose command gives none.
-const AZTEC_PERCENT: u8 = 23;
 
 /// Columns and rows, by the mode of `^BF`.
 #[rustfmt::skip]
@@ -68,7 +66,7 @@ pub fn without_size(symbology: Symbology) -> Option<Symbology> {
         Symbology::DataMatrix { .. } => Symbology::DataMatrix { size: None, rectangular: false },
         Symbology::MicroPdf417 { .. } => Symbology::MicroPdf417 { columns: None, rows: None },
         Symbology::Aztec { size: AztecSize::Compact { .. } | AztecSize::Full { .. } } => {
-            Symbology::Aztec { size: AztecSize::Percent(AZTEC_PERCENT) }
+            Symbology::Aztec { size: AztecSize::USUAL }
         }
         Symbology::Pdf417 { security, columns, rows, truncated, aspect } => {
             Symbology::Pdf417 { security, columns: columns.filter(|_| rows.is_some()), rows: None, truncated, aspect }
@@ -142,13 +140,7 @@ fn data_matrix_tokens(order: &Order, escape: u8) -> Vec<Token> {
 
 fn aztec(order: &Order) -> Barcode {
     let args = &order.args;
-    let size = match args.integer(3, 0..=300).unwrap_or(0) {
-        percent @ 1..=99 => AztecSize::Percent(percent as u8),
-        code @ 101..=104 => AztecSize::Compact { layers: (code - 100) as u8 },
-        code @ 201..=232 => AztecSize::Full { layers: (code - 200) as u8 },
-        300 => AztecSize::Rune,
-        _ => AztecSize::Percent(AZTEC_PERCENT),
-    };
+    let size = AztecSize::from_number(args.integer(3, 0..=300).unwrap_or(0) as u32).unwrap_or(AztecSize::USUAL);
     if args.flag(2) == Some(true) || args.flag(4) == Some(true) || args.count(5, 26) > Some(1) {
         args.warn("unsupported", "channel codes, menu symbols and series are not marked; the data is encoded as it is");
     }

@@ -1,7 +1,7 @@
 //! The command and the field data for each symbology.
 
 use barcode::Symbol;
-use label::{AztecSize, Barcode, DataBarKind, QrLevel, Symbology, Token};
+use label::{Barcode, DataBarKind, QrLevel, Symbology, Token};
 
 use super::{Spot, yes_no};
 use crate::layout::{GS, MICRO_PDF417_SIZES};
@@ -83,15 +83,7 @@ fn two_dimensional(code: &Barcode, symbol: &Symbol, spot: Spot) -> Result<(Strin
             let mode = MICRO_PDF417_SIZES.iter().position(|&(c, r)| (c.into(), r.into()) == (columns, rows));
             (format!("^BF{turn},{row},{}", mode.ok_or(NO_COMMAND)?), doubled())
         }
-        Symbology::Aztec { size } => {
-            let size = match size {
-                AztecSize::Percent(percent) => u32::from(percent),
-                AztecSize::Compact { layers } => 100 + u32::from(layers),
-                AztecSize::Full { layers } => 200 + u32::from(layers),
-                AztecSize::Rune => 300,
-            };
-            (format!("^BO{turn},{module},N,{size}"), data)
-        }
+        Symbology::Aztec { size } => (format!("^BO{turn},{module},N,{}", size.number()), data),
         Symbology::MaxiCode { mode } => (format!("^BD{mode},1,1"), maxicode(mode, data)?),
         Symbology::DataBar { kind, separator, .. } => {
             let number = match kind {
