@@ -51,7 +51,7 @@ pub fn time() {
 pub fn memory() {
     let mut child = convert("auto").stdin(Stdio::piped()).spawn().unwrap();
     let (mut job, mut sent) = (child.stdin.take().unwrap(), 0);
-    for length in [20_000, 200_000] {
+    for length in [5_000, 20_000, 50_000, 200_000] {
         (sent..length).for_each(|number| job.write_all(parcel(number).as_bytes()).unwrap());
         sent = length;
         println!("convert after {length} labels of one job: {:.1} MB at most", megabytes(child.id(), "VmHWM"));
