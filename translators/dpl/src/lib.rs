@@ -9,6 +9,7 @@ mod commands;
 mod fonts;
 mod format;
 mod layout;
+mod ledger;
 mod machine;
 mod measures;
 mod reader;

@@ -1,6 +1,6 @@
 //! The status flags of `SOH A`, `SOH a` and `SOH F`, in both directions.
 
-use label::{Control, Fault, PrinterStatus, Remote};
+use label::{Control, Fault, Habits, Ledger, PrinterStatus, Remote};
 
 /// Interpreter busy, paper fault, ribbon fault, batch running, printing, paused, label presented, rewinder fault.
 pub fn flags(status: PrinterStatus) -> [bool; 8] {
@@ -65,6 +65,25 @@ impl Remote for DplRemote {
             (Control::Feed, _) => b"\x02F\r",
             (Control::Cut, _) => b"\x02o\r",
         }
+    }
+
+    fn habits(&self) -> Habits {
+        let mut habits = Habits::default();
+        habits.cancels_one_format = true;
+        // `SOH E` has four digits, and 9999 means without end to newer printers.
+        habits.largest_run = Some(9998);
+        // `X` ends a format without printing it, and means nothing outside one.
+        habits.discard = b"\rX\r";
+        habits.immediate_commands = &[b"\x01A", b"\x01a", b"\x01E", b"\x01e", b"\x01F", b"\x01B", b"\x01C"];
+        habits
+    }
+
+    fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {
+        crate::ledger::with_copies(label, copies)
+    }
+
+    fn follow(&self, ledger: &mut Ledger, commands: &[u8], labels: u64) {
+        crate::ledger::follow(ledger, commands, labels);
     }
 }
 

@@ -15,7 +15,7 @@ use crate::soft_font::SoftFont;
 use crate::syntax::{Command, from_hex};
 
 pub const RAM: u8 = b'D';
-const FLASH: &[u8] = b"BFGXY";
+pub const FLASH: &[u8] = b"BFGXY";
 /// A file in flash starts with this; the last byte is the version.
 const MAGIC: &[u8] = b"LBDPL\x01";
 

@@ -7,6 +7,7 @@ mod content;
 mod fault;
 mod fields;
 mod format;
+mod ledger;
 mod machine;
 mod memory;
 mod reader;

@@ -1,6 +1,6 @@
 //! Feeds the machine from the stream and from recalled files.
 
-use label::{Environment, Event, Input, Position, Reader};
+use label::{Environment, Event, Input, Position, Reader, Receipt};
 
 use crate::format::Place;
 use crate::machine::Machine;
@@ -80,5 +80,9 @@ impl Reader for JscriptReader {
 
     fn cancel_run(&mut self) {
         self.machine.cancel_run();
+    }
+
+    fn receipt(&self) -> Option<Receipt> {
+        Some(self.machine.receipt.clone())
     }
 }

@@ -1,6 +1,10 @@
 //! A cab printer's status: as the reader reports it, and as a real printer is asked for it.
 
-use label::{Control, Fault, PrinterStatus, Remote};
+use std::time::Duration;
+
+use label::{Control, Fault, Habits, Ledger, PrinterStatus, Remote, Report};
+
+use crate::ledger;
 
 /// The first letter for each fault is the one that is reported.
 const ERROR_LETTERS: [(u8, Fault); 8] = [
@@ -51,14 +55,20 @@ impl Remote for JscriptRemote {
     }
 
     fn parse_status(&self, reply: &[u8]) -> Option<PrinterStatus> {
+        self.parse_report(reply).map(|report| report.status)
+    }
+
+    /// The answer to `ESC j`, if that was asked, is the line before the status.
+    fn parse_report(&self, reply: &[u8]) -> Option<Report> {
         let is_flag = |byte: &u8| matches!(byte, b'Y' | b'N');
         let is_short = |w: &[u8]| is_flag(&w[0]) && w[2..8].iter().all(u8::is_ascii_digit) && is_flag(&w[8]);
-        let (short, rest) = reply[reply.windows(9).position(is_short)?..].split_at(9);
+        let (before, rest) = reply.split_at(reply.windows(9).rposition(is_short)?);
+        let (short, rest) = rest.split_at(9);
         let rest = rest.trim_ascii_start();
-        let extended = &rest[..rest.iter().position(|&byte| byte == b'\r')?];
+        let extended = &rest[..rest.iter().position(|&byte| byte == b'\r').filter(|&length| length > 0)?];
         let flag = |index: usize| extended.get(index) == Some(&b'Y');
         let known = ERROR_LETTERS.iter().find(|(letter, fault)| *letter == short[1] && *fault != Fault::Offline);
-        Some(PrinterStatus {
+        let mut report = Report::new(PrinterStatus {
             // A network error, such as a missing time server, does not stop a printer that answers.
             fault: (!b"-n".contains(&short[1])).then(|| known.map_or(Fault::Other, |(_, fault)| *fault)),
             paused: flag(0),
@@ -67,7 +77,39 @@ impl Remote for JscriptRemote {
             ribbon_low: flag(4),
             paper_low: flag(5),
             label_presented: flag(6),
-        })
+        });
+        let name = before.trim_ascii().rsplit(|&byte| byte == b'\r').next().filter(|name| !name.is_empty());
+        report.mark = name.map(|name| String::from_utf8_lossy(name).into_owned());
+        Some(report)
+    }
+
+    fn habits(&self) -> Habits {
+        let mut habits = Habits::default();
+        habits.query_gap = Duration::from_millis(500);
+        habits.deaf_after_cancel = Duration::from_secs(3);
+        habits.largest_run = Some(999_999);
+        // A bare line end could turn half of `A 12` into `A 1`, or into the endless `A`. Alone, this is a comment.
+        habits.discard = b";[NO]\r\n";
+        habits.discards_by_cancel = true;
+        habits.end_of_binary = b"\x1b.";
+        habits.mark_query = b"\x1bj";
+        habits.immediate_commands = &[b"\x1bs", b"\x1bz", b"\x1bi", b"\x1bj", b"\x1bp0", b"\x1bp1", b"\x1bc", b"\x1bt"];
+        habits
+    }
+
+    fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {
+        let line = ledger::amount_line(label)?;
+        Some([&label[..line.start], format!("A {copies}").as_bytes(), &label[line.end..]].concat())
+    }
+
+    /// `j` names a job or a part of one, and has to follow `J`.
+    fn with_mark(&self, label: &[u8], mark: &str) -> Option<Vec<u8>> {
+        let (before, amount) = label.split_at(ledger::amount_line(label)?.start);
+        Some([before, format!("j {mark}\r\n").as_bytes(), amount].concat())
+    }
+
+    fn follow(&self, ledger: &mut Ledger, commands: &[u8], labels: u64) {
+        ledger::follow(ledger, commands, labels);
     }
 
     fn control(&self, control: Control, _paused: bool) -> &'static [u8] {

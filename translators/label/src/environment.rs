@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use jiff::civil::DateTime;
 
-use crate::{FileName, Length, MemoryStorage, PrinterStatus, Resolution, Size, Storage};
+use crate::{FileName, Length, MemoryStorage, PrinterStatus, Receipt, Resolution, Size, Storage};
 
 #[derive(Clone)]
 pub struct Environment {
@@ -93,6 +93,11 @@ impl Clock for DateTime {
 /// The state of the real printer, from which status queries are answered.
 pub trait StatusSource: Send + Sync {
     fn status(&self) -> PrinterStatus;
+
+    /// Of the last labels that have come out. With `None`, a label counts as printed once it is read.
+    fn last_printed(&self) -> Option<Receipt> {
+        None
+    }
 }
 
 /// A state that never changes.

@@ -9,6 +9,7 @@ mod diagnostic;
 mod downloads;
 mod environment;
 mod input;
+mod ledger;
 mod model;
 mod reader;
 mod settings;
@@ -28,11 +29,12 @@ pub use environment::{
     Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, StatusSource,
 };
 pub use input::Input;
+pub use ledger::{Kept, Ledger, LedgerEntry, LedgerUse};
 pub use model::{Content, Field, Image, Ink, Label, TagBank, TagOperation};
 pub use reader::{Control, Copies, Event, Reader};
 pub use settings::{Finish, Method, Settings, Tracking};
 pub use shape::{Geometry, LineEnd, Paint, Pattern, Shape};
-pub use status::{Fault, PrinterStatus, Remote};
+pub use status::{Fault, Habits, PrinterStatus, Receipt, Remote, Report};
 pub use storage::{FileName, MemoryStorage, Storage, StoredFile};
 pub use symbology::*;
 pub use text::{Align, Cell, CellDesign, Face, Font, FontFile, Style, Text};

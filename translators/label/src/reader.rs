@@ -1,6 +1,6 @@
 //! The interface of a language's reader: a printer in software.
 
-use crate::{Diagnostic, Input, Label, Position};
+use crate::{Diagnostic, Input, Label, Position, Receipt};
 
 /// Reads a stream as its printer would. It does no I/O but through its [`crate::Environment`].
 ///
@@ -17,6 +17,11 @@ pub trait Reader: Send {
 
     /// Drops the rest of the run of labels that is being given out.
     fn cancel_run(&mut self);
+
+    /// What hosts are to be told once the label of the last [`Event::Print`] has printed, if they can ask.
+    fn receipt(&self) -> Option<Receipt> {
+        None
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

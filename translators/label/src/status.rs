@@ -1,6 +1,8 @@
 //! A printer's state, in terms that every language can report.
 
-use crate::Control;
+use std::time::Duration;
+
+use crate::{Control, Ledger};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PrinterStatus {
@@ -43,6 +45,66 @@ impl Fault {
     }
 }
 
+/// A printer's answer to a status query, with all that it tells of the labels that the printer holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Its `labels_left` counts only the copies of the label that is printing.
+    pub status: PrinterStatus,
+    /// `false` if the answer names only a fault, and says nothing of labels.
+    pub has_counts: bool,
+    /// The formats that wait behind the one that is printing, if the printer counts them.
+    pub formats_waiting: Option<u64>,
+    /// The mark of the last label that has printed; see [`Remote::with_mark`].
+    pub mark: Option<String>,
+}
+
+impl Report {
+    pub fn new(status: PrinterStatus) -> Report {
+        Report { status, has_counts: true, formats_waiting: None, mark: None }
+    }
+}
+
+/// What a sender has to know of a make of printer, so that it neither loses nor damages a label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Habits {
+    /// The least time between two status queries.
+    pub query_gap: Duration,
+    /// For how long the printer ignores what follows a cancel.
+    pub deaf_after_cancel: Duration,
+    /// Its "cancel all" drops one format and pauses, so it has to be repeated until the printer is empty.
+    pub cancels_one_format: bool,
+    /// The most copies that it counts down as one run, if there is a limit.
+    pub largest_run: Option<u64>,
+    /// Drops a label that has partly arrived, and leaves whole ones alone.
+    pub discard: &'static [u8],
+    /// Only a cancel is sure to drop a label that has partly arrived, so an idle printer gets that instead.
+    pub discards_by_cancel: bool,
+    /// Ends binary data that was cut short, and that keeps the printer from seeing queries.
+    pub end_of_binary: &'static [u8],
+    /// Sent before the status query, it makes the answer hold a mark.
+    pub mark_query: &'static [u8],
+    /// The status queries, pauses and cancels that act on arrival, wherever in a job they stand.
+    pub immediate_commands: &'static [&'static [u8]],
+}
+
+/// What a host can ask about a label once it has printed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Receipt {
+    /// The name that the host gave the label's job.
+    pub job: String,
+    /// The value that the label has set aside for the host, if any.
+    pub info: Option<String>,
+}
+
+impl Receipt {
+    pub fn new(job: String, info: Option<String>) -> Receipt {
+        Receipt { job, info }
+    }
+}
+
 /// How to question and steer a real printer in its language.
 pub trait Remote: Send + Sync {
     fn status_query(&self) -> &'static [u8];
@@ -52,4 +114,28 @@ pub trait Remote: Send + Sync {
 
     /// The command for `control`; empty if there is none. `paused` is the printer's state, as some only toggle it.
     fn control(&self, control: Control, paused: bool) -> &'static [u8];
+
+    /// As [`Remote::parse_status`], with all else that the answer tells.
+    fn parse_report(&self, reply: &[u8]) -> Option<Report> {
+        self.parse_status(reply).map(Report::new)
+    }
+
+    fn habits(&self) -> Habits {
+        Habits::default()
+    }
+
+    /// The commands of one label with another number of copies. `None` if their quantity cannot be found.
+    fn with_copies(&self, _label: &[u8], _copies: u64) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// The commands of one label, with a mark of letters, digits and hyphens that the printer reports once the label
+    /// has printed. `None` if the printer has no such thing.
+    fn with_mark(&self, _label: &[u8], _mark: &str) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Notes what a host's commands leave in the printer and what they rely on. They reach from one
+    /// [`crate::Event::Boundary`] to the next, and print this many labels.
+    fn follow(&self, _ledger: &mut Ledger, _commands: &[u8], _labels: u64) {}
 }

@@ -12,6 +12,10 @@ pub trait Writer: Send {
 
     /// Ends the job: gives the commands that delete its downloads, and forgets what the printer holds.
     fn finish(&mut self) -> Vec<u8>;
+
+    /// Gives the job a number before its first label, so that its downloads do not replace those of a job that still
+    /// waits in the printer.
+    fn number_job(&mut self, _number: u64) {}
 }
 
 #[derive(Clone, Debug, Default)]

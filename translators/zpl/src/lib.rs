@@ -10,6 +10,7 @@ mod commands;
 mod fonts;
 mod format;
 mod layout;
+mod ledger;
 mod machine;
 mod reader;
 mod status;

@@ -1,6 +1,6 @@
 //! The status replies of a Zebra printer, both as we give them and as we read them.
 
-use label::{Control, Dots, Fault, Finish, Method, PrinterStatus, Remote, Settings, Tracking};
+use label::{Control, Dots, Fault, Finish, Habits, Ledger, Method, PrinterStatus, Remote, Report, Settings, Tracking};
 
 /// The bit of each fault among the errors of `~HQES`.
 const ERROR_BITS: [(Fault, u32); 5] =
@@ -69,8 +69,8 @@ fn error_bits(frames: &[&str]) -> Option<(u32, u32)> {
     Some((bits("ERRORS:")?, bits("WARNINGS:").unwrap_or(0)))
 }
 
-/// The last whole answer to `~HS`.
-fn parse_host_status(frames: &[&str]) -> Option<PrinterStatus> {
+/// The last whole answer to `~HS`, and its count of formats.
+fn parse_host_status(frames: &[&str]) -> Option<(PrinterStatus, u64)> {
     let strings: Vec<Vec<&str>> = frames.iter().map(|frame| frame.split(',').map(str::trim).collect()).collect();
     let answer = strings.windows(3).rfind(|three| three[0].len() >= 12 && three[1].len() >= 9)?;
     let (first, second) = (&answer[0], &answer[1]);
@@ -83,14 +83,15 @@ fn parse_host_status(frames: &[&str]) -> Option<PrinterStatus> {
         (first[9], Fault::Other),
     ];
     let (formats, labels_left): (u64, u64) = (first[4].parse().ok()?, second[8].parse().ok()?);
-    Some(PrinterStatus {
+    let status = PrinterStatus {
         fault: faults.into_iter().find(|(flag, _)| *flag == "1").map(|(_, fault)| fault),
         paused: first[2] == "1",
         busy: formats > 0 || labels_left > 0,
         labels_left,
         label_presented: second[7] == "1",
         ..PrinterStatus::default()
-    })
+    };
+    Some((status, formats))
 }
 
 /// Questions a real printer with `~HQES` and `~HS`. Old models lack the first, and some do not answer the second while
@@ -104,6 +105,10 @@ impl Remote for ZplRemote {
     }
 
     fn parse_status(&self, reply: &[u8]) -> Option<PrinterStatus> {
+        self.parse_report(reply).map(|report| report.status)
+    }
+
+    fn parse_report(&self, reply: &[u8]) -> Option<Report> {
         let text = String::from_utf8_lossy(reply);
         let frames: Vec<&str> =
             text.split('\x02').skip(1).filter_map(|frame| Some(frame.split_once('\x03')?.0)).collect();
@@ -111,8 +116,28 @@ impl Remote for ZplRemote {
         let named = ERROR_BITS.iter().find(|(_, bit)| errors & bit != 0).map(|&(fault, _)| fault);
         let fault = named.or((errors & !PAUSED_BIT != 0).then_some(Fault::Other));
         let stopped = fault.map(|_| PrinterStatus { paused: errors & PAUSED_BIT != 0, ..PrinterStatus::default() });
-        let status = parse_host_status(&frames).or(stopped)?;
-        Some(PrinterStatus { fault: fault.or(status.fault), paper_low: warnings & PAPER_LOW_BIT != 0, ..status })
+        let (status, formats_waiting) = parse_host_status(&frames).unzip();
+        let status = status.or(stopped)?;
+        let paper_low = warnings & PAPER_LOW_BIT != 0;
+        let mut report = Report::new(PrinterStatus { fault: fault.or(status.fault), paper_low, ..status });
+        report.has_counts = formats_waiting.is_some();
+        report.formats_waiting = formats_waiting;
+        Some(report)
+    }
+
+    fn habits(&self) -> Habits {
+        let mut habits = Habits::default();
+        habits.discard = b"~JX";
+        habits.immediate_commands = &[b"~HS", b"~HQES", b"~PP", b"~PS", b"~JA", b"~JP"];
+        habits
+    }
+
+    fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {
+        crate::ledger::with_copies(label, copies)
+    }
+
+    fn follow(&self, ledger: &mut Ledger, commands: &[u8], _labels: u64) {
+        crate::ledger::follow(ledger, commands);
     }
 
     fn control(&self, control: Control, paused: bool) -> &'static [u8] {

@@ -58,6 +58,7 @@ impl Machine {
 
     fn answer(&self, letter: u8) -> Option<String> {
         let (status, panel) = (self.environment.status.status(), self.panel());
+        let printed = || self.environment.status.last_printed();
         Some(match letter {
             b's' => status::short(&status, panel.syntax_error),
             b'z' => status::extended(&status, [panel.external_pause, panel.external_start]),
@@ -66,8 +67,8 @@ impl Machine {
                 let (state, line) = self.environment.program.as_ref().map_or(('I', 0), |program| program.state());
                 format!("{state}{:05}", line.min(99_999))
             }
-            b'i' => format!("{}\r", panel.info),
-            b'j' => format!("{}\r", panel.job_id),
+            b'i' => format!("{}\r", printed().map_or(panel.info.clone(), |last| last.info.unwrap_or_default())),
+            b'j' => format!("{}\r", printed().map_or(panel.job_id.clone(), |last| last.job)),
             b'l' => {
                 let height = self.format.size.or(self.environment.media).map(|size| size.height);
                 let pitch = height.map(|height| height + self.format.settings.gap.unwrap_or(Length::ZERO));

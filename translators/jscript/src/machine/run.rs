@@ -1,6 +1,6 @@
 //! The `A` command: turns the format into labels, one a step.
 
-use label::{Copies, Diagnostic, Event, Label, Length, Point, Prompt};
+use label::{Copies, Diagnostic, Event, Label, Length, Point, Prompt, Receipt};
 
 use super::panel::Demand;
 use super::{Machine, Phase};
@@ -115,6 +115,7 @@ impl Machine {
         };
         let (distance, columns) = self.format.columns.unwrap_or((Length::ZERO, 1));
         let mut label = self.blank_label(run, distance * (columns - 1) as f64);
+        self.receipt = Receipt::new(self.job_id.clone(), None);
         let (filled, mut rows) = (columns.min(left), (left / columns).max(1));
         for column in 0..filled {
             let values = self.fill(run, &mut label, distance * column as f64)?;
@@ -216,7 +217,8 @@ impl Machine {
             field.kept.insert(*column, Kept { value: value.clone(), since: Some(field.printed) });
         }
         if let Some(info) = values.info.clone().filter(|_| !preview) {
-            self.panel().info = info;
+            self.panel().info = info.clone();
+            self.receipt.info = Some(info);
         }
         Ok(values)
     }

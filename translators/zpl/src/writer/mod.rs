@@ -72,6 +72,10 @@ impl Writer for ZplWriter {
     fn finish(&mut self) -> Vec<u8> {
         std::mem::replace(self, ZplWriter::new(self.target)).pictures.deletion().into_bytes()
     }
+
+    fn number_job(&mut self, number: u64) {
+        self.pictures.job = Some(number);
+    }
 }
 
 fn page(label: &Label) -> Result<String, Diagnostic> {

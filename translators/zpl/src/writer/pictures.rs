@@ -24,13 +24,15 @@ pub struct Pictures {
     /// Each with its number and its download.
     stored: HashMap<Bitmap, (usize, Arc<[u8]>)>,
     stored_bytes: usize,
+    /// `~DG` acts on arrival, while earlier jobs may still wait for their pictures. So each job has names of its own.
+    pub job: Option<u64>,
 }
 
 impl Pictures {
     /// The fields that draw the sprite. A download that they need goes into `written`.
     pub fn place(&mut self, sprite: &Sprite, ink: Ink, written: &mut Written) -> String {
         match self.recall(&sprite.bitmap, written) {
-            Some(number) => format!("{}^XG{},1,1^FS\n", open(sprite, 0, ink), name(number)),
+            Some(number) => format!("{}^XG{},1,1^FS\n", open(sprite, 0, ink), self.name(number)),
             None => inline(sprite, ink),
         }
     }
@@ -51,7 +53,7 @@ impl Pictures {
             return None;
         }
         let number = self.stored.len();
-        let download = format!("~DG{},{},{},{}\n", name(number), bytes.len(), bitmap.stride(), to_z64(bytes));
+        let download = format!("~DG{},{},{},{}\n", self.name(number), bytes.len(), bitmap.stride(), to_z64(bytes));
         written.bytes.extend(download.bytes());
         self.stored_bytes += bytes.len();
         self.stored.insert(bitmap.clone(), (number, download.into_bytes().into()));
@@ -59,13 +61,23 @@ impl Pictures {
     }
 
     pub fn deletion(self) -> String {
-        let fields: String = (0..self.stored.len()).map(|number| format!("^ID{}^FS", name(number))).collect();
+        let fields: String = (0..self.stored.len()).map(|number| format!("^ID{}^FS", self.name(number))).collect();
         if fields.is_empty() { fields } else { format!("^XA{fields}^XZ\n") }
+    }
+
+    /// A name has at most eight characters.
+    fn name(&self, number: usize) -> String {
+        match self.job {
+            Some(job) => format!("R:L{}{}.GRF", base_36(job, 4), base_36(number as u64, 3)),
+            None => format!("R:LBR{number:05}.GRF"),
+        }
     }
 }
 
-fn name(number: usize) -> String {
-    format!("R:LBR{number:05}.GRF")
+/// The last `digits` digits of the number.
+fn base_36(number: u64, digits: u32) -> String {
+    let digit = |place| char::from_digit((number / 36u64.pow(place) % 36) as u32, 36);
+    (0..digits).rev().filter_map(digit).collect::<String>().to_ascii_uppercase()
 }
 
 fn open(sprite: &Sprite, row: usize, ink: Ink) -> String {

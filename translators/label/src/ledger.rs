@@ -1,0 +1,225 @@
+//! The commands that would bring a printer's working memory back after a power cut.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// What a command leaves in a printer. A printer gets them back in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Kept {
+    /// It holds for all later labels, such as the unit of length.
+    Setting,
+    /// A picture, font or format with a name.
+    Download,
+    /// A part of the last label, which a host may change and print again.
+    Layout,
+}
+
+/// Commands that put one thing into a printer's memory, and print nothing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LedgerEntry {
+    pub kind: Kept,
+    pub name: String,
+    pub commands: Arc<[u8]>,
+}
+
+/// What some commands have done with a [`Ledger`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LedgerUse {
+    /// Earlier entries that the commands rely on, in the order in which a printer needs them.
+    pub needed: Vec<LedgerEntry>,
+    /// The entries that were made, replaced or removed.
+    pub changed: BTreeSet<(Kept, String)>,
+    /// The commands rely on a layout that cannot be sent again.
+    pub lacks_layout: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Slot {
+    /// Entries of one kind go to a printer in the order in which they were first made.
+    rank: u64,
+    commands: Arc<[u8]>,
+}
+
+/// What a host has left in a printer, in the host's own commands. [`crate::Remote::follow`] keeps it up to date.
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    slots: BTreeMap<(Kept, String), Slot>,
+    next_rank: u64,
+    bytes: usize,
+    capacity: usize,
+    is_layout_lost: bool,
+    needed: BTreeMap<(Kept, u64), LedgerEntry>,
+    changed: BTreeSet<(Kept, String)>,
+    lacks_layout: bool,
+}
+
+/// What each entry costs besides its commands, so that empty ones cannot pile up.
+const OVERHEAD: usize = 4096;
+
+impl Ledger {
+    /// Once it holds more than `capacity` bytes, the oldest downloads are forgotten.
+    pub fn new(capacity: usize) -> Ledger {
+        Ledger {
+            slots: BTreeMap::new(),
+            next_rank: 0,
+            bytes: 0,
+            capacity,
+            is_layout_lost: false,
+            needed: BTreeMap::new(),
+            changed: BTreeSet::new(),
+            lacks_layout: false,
+        }
+    }
+
+    /// In the order in which a printer needs them.
+    pub fn entries(&self) -> Vec<LedgerEntry> {
+        let mut slots: Vec<_> = self.slots.iter().collect();
+        slots.sort_by_key(|((kind, _), slot)| (*kind, slot.rank));
+        slots.into_iter().map(|((kind, name), slot)| entry(*kind, name, slot)).collect()
+    }
+
+    /// The entries of one kind, in the order in which a printer needs them.
+    pub fn entries_of(&self, kind: Kept) -> Vec<LedgerEntry> {
+        let mut slots: Vec<_> = self.slots_of(kind).collect();
+        slots.sort_by_key(|(_, slot)| slot.rank);
+        slots.into_iter().map(|(name, slot)| entry(kind, name, slot)).collect()
+    }
+
+    fn slots_of(&self, kind: Kept) -> impl Iterator<Item = (&str, &Slot)> {
+        let from_kind_on = self.slots.range((kind, String::new())..);
+        from_kind_on.take_while(move |((own, _), _)| *own == kind).map(|((_, name), slot)| (name.as_str(), slot))
+    }
+
+    pub fn get(&self, kind: Kept, name: &str) -> Option<Arc<[u8]>> {
+        self.slots.get(&(kind, name.to_owned())).map(|slot| slot.commands.clone())
+    }
+
+    pub fn put(&mut self, kind: Kept, name: &str, commands: impl Into<Arc<[u8]>>) {
+        if kind == Kept::Layout && self.is_layout_lost {
+            return;
+        }
+        let key = (kind, name.to_owned());
+        let commands = commands.into();
+        self.next_rank += 1;
+        let rank = self.slots.get(&key).map_or(self.next_rank, |old| old.rank);
+        self.bytes += commands.len() + OVERHEAD;
+        if let Some(old) = self.slots.insert(key.clone(), Slot { rank, commands }) {
+            self.bytes -= old.commands.len() + OVERHEAD;
+        }
+        self.changed.insert(key);
+        while self.bytes > self.capacity {
+            let oldest = self.slots_of(Kept::Download).min_by_key(|(_, slot)| slot.rank);
+            let Some(oldest) = oldest.map(|(name, _)| name.to_owned()) else { return self.lose_layout() };
+            self.remove(Kept::Download, |name| name == oldest);
+        }
+    }
+
+    pub fn remove(&mut self, kind: Kept, matches: impl Fn(&str) -> bool) {
+        let names: Vec<String> =
+            self.slots_of(kind).map(|(name, _)| name).filter(|name| matches(name)).map(str::to_owned).collect();
+        for name in names {
+            let key = (kind, name);
+            self.bytes -= self.slots.remove(&key).map_or(0, |slot| slot.commands.len() + OVERHEAD);
+            self.changed.insert(key);
+        }
+    }
+
+    /// The printer is reset.
+    pub fn clear(&mut self) {
+        self.remove(Kept::Setting, |_| true);
+        self.remove(Kept::Download, |_| true);
+        self.start_layout();
+    }
+
+    pub fn start_layout(&mut self) {
+        self.remove(Kept::Layout, |_| true);
+        self.is_layout_lost = false;
+    }
+
+    /// For a layout that would not print the same if it were sent again, such as one whose counter would restart.
+    pub fn lose_layout(&mut self) {
+        self.remove(Kept::Layout, |_| true);
+        self.changed.insert((Kept::Layout, String::new()));
+        self.is_layout_lost = true;
+    }
+
+    /// The commands rely on these entries as they are now. Those that the commands have made themselves do not count.
+    pub fn need(&mut self, kind: Kept, matches: impl Fn(&str) -> bool) {
+        let is_own_layout = self.changed.iter().any(|(changed, _)| *changed == Kept::Layout);
+        self.lacks_layout |= kind == Kept::Layout && self.is_layout_lost && !is_own_layout;
+        let is_earlier = |name: &str| !self.changed.contains(&(kind, name.to_owned()));
+        let found = self.slots_of(kind).filter(|(name, _)| matches(name) && is_earlier(name));
+        let found: Vec<_> = found.map(|(name, slot)| ((kind, slot.rank), entry(kind, name, slot))).collect();
+        self.needed.extend(found);
+    }
+
+    /// What the commands have needed and changed since the last call.
+    pub fn take_use(&mut self) -> LedgerUse {
+        LedgerUse {
+            needed: std::mem::take(&mut self.needed).into_values().collect(),
+            changed: std::mem::take(&mut self.changed),
+            lacks_layout: std::mem::take(&mut self.lacks_layout),
+        }
+    }
+
+    /// Takes the other's settings and layout, and makes the `chosen` downloads as they are there.
+    pub fn take_over(&mut self, other: &Ledger, chosen: &BTreeSet<String>) {
+        self.remove(Kept::Setting, |_| true);
+        self.remove(Kept::Download, |name| chosen.contains(name));
+        self.start_layout();
+        for kind in [Kept::Setting, Kept::Layout] {
+            other.entries_of(kind).into_iter().for_each(|entry| self.put(kind, &entry.name, entry.commands));
+        }
+        for name in chosen {
+            other.get(Kept::Download, name).into_iter().for_each(|commands| self.put(Kept::Download, name, commands));
+        }
+        self.is_layout_lost = other.is_layout_lost;
+        self.take_use();
+    }
+}
+
+fn entry(kind: Kept, name: &str, slot: &Slot) -> LedgerEntry {
+    LedgerEntry { kind, name: name.to_owned(), commands: slot.commands.clone() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(entries: &[LedgerEntry]) -> Vec<&str> {
+        entries.iter().map(|entry| entry.name.as_str()).collect()
+    }
+
+    #[test]
+    fn commands_need_only_what_earlier_ones_have_left() {
+        let mut ledger = Ledger::new(1 << 20);
+        ledger.put(Kept::Download, "LOGO", *b"old");
+        ledger.put(Kept::Download, "FONT", *b"font");
+        ledger.put(Kept::Setting, "unit", *b"mm");
+        ledger.take_use();
+        ledger.put(Kept::Download, "LOGO", *b"new");
+        ledger.need(Kept::Download, |_| true);
+        ledger.need(Kept::Setting, |_| true);
+        assert_eq!(names(&ledger.take_use().needed), ["unit", "FONT"]);
+    }
+
+    #[test]
+    fn a_full_ledger_forgets_its_oldest_download() {
+        let mut ledger = Ledger::new(2 * OVERHEAD + 100);
+        ["B", "A", "C"].into_iter().for_each(|name| ledger.put(Kept::Download, name, *b"x"));
+        assert_eq!(names(&ledger.entries()), ["A", "C"]);
+    }
+
+    #[test]
+    fn a_lost_layout_is_missed_only_by_later_commands() {
+        let mut ledger = Ledger::new(1 << 20);
+        ledger.lose_layout();
+        ledger.need(Kept::Layout, |_| true);
+        assert!(!ledger.take_use().lacks_layout);
+        ledger.need(Kept::Layout, |_| true);
+        assert!(ledger.take_use().lacks_layout);
+    }
+}
