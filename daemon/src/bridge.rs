@@ -1,7 +1,7 @@
 //! The running daemon's parts, and how a configuration is put in force.
 
 use std::collections::BTreeMap;
-use std::fs::{DirBuilder, File};
+use std::fs::DirBuilder;
 use std::os::unix::fs::DirBuilderExt;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -15,9 +15,10 @@ use tracing::{error, warn};
 use crate::card::Card;
 use crate::config::{Config, PortConfig};
 use crate::desk::Desk;
-use crate::intake::{self, Entrance};
+use crate::intake::{self, Entrance, HostOrder};
 use crate::language::Language;
-use crate::printer::Printer;
+use crate::lock_file::LockFile;
+use crate::printer::{Printer, STOP_WITHIN};
 use crate::spool::{Job, Spool};
 
 pub struct Bridge {
@@ -25,12 +26,12 @@ pub struct Bridge {
     pub desk: Arc<Desk>,
     config: RwLock<Arc<Config>>,
     printers: RwLock<BTreeMap<String, Arc<Printer>>>,
-    couriers: Mutex<Vec<JoinHandle<()>>>,
+    pub host_order: HostOrder,
     /// Two daemons on one spool would print everything twice.
-    _lock: File,
+    pub lock: Mutex<LockFile>,
+    /// By printer, removed ones too.
+    deliveries: Mutex<BTreeMap<String, JoinHandle<()>>>,
 }
-
-pub const LOCK_FILE: &str = "lock";
 
 impl Bridge {
     /// Opens the spool and takes over from the last daemon. Nothing is delivered before [`Bridge::apply`].
@@ -38,16 +39,11 @@ impl Bridge {
         let folder = &config.state_dir;
         // Labels hold people's addresses.
         let made = DirBuilder::new().recursive(true).mode(0o750).create(folder);
-        let lock = made.and_then(|()| File::create(folder.join(LOCK_FILE)));
-        let lock = lock.with_context(|| format!("cannot write to the state directory {}", folder.display()))?;
-        // A daemon that has just been killed, or `labelbridge status`, holds the lock for a moment.
-        let is_locked =
-            (0..40).any(|_| lock.try_lock().inspect_err(|_| std::thread::sleep(Duration::from_millis(25))).is_ok());
-        ensure!(is_locked, "another labelbridge already uses {}", folder.display());
+        made.with_context(|| format!("cannot write to the state directory {}", folder.display()))?;
+        let lock = Mutex::new(LockFile::take(folder)?);
         let spool = Arc::new(Spool::open(folder)?);
-        let policies = config.printers.iter().map(|printer| (printer.name.clone(), printer.in_doubt)).collect();
-        for (job, labels) in spool.recover(policies)?.into_iter().filter(|(_, labels)| *labels > 0) {
-            warn!(job, in_doubt = labels, "labels were in flight when the daemon ended, and are in doubt");
+        for (job, printer) in spool.recover()? {
+            warn!(printer, job, "{printer}: job {job} was still coming in when the daemon ended, and may lack labels");
         }
         let config = RwLock::new(Arc::new(config.clone()));
         Ok(Bridge {
@@ -55,13 +51,14 @@ impl Bridge {
             desk: Arc::default(),
             config,
             printers: RwLock::default(),
-            couriers: Mutex::default(),
-            _lock: lock,
+            host_order: HostOrder::default(),
+            lock,
+            deliveries: Mutex::default(),
         })
     }
 
     /// Puts a configuration in force, or changes nothing. Printers that stay keep their state and their queue.
-    pub fn apply(&self, config: Config) -> anyhow::Result<()> {
+    pub fn apply(self: &Arc<Bridge>, config: Config) -> anyhow::Result<()> {
         ensure!(config.state_dir == self.config().state_dir, "another state_dir needs a restart");
         let (old, mut printers) = (self.printers.read().clone(), BTreeMap::new());
         for settings in &config.printers {
@@ -74,20 +71,44 @@ impl Bridge {
         }
         for settings in &config.printers {
             let printer = &printers[&settings.name];
-            printer.configure(settings, config.only_relays_to(&settings.name));
+            printer.configure(settings, &config);
             printer
                 .databases
                 .map(config.databases.iter().map(|database| (database.address.clone(), database.uri.clone())));
             if !old.contains_key(&settings.name) {
-                self.couriers.lock().push(printer.start()?);
+                let mut deliveries = self.deliveries.lock();
+                let former = deliveries.remove(&settings.name);
+                deliveries.insert(settings.name.clone(), printer.start(former)?);
             }
         }
         old.iter().filter(|(name, _)| !printers.contains_key(*name)).for_each(|(_, printer)| printer.stop());
         config.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
-        self.spool.limit(config.limits.spool_bytes);
+        self.spool.set_limit(config.limits.spool_bytes, config.printers.len());
         self.desk.set_patience(if config.web.is_some() { config.limits.prompt() } else { Duration::ZERO });
         (*self.printers.write(), *self.config.write()) = (printers, Arc::new(config));
+        self.forget_unused_readers();
+        for printer in self.removed_printers().unwrap_or_default() {
+            warn!(printer, "{printer}: jobs wait for this printer, which is not configured; move or cancel them");
+        }
         Ok(())
+    }
+
+    fn forget_unused_readers(self: &Arc<Bridge>) {
+        let config = self.config();
+        for printer in self.printers.read().clone().into_values() {
+            let ports =
+                config.ports.iter().filter(|port| port.printer == printer.name).filter_map(|port| self.entrance(port));
+            let entrances = ports.chain([Arc::new(Entrance::new(self, printer.clone(), String::new()))]);
+            let environments =
+                entrances.flat_map(|entrance| Language::ALL.map(|language| entrance.scope(language, None).environment));
+            printer.memory.keep_only(&environments.collect::<Vec<_>>());
+        }
+    }
+
+    /// The printers that jobs wait for, and that the configuration does not have.
+    pub fn removed_printers(&self) -> crate::spool::Result<Vec<String>> {
+        let config = self.config();
+        Ok(self.spool.printers_with_jobs()?.into_iter().filter(|name| config.printer(name).is_none()).collect())
     }
 
     pub fn config(&self) -> Arc<Config> {
@@ -116,12 +137,19 @@ impl Bridge {
         self.config().port_of(job).and_then(|port| self.entrance(port)).or_else(plain)
     }
 
-    /// Reads failed jobs again where a person has asked for that.
+    /// Reads jobs again where a person has asked for that.
     pub fn resubmit(self: &Arc<Bridge>) -> crate::spool::Result<()> {
         for job in self.spool.take_resubmitted()? {
-            let Some(entrance) = self.entrance_of(&job) else { continue };
-            let input = self.spool.record(job.id)?.0;
-            submit_aside(entrance, job.host, input);
+            match self.entrance_of(&job) {
+                Some(entrance) => drop(aside(entrance, move |entrance| intake::retry(entrance, &job))),
+                None => error!(
+                    printer = job.printer,
+                    job = job.id,
+                    "{}: job {} cannot be retried, because this printer is not configured",
+                    job.printer,
+                    job.id
+                ),
+            }
         }
         Ok(())
     }
@@ -134,17 +162,19 @@ impl Bridge {
             if labels.iter().any(|file| file.name.name().eq_ignore_ascii_case("DEFAULT.LBL"))
                 && !plain.forwards(Language::Jscript)
             {
-                let job = submit_aside(Arc::new(plain), "labelbridge".to_owned(), b"M l LBL;DEFAULT\n".to_vec());
+                let job = aside(Arc::new(plain), |entrance| {
+                    intake::submit(entrance, "labelbridge", b"M l LBL;DEFAULT\n").map(drop)
+                });
                 // Hosts rely on what it sets up, but it may also wait at a prompt.
-                await_threads(&[job], Duration::from_millis(500));
+                await_threads(&[&job], Duration::from_millis(500));
             }
         }
     }
 
-    /// Lets batches that are in flight arrive, for at most `patience`.
-    pub fn stop(&self, patience: Duration) {
+    /// Lets the labels that are in the printers come out.
+    pub fn stop(&self) {
         self.printers.read().values().for_each(|printer| printer.stop());
-        await_threads(&self.couriers.lock(), patience);
+        await_threads(&self.deliveries.lock().values().collect::<Vec<_>>(), STOP_WITHIN + Duration::from_secs(2));
         if let Err(error) = self.spool.sign_off() {
             error!("{error}");
         }
@@ -152,17 +182,21 @@ impl Bridge {
 }
 
 /// On a thread of its own, because the job may wait at a prompt.
-fn submit_aside(entrance: Arc<Entrance>, host: String, input: Vec<u8>) -> JoinHandle<()> {
+fn aside(
+    entrance: Arc<Entrance>,
+    work: impl FnOnce(&Arc<Entrance>) -> Result<(), intake::Refusal> + Send + 'static,
+) -> JoinHandle<()> {
     std::thread::spawn(move || {
-        if let Err(refusal) = intake::submit(&entrance, &host, &input) {
-            error!(printer = entrance.printer.name, "a job was refused: {refusal}");
+        if let Err(refusal) = work(&entrance) {
+            let printer = &entrance.printer.name;
+            error!(printer, "{printer}: a job was refused: {refusal}");
         }
     })
 }
 
-fn await_threads(threads: &[JoinHandle<()>], patience: Duration) {
+fn await_threads(threads: &[&JoinHandle<()>], patience: Duration) {
     let deadline = Instant::now() + patience;
-    while Instant::now() < deadline && !threads.iter().all(JoinHandle::is_finished) {
+    while Instant::now() < deadline && !threads.iter().all(|thread| thread.is_finished()) {
         std::thread::sleep(Duration::from_millis(5));
     }
 }

@@ -4,8 +4,6 @@ use crate::language::Language;
 
 /// How far into a stream the first recognisable command may lie.
 const WINDOW: usize = 16 << 10;
-/// How much may be passed over when nothing is recognised, without cutting a command in two.
-pub const STRIDE: usize = WINDOW - 256;
 
 /// ZPL's `~` commands. Datamax's alternate control codes also begin commands with `~`.
 const ZPL_CONTROL: &str = "CC CD CT DB DE DG DN DS DT DU DY EG HB HD HI HL HM HQ HS HU JA JB JC JD JE JF JG JI JL JN JO JP \
@@ -22,11 +20,12 @@ pub enum Guess {
 /// The language of the job that starts at `bytes`. The answer does not depend on how much more has arrived.
 ///
 /// After a job in the `current` language, only a clear start of another one counts. With no current language, text
-/// that is nobody's command is passed over.
+/// that is nobody's command is passed over, if the clear start of a label follows it.
 pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
     let ended = ended || bytes.len() >= WINDOW;
     let mut rest = &bytes[..bytes.len().min(WINDOW)];
     let undecided = if ended { Guess::Unknown } else { Guess::Wait };
+    let mut has_passed_text = false;
     loop {
         rest = &rest[rest.iter().position(|byte| !b" \t\r\n\0\x0c\x10".contains(byte)).unwrap_or(rest.len())..];
         if rest.starts_with(b"<xpml>") {
@@ -38,7 +37,7 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
             rest = &rest[end + 7..];
             continue;
         }
-        match prefixed(rest, current) {
+        match if has_passed_text { opens_label(rest) } else { prefixed(rest, current) } {
             Guess::Wait => return undecided,
             Guess::Unknown => {}
             found => return found,
@@ -47,19 +46,43 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
         let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && b"^~\x01\x02\x1b".contains(byte));
         let end = rest.iter().skip(1).position(stops).map(|end| end + 1);
         let line = &rest[..end.unwrap_or(rest.len())];
+        if current.is_none() && !is_comment && line.iter().any(|byte| is_control(*byte)) {
+            return Guess::Unknown;
+        }
         if end.is_none() && !ended {
             return Guess::Wait;
         }
         if line.starts_with(b"! U") || line.starts_with(b"{}{") {
             return Guess::Is(Language::Zpl);
         }
-        if starts_jscript(line, end.is_none_or(|end| b"\r\n\x1b".contains(&rest[end])), current.is_none()) {
+        let is_whole = end.is_none_or(|end| b"\r\n\x1b".contains(&rest[end]));
+        if starts_jscript(line, is_whole, current.is_none() && !has_passed_text) {
             return Guess::Is(Language::Jscript);
         }
         if current.is_some() && !is_comment {
             return Guess::Unknown;
         }
+        has_passed_text |= !is_comment;
         rest = &rest[line.len()..];
+    }
+}
+
+fn is_control(byte: u8) -> bool {
+    byte < b' ' && !byte.is_ascii_whitespace() && byte != 0x1a
+}
+
+/// Whether the start of the bytes is text, but for the control codes that begin commands.
+pub fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().take(64).all(|&byte| !is_control(byte) || b"\0\x01\x02\x10\x1b".contains(&byte))
+}
+
+/// The commands that are too clear to be chance, even behind text.
+fn opens_label(bytes: &[u8]) -> Guess {
+    match *bytes {
+        [] | [b'^' | b'~' | 0x02] | [b'^', b'X' | b'x'] | [b'~', b'D'] | [0x02, _] => Guess::Wait,
+        [b'^', b'X' | b'x', b'A' | b'a', ..] | [b'~', b'D', b'G' | b'Y', ..] => Guess::Is(Language::Zpl),
+        [0x02, b'L', ..] | [0x02, b'A'..=b'z', b'\r' | b'\n' | 0x02 | b'0'..=b'9', ..] => Guess::Is(Language::Dpl),
+        _ => Guess::Unknown,
     }
 }
 
@@ -72,9 +95,10 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
         [0x1b, b'*' | b'(' | b')', ..] => Guess::Is(Dpl),
         // Zebra's driver puts these records between formats.
         [0x1b, b'#', ..] => Guess::Unknown,
-        [0x1b, ..] => Guess::Is(Jscript),
+        [0x1b, letter, ..] if current.is_some() || b"!.:?abcfgijloprstxyz".contains(&letter) => Guess::Is(Jscript),
         // ZPL takes STX for ^XA.
         [0x02, b'^', ..] => Guess::Is(Zpl),
+        [0x01, letter, ..] if current.is_none() && !b"#*ABCDEFae".contains(&letter) => Guess::Unknown,
         [0x01 | 0x02, b'!'..=b'z' | 0x1b, ..] => Guess::Is(Dpl),
         // Zebra's drivers start by resetting the command prefixes.
         [b'C', b'T', b'~'] => Guess::Wait,
@@ -191,8 +215,18 @@ mod tests {
     }
 
     #[test]
+    fn noise_is_hardly_ever_taken_for_a_job() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let noise = |_| (0..2000).map(|_| random.u8(..)).collect::<Vec<u8>>();
+        let taken = (0..20_000).map(noise).filter(|noise| detect(noise, true, None) != Guess::Unknown).count();
+        // Those whose first two bytes happen to be a command.
+        assert!(taken < 60, "{taken}");
+    }
+
+    #[test]
     fn prose_is_passed_over_at_the_start_only() {
         assert_eq!(detect(b"Shipping label 1\nhello ^XA", false, None), Guess::Is(Zpl));
+        assert_eq!(detect(b"Vitamins:\nA\nc\n~JA \x1bt\n", true, None), Guess::Unknown);
         assert_eq!(detect(b"hello\nm m\n", false, Some(Zpl)), Guess::Unknown);
         assert_eq!(detect(b"N\nA50,50,0,3,1,1,N,\"EPL\"\nP1\n", true, None), Guess::Unknown);
     }

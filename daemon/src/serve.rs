@@ -18,10 +18,11 @@ use tracing_subscriber::prelude::*;
 use crate::bridge::Bridge;
 use crate::config::{Config, Uri};
 use crate::ports::{Ports, Site};
+use crate::printer::log_cancel;
 use crate::web::Server;
 
-/// How long hosts, and then printers, get to finish when the daemon stops.
-const PATIENCE: Duration = Duration::from_secs(4);
+/// How long hosts get to finish when the daemon stops.
+const HOSTS_END_WITHIN: Duration = Duration::from_secs(4);
 const PRUNE_EVERY: u32 = 60;
 
 pub fn serve(path: Option<&Path>, level: LevelFilter) -> anyhow::Result<()> {
@@ -37,7 +38,7 @@ pub fn serve(path: Option<&Path>, level: LevelFilter) -> anyhow::Result<()> {
         .build()?;
     let bridge = Arc::new(Bridge::open(&config)?);
     let outcome = runtime.block_on(run(&bridge, config, path, inherited));
-    bridge.stop(PATIENCE);
+    bridge.stop();
     runtime.shutdown_background();
     outcome
 }
@@ -82,9 +83,14 @@ async fn run(
             _ = interrupt.recv() => break,
         }
         notify(&[NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect::<Vec<_>>());
-        match Config::load(path).and_then(|config| apply(bridge, &mut ports, &mut web, config)) {
-            Ok(()) => info!("the configuration is reloaded"),
-            Err(error) => error!("the old configuration stays: {error:#}"),
+        let outcome = Config::load(path).and_then(|config| apply(bridge, &mut ports, &mut web, config));
+        let failure = outcome.err().map(|error| format!("{error:#}"));
+        match &failure {
+            None => info!("the configuration is reloaded"),
+            Some(failure) => error!("the old configuration stays: {failure}"),
+        }
+        if let Err(error) = bridge.lock.lock().note_reload(&failure.unwrap_or_default()) {
+            warn!("cannot note the reload's outcome: {error}");
         }
         notify(&[NotifyState::Ready]);
     }
@@ -93,14 +99,14 @@ async fn run(
     drop((ports, web));
     site.stopping.cancel();
     site.connections.close();
-    let _ = tokio::time::timeout(PATIENCE, site.connections.wait()).await;
+    let _ = tokio::time::timeout(HOSTS_END_WITHIN, site.connections.wait()).await;
     Ok(())
 }
 
 /// All that can fail is tried before anything changes.
 fn apply(bridge: &Arc<Bridge>, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
-    let bound = ports.bind(&config.ports)?;
-    let console = web.bind(config.web.as_ref(), ports)?;
+    let bound = ports.bind(&config)?;
+    let console = web.bind(&config, ports)?;
     // Closing a database's connections blocks, which is not allowed on the runtime's own threads.
     std::thread::scope(|scope| scope.spawn(|| bridge.apply(config)).join())
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
@@ -125,7 +131,11 @@ async fn keep_house(bridge: Arc<Bridge>) {
         let chores = spawn_blocking(move || {
             let limits = bridge.config().limits;
             if round % PRUNE_EVERY == 0 {
+                bridge.spool.keep_reserve();
                 bridge.spool.prune(limits.history_days, limits.history_jobs)?;
+            }
+            for (job, printer, by) in bridge.spool.take_unlogged_cancels()? {
+                log_cancel(&printer, &by, &[job]);
             }
             bridge.resubmit()
         });

@@ -1,8 +1,9 @@
 //! One host's bytes, read job by job in whichever language each job is in.
 
-use label::{Diagnostic, Event, Input, Position, Reader};
+use label::{Diagnostic, Event, Input, Position, Reader, Receipt};
 
-use crate::detect::{Guess, detect};
+use crate::detect::{Guess, detect, is_text};
+use crate::foreign::{Foreign, recognise};
 use crate::language::Language;
 
 /// Gives the reader for a language when a stream first needs it.
@@ -16,8 +17,8 @@ pub struct Stream {
     fixed: Option<Language>,
     current: Option<Language>,
     between_jobs: bool,
-    /// Bytes in no known language are being passed over, and that has been said.
-    lost: bool,
+    /// The stream has brought something that is no print job, and all that follows is passed over.
+    is_refused: bool,
     /// The input from `record_start` on, read or not.
     record: Vec<u8>,
     record_start: Position,
@@ -34,7 +35,7 @@ impl Stream {
             fixed,
             current: fixed,
             between_jobs: true,
-            lost: false,
+            is_refused: false,
             record: Vec::new(),
             record_start: Position::START,
             boundary: Position::START,
@@ -57,7 +58,32 @@ impl Stream {
 
     /// The language of the last event.
     pub fn language(&self) -> Option<Language> {
-        self.current
+        self.current.filter(|_| !self.is_refused)
+    }
+
+    fn reader(&self) -> Option<&dyn Reader> {
+        self.readers[self.language()? as usize].as_deref()
+    }
+
+    /// Of the last label.
+    pub fn receipt(&self) -> Option<Receipt> {
+        self.reader()?.receipt()
+    }
+
+    /// For commands that come while the stream's own reader is in a run.
+    pub fn spare_reader(&self) -> Option<Box<dyn Reader>> {
+        self.reader().map(Reader::fork)
+    }
+
+    /// Ends the passing over of a refused file, if these bytes, which are about to be pushed, clearly begin a job.
+    pub fn resume_at(&mut self, bytes: &[u8]) {
+        self.is_refused &= !(is_text(bytes) && matches!(detect(bytes, true, None), Guess::Is(_)));
+    }
+
+    /// Only between two jobs.
+    pub fn replace_readers(&mut self, make_reader: Readers) {
+        self.make_reader = make_reader;
+        self.drop_readers();
     }
 
     /// What is kept of the input, and the place of its first byte.
@@ -134,24 +160,38 @@ impl Stream {
 
     /// `None` means that more input is needed or, once it has ended, that all is read.
     pub fn next_event(&mut self) -> Option<Event> {
+        if self.is_refused {
+            let has_more = !self.unread().is_empty();
+            self.skip_rest();
+            return has_more.then_some(Event::Boundary);
+        }
+        if self.between_jobs {
+            match recognise(self.unread(), self.is_ended()) {
+                Foreign::Is(kind) => {
+                    return self.refuse(format!("this is {kind}, and not a job in a label printer's language"));
+                }
+                Foreign::Wait => return None,
+                // More blanks may be followed by such a file.
+                Foreign::No if self.unread().trim_ascii().is_empty() && !self.is_ended() => return None,
+                Foreign::No => {}
+            }
+        }
         while self.between_jobs && self.fixed.is_none() {
-            match (detect(self.input.rest(), self.input.is_ended(), self.current), self.current) {
+            match (detect(self.unread(), self.is_ended(), self.current), self.current) {
                 (Guess::Wait, _) => return None,
                 (Guess::Is(language), _) | (Guess::Unknown, Some(language)) => {
-                    (self.current, self.between_jobs) = (Some(language), false);
+                    self.current = Some(language);
+                    self.between_jobs = false;
                 }
-                (Guess::Unknown, None) if self.input.rest().is_empty() => return None,
                 (Guess::Unknown, None) => {
-                    let position = self.input.position();
-                    let blank = self
-                        .input
-                        .consume(crate::detect::STRIDE)
-                        .iter()
-                        .all(|&byte| byte == 0 || byte.is_ascii_whitespace());
-                    if !blank && !std::mem::replace(&mut self.lost, true) {
-                        let message = "this is not recognisable as ZPL, DPL or JScript; name the language with --from, or with `language` on the port";
-                        return Some(Event::Diagnostic(Diagnostic::error("unknown-language", position, message)));
+                    let blanks =
+                        self.unread().iter().take_while(|byte| **byte == 0 || byte.is_ascii_whitespace()).count();
+                    if blanks == self.unread().len() {
+                        self.input.consume(blanks);
+                        return None;
                     }
+                    let advice = "name the language with --from, or with `language` on the port";
+                    return self.refuse(format!("this is not recognisable as ZPL, DPL or JScript; {advice}"));
                 }
             }
         }
@@ -163,5 +203,10 @@ impl Stream {
         }
         self.between_jobs = matches!(event, Event::Boundary);
         Some(event)
+    }
+
+    fn refuse(&mut self, message: String) -> Option<Event> {
+        self.is_refused = true;
+        Some(Event::Diagnostic(Diagnostic::error("unknown-language", self.position(), message)))
     }
 }

@@ -6,6 +6,7 @@ mod convert;
 mod inspect;
 mod manual;
 mod queue;
+mod reload;
 mod render;
 mod report;
 mod source;
@@ -43,6 +44,8 @@ enum Command {
     Jobs(queue::Options),
     /// Show the daemon's printers
     Status(queue::Daemon),
+    /// Have the daemon read its configuration again, and fail if it cannot use it
+    Reload(queue::Daemon),
     /// Write the man pages and shell completions into a folder
     #[command(hide = true)]
     Manual { folder: PathBuf },
@@ -68,6 +71,7 @@ pub fn run() -> ExitCode {
         Command::Manual { folder } => manual::run(&folder),
         Command::Jobs(options) => queue::jobs(&options),
         Command::Status(daemon) => queue::status(&daemon),
+        Command::Reload(daemon) => reload::run(&daemon),
         Command::Convert(options) => convert::run(&options),
         Command::Render(options) => render::run(&options),
         Command::Inspect(options) => inspect::run(&options),

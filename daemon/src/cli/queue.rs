@@ -1,6 +1,5 @@
 //! `labelbridge jobs` and `labelbridge status`. They work on the spool itself, whether or not the daemon runs.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -8,10 +7,11 @@ use std::process::ExitCode;
 use anyhow::{Context, ensure};
 use serde_json::json;
 
-use crate::bridge::LOCK_FILE;
 use crate::config::Config;
 use crate::describe::visible;
-use crate::moving::move_job;
+use crate::lock_file;
+use crate::printer::REMOVED;
+use crate::printer::moving::move_job;
 use crate::spool::{Filter, Job, Note, Spool, State};
 
 /// Where the package puts the configuration.
@@ -59,7 +59,7 @@ enum Action {
         #[arg(required = true)]
         ids: Vec<i64>,
     },
-    /// Let held jobs go on, print finished ones again, and read failed ones again
+    /// Let held jobs go on, print the labels that jobs lack, and print whole ones again
     Retry {
         #[arg(required = true)]
         ids: Vec<i64>,
@@ -69,9 +69,13 @@ enum Action {
 }
 
 impl Daemon {
-    fn open(&self) -> anyhow::Result<(Config, Spool)> {
+    pub fn config(&self) -> anyhow::Result<Config> {
         let installed = Some(Path::new(INSTALLED)).filter(|path| path.exists());
-        let config = Config::load(self.config.as_deref().or(installed))?;
+        Config::load(self.config.as_deref().or(installed))
+    }
+
+    fn open(&self) -> anyhow::Result<(Config, Spool)> {
+        let config = self.config()?;
         ensure!(
             Spool::exists(&config.state_dir),
             "{} has no spool that this user may read",
@@ -107,7 +111,8 @@ pub fn jobs(options: &Options) -> anyhow::Result<ExitCode> {
         }
         Action::Cancel { ids } => {
             for id in ids {
-                ensure!(spool.cancel(find(*id)?.id)?, "job {id} is not waiting");
+                let by = format!("the command line (user {})", rustix::process::getuid().as_raw());
+                ensure!(spool.cancel(find(*id)?.id, Some(by))?, "job {id} is not waiting");
             }
         }
         Action::Retry { ids } => {
@@ -129,22 +134,22 @@ fn list(out: &mut impl Write, jobs: &[Job], json: bool) -> io::Result<()> {
     }
     writeln!(
         out,
-        "{:>7}  {:<19}  {:<12}  {:<9}  {:>9}  NOTES AND CONTENT",
-        "JOB", "RECEIVED", "PRINTER", "STATE", "LABELS"
+        "    JOB  RECEIVED             PRINTER       STATE       WAITING     SENT  PRINTED  NOTES AND CONTENT"
     )?;
     for job in jobs {
         let time = job.created.to_zoned(jiff::tz::TimeZone::system()).strftime("%F %T").to_string();
         let counts = [(job.in_doubt, "in doubt"), (job.errors, "errors")];
-        let notes: String =
+        let mut notes: String =
             counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("[{count} {what}] ")).collect();
-        let (labels, content) =
-            (format!("{}/{}", job.labels_sent, job.labels), job.summary.chars().take(48).collect::<String>());
+        if !job.confirmed {
+            notes += "[unconfirmed] ";
+        }
+        let Job { id, printer, labels_waiting: waiting, labels_printed: printed, .. } = job;
+        let (state, sent) = (job.state.name(), job.labels_sent - printed);
+        let content: String = job.summary.chars().take(48).collect();
         writeln!(
             out,
-            "{:>7}  {time}  {:<12}  {:<9}  {labels:>9}  {notes}{content}",
-            job.id,
-            job.printer,
-            job.state.name()
+            "{id:>7}  {time}  {printer:<12}  {state:<11}{waiting:>8} {sent:>8} {printed:>8}  {notes}{content}"
         )?;
     }
     Ok(())
@@ -152,22 +157,26 @@ fn list(out: &mut impl Write, jobs: &[Job], json: bool) -> io::Result<()> {
 
 pub fn status(daemon: &Daemon) -> anyhow::Result<ExitCode> {
     let ((config, spool), mut out) = (daemon.open()?, io::stdout().lock());
-    let is_running = File::open(config.state_dir.join(LOCK_FILE)).is_ok_and(|lock| lock.try_lock_shared().is_err());
-    for printer in &config.printers {
-        let ((held, condition), (jobs, labels)) = (spool.printer(&printer.name)?, spool.waiting(&printer.name)?);
-        let (name, uri, language) = (&printer.name, printer.uri.to_string(), printer.language.name());
-        let state = match (is_running, held) {
-            (false, _) => "the daemon is not running".to_owned(),
-            (_, true) => format!("{condition}, queue paused"),
-            _ => condition,
+    let is_running = lock_file::running(&config.state_dir).is_some();
+    let removed = spool.printers_with_jobs()?.into_iter().filter(|name| config.printer(name).is_none());
+    for name in config.printers.iter().map(|printer| printer.name.clone()).chain(removed) {
+        let (record, (jobs, labels)) = (spool.printer(&name)?, spool.waiting(&name)?);
+        let printer = config.printer(&name);
+        let state = match (printer, is_running, record.is_held) {
+            (None, ..) => REMOVED.to_owned(),
+            (_, false, _) => "the daemon is not running".to_owned(),
+            (_, _, true) => format!("{}, queue paused", record.condition),
+            _ => record.condition,
         };
-        match daemon.json {
-            true => writeln!(
-                out,
-                "{}",
-                json!({"name": name, "uri": uri, "language": language, "state": state, "jobs": jobs, "labels": labels})
-            )?,
-            false => writeln!(out, "{name} ({language}, {uri}): {state}; {jobs} jobs with {labels} labels wait")?,
+        let (uri, language) =
+            printer.map(|printer| (printer.uri.to_string(), printer.language.name())).unwrap_or_default();
+        if daemon.json {
+            let row =
+                json!({"name": name, "uri": uri, "language": language, "state": state, "jobs": jobs, "labels": labels});
+            writeln!(out, "{row}")?;
+        } else {
+            let about = if printer.is_some() { format!(" ({language}, {uri})") } else { String::new() };
+            writeln!(out, "{name}{about}: {state}; {jobs} jobs with {labels} labels wait")?;
         }
     }
     Ok(ExitCode::SUCCESS)

@@ -201,6 +201,17 @@ impl PrinterConfig {
     pub fn resolution(&self) -> Resolution {
         self.dpi.unwrap_or(self.language.usual_resolution())
     }
+
+    pub fn is_polled(&self) -> bool {
+        self.status == Polling::Auto
+    }
+
+    /// Whether delivery can go on undisturbed from the one configuration to the other.
+    pub fn is_reached_like(&self, other: &PrinterConfig) -> bool {
+        let way = |config: &PrinterConfig| (config.language, config.status, config.in_doubt, config.confirm);
+        let is_virtual = matches!(self.uri, Uri::Virtual(_));
+        self.uri == other.uri && way(self) == way(other) && (!is_virtual || self == other)
+    }
 }
 
 impl PortConfig {
@@ -253,6 +264,12 @@ impl Config {
     /// Whether ports lead to the printer, and all of them are passthrough ports.
     pub fn only_relays_to(&self, printer: &str) -> bool {
         self.ports.iter().filter(|port| port.printer == printer).map(|port| port.passthrough).min() == Some(true)
+    }
+
+    /// Whether a port or the console has this address.
+    pub fn listens_on(&self, address: SocketAddr) -> bool {
+        self.ports.iter().any(|port| port.listen == Listen::Tcp(address))
+            || self.web.iter().any(|web| web.listen == address)
     }
 
     /// The port that a job came in by, if it still leads to the job's printer.

@@ -1,15 +1,16 @@
 //! A way into the bridge, and the printer that hosts believe to stand behind it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use label::{Environment, Reader, Resolution, Size};
+use label::{Environment, Ledger, Reader, Resolution, Size};
 
 use crate::bridge::Bridge;
 use crate::clock::SystemClock;
 use crate::config::{Limits, PrinterConfig, Uri};
 use crate::language::Language;
 use crate::measures::Media;
-use crate::printer::Printer;
+use crate::printer::{Printer, Scope};
 use crate::scripts::Scripts;
 
 pub struct Entrance {
@@ -71,10 +72,30 @@ impl Entrance {
             && !self.is_isolated()
     }
 
-    /// Entrances with the same key share what hosts leave in the printer's memory.
-    fn key(&self, language: Language) -> String {
+    pub fn is_outdated(&self) -> bool {
+        !self.printer.has_config(&self.settings)
+    }
+
+    /// The same way in, if a reload has changed its printer or put another behind its port. It keeps its scripts.
+    pub fn renewed(&self) -> Option<Arc<Entrance>> {
+        if !self.is_outdated() {
+            return None;
+        }
+        let config = self.bridge.config();
+        let port = config.ports.iter().find(|port| port.listen.to_string() == self.name);
+        let printer = self.bridge.printer(port.map_or(&self.printer.name, |port| &port.printer))?;
+        let (dpi, size) = port.map_or((self.dpi, self.size), |port| (port.dpi, port.size));
+        let plain = Entrance::new(&self.bridge, printer, self.name.clone());
+        let renewed = Entrance { language: self.language, dpi, size, scripts: self.scripts.clone(), ..plain };
+        (!renewed.is_outdated()).then(|| Arc::new(renewed))
+    }
+
+    /// Entrances with the same scope share what hosts leave in the printer's memory.
+    pub fn scope<'a>(&self, language: Language, host: Option<&'a str>) -> Scope<'a> {
+        let dpi = self.dpi.map_or("usual".to_owned(), |grid| grid.dpi().to_string());
+        let group = format!("{} {dpi} {}", language.name(), if self.scripts.is_empty() { "plain" } else { "scripts" });
         let environment = (self.resolution(language), self.media(language), self.limits.for_readers());
-        format!("{language:?} {} {environment:?}", self.forwards(language))
+        Scope { group, environment: format!("{language:?} {} {environment:?}", self.forwards(language)), host }
     }
 
     pub fn environment(&self, language: Language) -> Environment {
@@ -101,19 +122,33 @@ impl Entrance {
         }
     }
 
-    pub fn reader(&self, language: Language) -> Box<dyn Reader> {
+    /// In the state that the printer has for this host.
+    pub fn reader(&self, language: Language, host: Option<&str>) -> Box<dyn Reader> {
         let fresh = || match language {
             Language::Jscript if self.forwards(language) => {
                 Box::new(jscript::JscriptReader::beside_a_printer(self.environment(language)))
             }
             _ => language.reader(self.environment(language)),
         };
-        if self.is_isolated() { fresh() } else { self.printer.reader(&self.key(language), fresh) }
+        if self.is_isolated() { fresh() } else { self.printer.memory.reader(&self.scope(language, host), fresh) }
     }
 
-    pub fn remember(&self, language: Language, reader: &dyn Reader) {
+    pub fn ledger(&self, language: Language, host: Option<&str>) -> Ledger {
+        match self.is_isolated() {
+            true => Ledger::new(self.limits.for_readers().storage_bytes),
+            false => self.printer.memory.ledger(&self.scope(language, host)),
+        }
+    }
+
+    pub fn remember(
+        &self,
+        language: Language,
+        host: Option<&str>,
+        reader: &dyn Reader,
+        job: Option<(&Ledger, BTreeSet<String>, bool)>,
+    ) {
         if !self.is_isolated() {
-            self.printer.remember(self.key(language), reader);
+            self.printer.memory.remember(&self.scope(language, host), reader, job);
         }
     }
 }

@@ -1,15 +1,11 @@
 //! Bytes that go to the printer as they came.
 
-use label::Written;
-
-use super::job::Job;
+use std::ops::Range;
 
 /// What has been read and waits for its label, so that no other host gets between a download and its use.
 #[derive(Default)]
 pub struct Forwarding {
     held: Vec<u8>,
-    /// Some of it is more than queries, which have been answered here.
-    matters: bool,
 }
 
 impl Forwarding {
@@ -17,19 +13,32 @@ impl Forwarding {
         self.held.is_empty()
     }
 
-    /// `marked` says that a byte order mark stood before the bytes.
-    pub fn hold(&mut self, bytes: &[u8], is_query: bool, marked: bool) {
+    /// Holds the bytes but for the `left_out` ones. `marked` says that a byte order mark stood before them.
+    pub fn hold(&mut self, bytes: &[u8], left_out: &[Range<usize>], marked: bool) {
         if marked {
             self.held.extend("\u{feff}".bytes());
         }
-        self.held.extend_from_slice(bytes);
-        self.matters |= !is_query && !bytes.trim_ascii().is_empty();
+        let mut from = 0;
+        for range in left_out {
+            self.held.extend_from_slice(&bytes[from..range.start]);
+            from = range.end;
+        }
+        self.held.extend_from_slice(&bytes[from..]);
     }
 
-    pub fn release(&mut self, job: &mut Job, labels: u64) {
-        let Forwarding { held, matters } = std::mem::take(self);
-        if matters || (job.has_output() && !held.is_empty()) {
-            job.add_bytes(Written { bytes: held, ..Written::default() }, labels);
-        }
+    /// Blanks are worth sending only as the end of a job that has other bytes.
+    pub fn release(&mut self, job_has_output: bool) -> Option<Vec<u8>> {
+        let held = std::mem::take(&mut self.held);
+        (!held.trim_ascii().is_empty() || (job_has_output && !held.is_empty())).then_some(held)
     }
+}
+
+/// Whether the bytes are nothing but status queries, pauses and cancels.
+pub fn is_only_immediate(mut bytes: &[u8], commands: &[&[u8]]) -> bool {
+    bytes = bytes.trim_ascii();
+    let is_blank = bytes.is_empty();
+    while let Some(rest) = commands.iter().find_map(|command| bytes.strip_prefix(*command)) {
+        bytes = rest.trim_ascii_start();
+    }
+    bytes.is_empty() && !is_blank
 }

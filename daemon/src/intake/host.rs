@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use bytes::Bytes;
 
+use super::forwarding::is_only_immediate;
+use super::host_order::Turn;
+use crate::language::Language;
 use crate::scripts::Failure;
 
 pub enum Received {
@@ -31,6 +34,9 @@ pub trait Host {
         false
     }
 
+    /// Tells a program that all which it has printed so far is on disk.
+    fn all_is_stored(&mut self) {}
+
     /// What a script has made the bytes since the last call from. A job keeps this as its input.
     fn take_cause(&mut self) -> Option<Vec<u8>> {
         None
@@ -51,4 +57,30 @@ impl Host for WholeFile<'_> {
     }
 
     fn reply(&mut self, _: &[u8]) {}
+}
+
+/// A host whose first bytes wait until its earlier connections have been read.
+pub struct InTurn<'a> {
+    pub host: &'a mut dyn Host,
+    pub turn: &'a Turn,
+}
+
+impl Host for InTurn<'_> {
+    fn receive(&mut self, wait: Duration) -> Received {
+        let received = self.host.receive(wait);
+        if let Received::Bytes(bytes) = &received {
+            let is_immediate =
+                |language: &Language| is_only_immediate(bytes, language.remote().habits().immediate_commands);
+            self.turn.wait(|| Language::ALL.iter().any(is_immediate), || self.host.is_dismissed());
+        }
+        received
+    }
+
+    fn reply(&mut self, bytes: &[u8]) {
+        self.host.reply(bytes);
+    }
+
+    fn is_dismissed(&self) -> bool {
+        self.host.is_dismissed()
+    }
 }

@@ -1,9 +1,8 @@
 //! The job that a host is sending: translates its labels into the spool, and gathers its record.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use label::{Control, Copies, Diagnostic, Label, Position, Severity, Writer, Written};
+use label::{Control, Copies, Diagnostic, Label, Position, Receipt, Severity, Writer};
 use tracing::{info, warn};
 
 use super::Entrance;
@@ -11,10 +10,15 @@ use crate::config::PrinterConfig;
 use crate::describe::{bitmaps, texts};
 use crate::language::Language;
 use crate::printer::Printer;
-use crate::spool::{self, Filling, Note, Origin, Record};
+use crate::spool::{self, Given, Missing, NewPiece, Note, OpenJob, Origin, Record};
 
 const MOST_NOTES: usize = 200;
+const MOST_LOGGED_ERRORS: usize = 10;
 const SUMMARY_BYTES: usize = 2048;
+/// An endless run stays this many labels ahead of the printer.
+const ENDLESS_BACKLOG: u64 = 64;
+/// Any other run may be this many ahead, if they fit into its share of the spool.
+const LONGEST_BACKLOG: u64 = 10_000;
 
 /// Makes a diagnostic into a note, once the job's place in its stream is known.
 type Noting = fn(&Diagnostic, Position) -> Note;
@@ -24,42 +28,84 @@ struct Part {
     printer: Arc<Printer>,
     settings: Arc<PrinterConfig>,
     writer: Box<dyn Writer>,
-    filling: Filling,
+    stored: OpenJob,
     labels: u64,
+    has_output: bool,
+}
+
+impl Part {
+    fn new(printer: &Arc<Printer>, settings: Arc<PrinterConfig>, stored: OpenJob) -> Part {
+        let mut writer = settings.language.writer(settings.target());
+        writer.number_job(stored.id as u64);
+        Part { printer: printer.clone(), settings, writer, stored, labels: 0, has_output: false }
+    }
+
+    fn add(&mut self, piece: NewPiece, progress: Option<(i64, Given)>) {
+        self.labels += piece.labels;
+        self.has_output = true;
+        self.stored.add(piece, progress);
+        self.printer.note_new_labels();
+    }
+}
+
+/// A label on its way into the spool.
+pub struct Order {
+    pub label: Label,
+    pub copies: Copies,
+    pub printer: Arc<Printer>,
+    pub run: i64,
+    pub receipt: Option<Receipt>,
+    /// The [`Missing`] input that it comes from, and what that has given once this label is stored.
+    pub progress: Option<(i64, Given)>,
 }
 
 pub struct Job {
-    entrance: Arc<Entrance>,
+    pub entrance: Arc<Entrance>,
     host: String,
     parts: Vec<Part>,
-    /// When the first thing worth recording came.
-    since: Option<Instant>,
+    /// Something worth recording has come.
+    is_open: bool,
     notes: Vec<(Diagnostic, Noting)>,
     summary: String,
+    has_lost_labels: bool,
     /// Parts of ended jobs that are not yet known to be on disk.
-    closed: Vec<Filling>,
+    closed: Vec<OpenJob>,
+}
+
+fn waker(printer: &Arc<Printer>) -> Arc<dyn Fn() + Send + Sync> {
+    let printer = printer.clone();
+    Arc::new(move || printer.wake())
 }
 
 impl Job {
     pub fn new(entrance: Arc<Entrance>, host: &str) -> Job {
-        let (parts, notes, closed) = Default::default();
-        Job { entrance, host: host.to_owned(), parts, since: None, notes, summary: String::new(), closed }
+        let (parts, notes, summary, closed) = Default::default();
+        Job { entrance, host: host.to_owned(), parts, is_open: false, notes, summary, has_lost_labels: false, closed }
+    }
+
+    /// A job of the spool that is to get the labels which it lacks.
+    pub fn reopen(entrance: Arc<Entrance>, old: &spool::Job) -> spool::Result<Job> {
+        let Entrance { printer, settings, .. } = &*entrance;
+        let stored = printer.spool().reopen(old, &settings.destination(), waker(printer))?;
+        let parts = vec![Part::new(printer, settings.clone(), stored)];
+        Ok(Job { parts, is_open: true, ..Job::new(entrance, &old.host) })
     }
 
     pub fn is_open(&self) -> bool {
-        self.since.is_some()
+        self.is_open
     }
 
     pub fn has_output(&self) -> bool {
-        !self.parts.is_empty()
-    }
-
-    pub fn age(&self) -> Duration {
-        self.since.map_or(Duration::ZERO, |since| since.elapsed())
+        self.parts.iter().any(|part| part.has_output)
     }
 
     pub fn note_content(&mut self) {
-        self.since.get_or_insert_with(Instant::now);
+        self.is_open = true;
+    }
+
+    /// The job lacks labels that no retry can give.
+    pub fn note_loss(&mut self) {
+        self.has_lost_labels = true;
     }
 
     fn note(&mut self, diagnostic: Diagnostic, noting: Noting) {
@@ -96,46 +142,64 @@ impl Job {
                 port: self.entrance.name.clone(),
                 host: self.host.clone(),
                 printer: printer.name.clone(),
-                target: (settings.language, settings.resolution()),
+                destination: settings.destination(),
                 summary: self.summary.trim_end().to_owned(),
             };
-            let woken = printer.clone();
-            let filling = self.entrance.bridge.spool.begin(origin, Arc::new(move || woken.wake()));
-            let writer = settings.language.writer(settings.target());
-            self.parts.push(Part { printer: printer.clone(), settings, writer, filling, labels: 0 });
+            self.parts.push(Part::new(printer, settings, printer.spool().begin(origin, waker(printer))));
             self.parts.len() - 1
         });
         &mut self.parts[index]
     }
 
-    pub fn add_bytes(&mut self, written: Written, labels: u64) {
-        let part = self.part(&self.entrance.printer.clone());
-        part.labels += labels;
-        part.filling.add(written, labels);
+    fn own_part(&mut self) -> &mut Part {
+        self.part(&self.entrance.printer.clone())
     }
 
-    pub fn add_control(&mut self, control: Control) {
+    pub fn add_piece(&mut self, piece: NewPiece) {
+        self.own_part().add(piece, None);
+    }
+
+    pub fn add_control(&mut self, control: Control, run: i64) {
         let bytes = self.entrance.settings.language.remote().control(control, false).to_vec();
         if !bytes.is_empty() {
-            self.add_bytes(Written { bytes, ..Written::default() }, 0);
+            self.add_piece(NewPiece::without_labels(bytes, run));
         }
     }
 
-    pub fn add_label(&mut self, mut label: Label, copies: Copies, printer: &Arc<Printer>) {
+    /// `false` if the printer cannot take the label, which is reported.
+    pub fn add_label(&mut self, Order { mut label, copies, printer, run, receipt, mut progress }: Order) -> bool {
         self.describe(&label);
-        let part = self.part(printer);
-        part.settings.fit(&mut label);
+        let is_own = Arc::ptr_eq(&printer, &self.entrance.printer);
+        let part = self.part(&printer);
+        part.settings.fit().apply(&mut label);
         let mut written = match part.writer.write(&label, copies) {
             Ok(written) => written,
-            Err(diagnostic) => return self.report(&diagnostic),
+            Err(diagnostic) => {
+                self.report(&diagnostic);
+                return false;
+            }
         };
         let (routes, warnings) = (std::mem::take(&mut written.routes), std::mem::take(&mut written.warnings));
-        let (printer, count) = (part.printer.clone(), copies.count().unwrap_or(1));
-        part.labels += count;
-        part.filling.add(written, count);
+        part.add(NewPiece::of_label(written, copies, run, receipt), progress.take_if(|_| is_own));
+        if let Some((number, given)) = progress {
+            self.update_missing(number, given);
+        }
         warnings.into_iter().chain(raster::missing_glyphs(&label)).for_each(|warning| self.note(warning, Note::of));
         bitmaps(&label, routes).for_each(|reason| self.note(reason, Note::of_bitmap));
         *printer.last_label.lock() = Some(label);
+        true
+    }
+
+    pub fn keep_missing(&mut self, missing: Missing) {
+        self.own_part().stored.keep_missing(missing);
+    }
+
+    pub fn update_missing(&mut self, number: i64, given: Given) {
+        self.own_part().stored.update_missing(number, given);
+    }
+
+    pub fn drop_missing(&mut self, number: i64) {
+        self.own_part().stored.drop_missing(number);
     }
 
     pub fn outcome(&self) -> lua::Outcome {
@@ -150,56 +214,86 @@ impl Job {
 
     /// Ends the job, if there is one. `start` is the place of `input` in the stream.
     pub fn close(&mut self, input: Vec<u8>, start: Position, language: Option<Language>) {
-        if !self.is_open() {
+        if !self.is_open {
             return;
         }
-        if self.parts.is_empty() {
-            self.part(&self.entrance.printer.clone());
+        let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
+        if self.parts.is_empty() || self.notes.iter().any(|(diagnostic, _)| is_error(diagnostic)) {
+            self.own_part();
         }
-        self.since = None;
+        // A retry of a job without output reads all of its input, and would repeat what went to other printers.
+        if self.has_output()
+            && self.notes.iter().any(|(diagnostic, _)| is_error(diagnostic))
+            && !self.own_part().has_output
+        {
+            self.add_piece(NewPiece::without_labels(Vec::new(), 0));
+        }
+        self.is_open = false;
         let diagnostics = std::mem::take(&mut self.notes);
         let record = Record {
             input,
             source: language.map(|language| (language, self.entrance.resolution(language))),
             summary: std::mem::take(&mut self.summary).trim_end().to_owned(),
             notes: diagnostics.iter().map(|(diagnostic, noting)| noting(diagnostic, start)).collect(),
+            has_lost_labels: std::mem::take(&mut self.has_lost_labels),
         };
-        self.closed.retain(|filling| !filling.is_stored());
-        for Part { printer, mut writer, mut filling, labels, .. } in self.parts.drain(..) {
-            let (bytes, job) = (writer.finish(), filling.id);
+        self.closed.retain(|stored| !stored.is_stored());
+        for mut part in self.parts.drain(..) {
+            let bytes = part.writer.finish();
             if !bytes.is_empty() {
-                filling.add(Written { bytes, ..Written::default() }, 0);
+                part.add(NewPiece::without_labels(bytes, 0), None);
             }
-            filling.close(record.clone());
-            info!(job, printer = printer.name, host = self.host, labels, "received");
-            let errors = diagnostics.iter().filter(|(diagnostic, _)| diagnostic.severity == Severity::Error);
-            errors.take(10).for_each(|(error, _)| warn!(job, printer = printer.name, code = error.code, "{error}"));
-            self.closed.push(filling);
+            let Part { printer, mut stored, labels, .. } = part;
+            let (job, host, is_own) = (stored.id, &self.host, Arc::ptr_eq(&printer, &self.entrance.printer));
+            let printer = &printer.name;
+            info!(job, printer, host, labels, "{printer}: received job {job} from {host}");
+            // What is missing is missing from the part for the port's own printer.
+            let mut record = record.clone();
+            record.notes.retain(|note| is_own || note.kind != Severity::Error.name());
+            let errors = diagnostics.iter().map(|(diagnostic, _)| diagnostic).filter(|note| is_own && is_error(note));
+            for error in errors.take(MOST_LOGGED_ERRORS) {
+                warn!(job, printer, code = error.code, "{printer}: job {job}: {error}");
+            }
+            stored.close(record);
+            self.closed.push(stored);
         }
     }
 
-    fn fillings(&self) -> impl Iterator<Item = &Filling> {
-        self.closed.iter().chain(self.parts.iter().map(|part| &part.filling))
+    fn stored(&self) -> impl Iterator<Item = &OpenJob> {
+        self.closed.iter().chain(self.parts.iter().map(|part| &part.stored))
     }
 
     pub fn refusal(&self) -> spool::Result<()> {
-        self.fillings().try_for_each(Filling::refusal)
+        self.stored().try_for_each(OpenJob::refusal)
     }
 
     /// Waits until all is on disk, and gives the numbers of the last jobs.
     pub fn flush(&self) -> spool::Result<Vec<i64>> {
-        self.fillings().map(|filling| filling.flush().map(|()| filling.id)).collect()
+        self.stored().map(|stored| stored.flush().map(|()| stored.id)).collect()
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.parts.iter().any(|part| part.filling.is_cancelled())
+        self.parts.iter().any(|part| part.stored.is_cancelled())
     }
 
-    /// The most labels that any printer is behind.
-    pub fn backlog(&self) -> spool::Result<u64> {
-        let parts = self.parts.iter().filter(|part| part.labels > 0);
-        parts
-            .map(|part| part.filling.flush().map(|()| part.filling.backlog()))
-            .try_fold(0, |most, behind| Ok(behind?.max(most)))
+    /// Whether a reload has changed or removed a printer that the job is being written for.
+    pub fn is_outdated(&self) -> bool {
+        self.parts.iter().any(|part| !part.printer.has_config(&part.settings))
+    }
+
+    /// Whether a run has to wait for a printer before its next label.
+    pub fn is_too_far_ahead(&self, is_endless: bool) -> spool::Result<bool> {
+        let room = self.entrance.printer.spool().room_for_a_run();
+        let is_ahead = |stored: &OpenJob| {
+            let is_much = is_endless || stored.backlog() > LONGEST_BACKLOG || stored.backlog_bytes() > room;
+            stored.backlog() > ENDLESS_BACKLOG && is_much
+        };
+        for part in self.parts.iter().filter(|part| is_ahead(&part.stored)) {
+            part.stored.flush()?;
+            if is_ahead(&part.stored) && !part.stored.is_cancelled() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

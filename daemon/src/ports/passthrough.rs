@@ -12,7 +12,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::config::Uri;
 use crate::intake::Entrance;
-use crate::link::{CONNECT_TIMEOUT, open_file};
+use crate::printer::link::{CONNECT_TIMEOUT, open_file};
 
 const BUFFER: usize = 256 << 10;
 /// After the host has ended, replies are relayed until the printer closes or is silent for this long.
@@ -21,7 +21,7 @@ const LAST_REPLY_WITHIN: Duration = Duration::from_secs(3);
 pub async fn relay(host: &mut TcpStream, entrance: &Entrance, stopping: CancellationToken) -> io::Result<()> {
     let idle = entrance.limits.idle();
     let conversation = async {
-        let _line = entrance.printer.line.lock().await;
+        let _line = entrance.printer.line_for_relay().await;
         match &entrance.settings.uri {
             Uri::Socket(address) => {
                 let mut printer = timeout(CONNECT_TIMEOUT, TcpStream::connect(address)).await??;

@@ -24,7 +24,7 @@ pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
             Ok(open) => open,
             Err(error) => {
                 if std::mem::replace(&mut complaint, error.to_string()) != complaint {
-                    warn!("cannot open {}: {error}", port.listen);
+                    warn!(printer = port.printer, "{}: cannot open {}: {error}", port.printer, port.listen);
                 }
                 site.stopping.run_until_cancelled(tokio::time::sleep(REOPEN_AFTER)).await;
                 continue;
@@ -35,7 +35,8 @@ pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
         let mut conversation = tokio::task::spawn_blocking(move || {
             let outcome = intake::converse(&entrance, &device, None, &mut Line::new(&mut open, stopping));
             if let Some(refusal) = outcome.err().filter(|refusal| !matches!(refusal, Refusal::Broken)) {
-                warn!(host = device, "refused: {refusal}");
+                let printer = &entrance.printer.name;
+                warn!(printer, host = device, "{printer}: a job from {device} is refused: {refusal}");
             }
             open
         });

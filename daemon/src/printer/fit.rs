@@ -1,8 +1,55 @@
 //! Puts a label onto a printer's media, as `rotate`, `offset` and `size` say.
 
-use label::{Label, Mode, Point, Rotation, Size, Target};
+use label::{Label, Length, Mode, Point, Rotation, Size, Target};
+use serde::{Deserialize, Serialize};
 
 use crate::config::PrinterConfig;
+use crate::spool::Destination;
+
+/// All that a printer's configuration does to a label, besides its language and resolution. Jobs keep it as JSON.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fit {
+    rotate: u16,
+    offset_mm: [f64; 2],
+    media_mm: Option<[f64; 2]>,
+    raster: bool,
+}
+
+fn in_mm(size: Size) -> [f64; 2] {
+    [size.width.to_mm(), size.height.to_mm()].map(|mm| (mm * 1e6).round() / 1e6)
+}
+
+fn from_mm([width, height]: [f64; 2]) -> Size {
+    Size::new(Length::mm(width), Length::mm(height))
+}
+
+impl Fit {
+    pub fn from_text(text: &str) -> Option<Fit> {
+        serde_json::from_str(text).ok()
+    }
+
+    pub fn media(&self) -> Option<Size> {
+        self.media_mm.map(from_mm)
+    }
+
+    /// Whether a label that has this fit needs no change for the other.
+    pub fn suits(&self, other: &Fit) -> bool {
+        (self.rotate, self.offset_mm) == (other.rotate, other.offset_mm)
+            && (other.media_mm.is_none() || self.media_mm == other.media_mm)
+            && (self.raster || !other.raster)
+    }
+
+    pub fn apply(&self, label: &mut Label) {
+        turn(label, self.rotate);
+        place(label, self.media().unwrap_or(label.size), from_mm(self.offset_mm));
+    }
+
+    /// Takes back the offset and the turn.
+    pub fn undo(&self, label: &mut Label) {
+        place(label, label.size, from_mm(self.offset_mm.map(|mm| -mm)));
+        turn(label, (360 - self.rotate) % 360);
+    }
+}
 
 impl PrinterConfig {
     pub fn target(&self) -> Target {
@@ -14,11 +61,6 @@ impl PrinterConfig {
         self.mode != Mode::Raster && self.rotate == 0 && self.offset.is_none()
     }
 
-    /// Whether a label that is fitted to this printer suits the other.
-    pub fn fits_like(&self, other: &PrinterConfig) -> bool {
-        (self.rotate, self.offset) == (other.rotate, other.offset) && (other.size.is_none() || self.size == other.size)
-    }
-
     pub fn media(&self) -> Option<Size> {
         self.size.map(|media| media.on(self.resolution()))
     }
@@ -28,19 +70,19 @@ impl PrinterConfig {
         self.media().map(|size| if self.rotate.is_multiple_of(180) { size } else { Size::new(size.height, size.width) })
     }
 
-    pub fn fit(&self, label: &mut Label) {
-        turn(label, self.rotate);
-        place(label, self.media().unwrap_or(label.size), self.shift());
+    pub fn fit(&self) -> Fit {
+        let offset = self.offset.map_or(Size::default(), |offset| offset.on(self.resolution()));
+        Fit {
+            rotate: self.rotate,
+            offset_mm: in_mm(offset),
+            media_mm: self.media().map(in_mm),
+            raster: self.mode == Mode::Raster,
+        }
     }
 
-    /// Takes back the offset and the turn.
-    pub fn unfit(&self, label: &mut Label) {
-        place(label, label.size, Size::new(-self.shift().width, -self.shift().height));
-        turn(label, (360 - self.rotate) % 360);
-    }
-
-    fn shift(&self) -> Size {
-        self.offset.map_or(Size::default(), |offset| offset.on(self.resolution()))
+    pub fn destination(&self) -> Destination {
+        let fit = serde_json::to_string(&self.fit()).unwrap_or_default();
+        Destination { language: self.language, resolution: self.resolution(), fit }
     }
 }
 

@@ -1,86 +1,104 @@
 //! One printer as hosts see it: its state, its storage, and what they have left in its memory.
 
-mod courier;
+mod delivery;
 mod fit;
-mod turnstile;
+mod host_memory;
+pub mod link;
+pub mod moving;
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use label::{Control, Fault, Label, PrinterStatus, Reader, StatusSource};
+use label::{Control, Fault, Label, PrinterStatus, Receipt, StatusSource};
 use parking_lot::{Condvar, Mutex, RwLock};
+use tracing::warn;
 
 use crate::card::Card;
-use crate::config::PrinterConfig;
+use crate::config::{Config, PrinterConfig};
 use crate::databases::SqlDatabases;
 use crate::language::Language;
+use crate::measures::Media;
 use crate::scripts::Programs;
-use crate::spool::Spool;
-pub use turnstile::{Ticket, Turnstile};
+use crate::spool::{self, Spool};
+use delivery::{Condition, Trouble};
+pub use delivery::{STOP_WITHIN, commands_of};
+use host_memory::HostMemory;
+pub use host_memory::{Scope, replay};
 
 /// cab clients poll twice a second, and wait until they have seen the printer busy.
 const BUSY_AFTER_A_JOB: Duration = Duration::from_millis(1200);
+const MOST_CONTROLS: usize = 64;
+/// The condition of a printer that is known only by the jobs that wait for it.
+pub const REMOVED: &str = "no longer in the configuration; move or cancel its jobs";
 
 pub struct Printer {
     pub name: String,
     pub card: Arc<Card>,
     pub databases: Arc<SqlDatabases>,
-    pub turnstile: Turnstile,
     pub programs: Arc<Programs>,
-    /// Held by whoever talks to the real printer, and given in order of arrival.
-    pub line: tokio::sync::Mutex<()>,
+    pub memory: HostMemory,
     /// The last label that was printed or previewed.
     pub last_label: Mutex<Option<Label>>,
+    /// Held by whoever talks to the real printer, and given in order of arrival.
+    line: tokio::sync::Mutex<()>,
     config: RwLock<Arc<PrinterConfig>>,
     spool: Arc<Spool>,
+    /// How often labels have been handed to the spool, and how many of those times it is known to have stored.
+    labels_added: AtomicU64,
+    labels_stored: AtomicU64,
     live: Mutex<Live>,
     changed: Condvar,
-    /// The state that the last connection left, for each language and environment that hosts use.
-    readers: Mutex<HashMap<String, Box<dyn Reader>>>,
 }
 
+/// What passes between the delivery thread and all others.
 #[derive(Default)]
 struct Live {
-    /// What the real printer last said; `None` if it does not answer.
-    reported: Option<PrinterStatus>,
-    /// Why it cannot be reached.
-    problem: Option<String>,
-    /// A host has asked for a pause.
-    paused: bool,
+    condition: Condition,
     busy_until: Option<Instant>,
     /// To be sent ahead of the queue.
     controls: Vec<Control>,
+    /// Cancels that are changing the spool, and are not yet among the controls.
+    cancels_under_way: usize,
+    /// Passthrough connections that wait for the line.
+    relays_waiting: usize,
     /// Only passthrough ports lead here, so nothing else may be sent.
     relay_only: bool,
+    /// The media that the hosts of each port believe to be loaded.
+    port_media: HashMap<String, Media>,
     woken: bool,
     stopping: bool,
 }
 
 impl Printer {
-    pub fn new(config: PrinterConfig, card: Card, card_bytes: usize, spool: Arc<Spool>) -> Printer {
+    pub fn new(config: PrinterConfig, card: Card, storage_bytes: usize, spool: Arc<Spool>) -> Printer {
         let card = Arc::new(card);
         Printer {
             name: config.name.clone(),
-            databases: Arc::new(SqlDatabases::new(Some(card.clone()), card_bytes)),
+            databases: Arc::new(SqlDatabases::new(Some(card.clone()), storage_bytes)),
             card,
-            turnstile: Turnstile::default(),
             programs: Arc::default(),
-            line: tokio::sync::Mutex::default(),
+            memory: HostMemory::new(&config.name, spool.clone(), storage_bytes),
             last_label: Mutex::default(),
+            line: tokio::sync::Mutex::default(),
             config: RwLock::new(Arc::new(config)),
             spool,
+            labels_added: AtomicU64::new(0),
+            labels_stored: AtomicU64::new(0),
             live: Mutex::default(),
             changed: Condvar::new(),
-            readers: Mutex::default(),
         }
     }
 
-    /// Starts the thread that delivers this printer's jobs.
-    pub fn start(self: &Arc<Printer>) -> std::io::Result<JoinHandle<()>> {
+    /// Starts the thread that delivers this printer's jobs, once `former`, an earlier one for its name, has ended.
+    pub fn start(self: &Arc<Printer>, former: Option<JoinHandle<()>>) -> std::io::Result<JoinHandle<()>> {
         let printer = self.clone();
-        std::thread::Builder::new().name("courier".into()).spawn(move || courier::run(&printer))
+        std::thread::Builder::new().name("delivery".into()).spawn(move || {
+            former.into_iter().for_each(|former| drop(former.join()));
+            delivery::run(&printer);
+        })
     }
 
     pub fn stop(&self) {
@@ -88,15 +106,28 @@ impl Printer {
         self.change(|live| live.stopping = true);
     }
 
+    pub fn spool(&self) -> &Spool {
+        &self.spool
+    }
+
     pub fn config(&self) -> Arc<PrinterConfig> {
         self.config.read().clone()
     }
 
-    pub fn configure(&self, config: &PrinterConfig, relay_only: bool) {
-        if *self.config() != *config {
-            *self.config.write() = Arc::new(config.clone());
+    /// `false` once a reload has changed or removed the printer.
+    pub fn has_config(&self, config: &Arc<PrinterConfig>) -> bool {
+        Arc::ptr_eq(config, &self.config.read()) && !self.live.lock().stopping
+    }
+
+    pub fn configure(&self, own: &PrinterConfig, config: &Config) {
+        if *self.config() != *own {
+            *self.config.write() = Arc::new(own.clone());
         }
-        self.change(|live| live.relay_only = relay_only);
+        self.change(|live| {
+            live.relay_only = config.only_relays_to(&self.name);
+            live.port_media =
+                config.ports.iter().filter_map(|port| Some((port.listen.to_string(), port.size?))).collect();
+        });
     }
 
     fn change(&self, change: impl FnOnce(&mut Live)) {
@@ -106,7 +137,7 @@ impl Printer {
         self.changed.notify_all();
     }
 
-    /// Has the courier look at the queue.
+    /// Has the delivery thread look at the queue.
     pub fn wake(&self) {
         self.change(|_| ());
     }
@@ -115,47 +146,83 @@ impl Printer {
         self.live.lock().busy_until = Some(Instant::now() + BUSY_AFTER_A_JOB);
     }
 
-    /// Carries out a host's pause, resume or cancel, here and on the real printer.
-    pub fn control(&self, control: Control) -> crate::spool::Result<()> {
-        let is_printing = self.live.lock().reported.is_some_and(|status| status.labels_left > 0);
-        match control {
-            Control::CancelAll => drop(self.spool.cancel_first(&self.name, i64::MAX)?),
-            Control::CancelJob if !is_printing => drop(self.spool.cancel_first(&self.name, 1)?),
-            _ => {}
-        }
-        self.change(|live| {
-            if let Control::Pause | Control::Resume = control {
-                live.paused = control == Control::Pause;
+    pub fn note_new_labels(&self) {
+        self.labels_added.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The real printer, for a passthrough connection. Delivery gives way once its labels have printed.
+    pub async fn line_for_relay(&self) -> tokio::sync::MutexGuard<'_, ()> {
+        struct Waiting<'a>(&'a Printer);
+        impl Drop for Waiting<'_> {
+            fn drop(&mut self) {
+                self.0.change(|live| live.relays_waiting -= 1);
             }
-            if live.controls.last() != Some(&control) && live.controls.len() < 64 {
+        }
+        self.change(|live| live.relays_waiting += 1);
+        let _waiting = Waiting(self);
+        self.line.lock().await
+    }
+
+    /// Carries out a host's pause, resume or cancel, here and on the real printer.
+    pub fn control(&self, control: Control, host: &str) -> spool::Result<()> {
+        self.live.lock().cancels_under_way += 1;
+        let cancelled = match control {
+            Control::CancelAll => self.spool.cancel_all(&self.name),
+            Control::CancelJob => self.spool.cancel_current(&self.name).map(Vec::from_iter),
+            _ => Ok(Vec::new()),
+        };
+        self.change(|live| {
+            live.cancels_under_way -= 1;
+            // Delivery itself takes a cancelled job out of a printer whose counts it follows.
+            let is_done = control == Control::CancelJob
+                && live.condition.is_counted
+                && cancelled.as_ref().is_ok_and(|jobs| !jobs.is_empty());
+            if cancelled.is_ok()
+                && !is_done
+                && live.controls.last() != Some(&control)
+                && live.controls.len() < MOST_CONTROLS
+            {
                 live.controls.push(control);
             }
         });
+        let cancelled = cancelled?;
+        if matches!(control, Control::CancelJob | Control::CancelAll) {
+            log_cancel(&self.name, host, &cancelled);
+        }
         Ok(())
     }
 
-    /// The real printer's state, with the labels that wait for it here.
+    /// The real printer's state, with all labels that have yet to print.
     pub fn status(&self) -> PrinterStatus {
+        // A host that asks straight after its label must find that label counted.
+        let added = self.labels_added.load(Ordering::Relaxed);
+        if self.labels_stored.load(Ordering::Relaxed) < added && self.spool.catch_up().is_ok() {
+            self.labels_stored.fetch_max(added, Ordering::Relaxed);
+        }
         let waiting = self.spool.waiting(&self.name).map_or(0, |(_, labels)| labels as u64);
-        let held = self.spool.printer(&self.name).is_ok_and(|(held, _)| held);
+        let is_held = self.spool.printer(&self.name).is_ok_and(|record| record.is_held);
         let live = self.live.lock();
-        let unsent_pause = live.controls.iter().any(|control| matches!(control, Control::Pause | Control::Resume));
-        let status = live.reported.unwrap_or_default();
+        let Condition { status, trouble, holds_labels, .. } = &live.condition;
         PrinterStatus {
-            fault: if live.problem.is_some() { Some(Fault::Offline) } else { status.fault },
-            paused: held || if live.reported.is_none() || unsent_pause { live.paused } else { status.paused },
-            labels_left: status.labels_left + waiting,
-            ..status
+            fault: match trouble {
+                Some(Trouble::Unreachable(_)) => Some(Fault::Offline),
+                Some(Trouble::Silent) => status.fault.or(Some(Fault::Other)),
+                None => status.fault,
+            },
+            paused: is_held || live.is_paused(),
+            labels_left: if *holds_labels { waiting.max(status.labels_left) } else { waiting + status.labels_left },
+            ..*status
         }
     }
 
     /// The real printer's state in a few words.
     pub fn condition(&self) -> String {
         let live = self.live.lock();
-        match (&live.problem, live.reported) {
-            (Some(problem), _) => format!("offline: {problem}"),
-            (_, Some(PrinterStatus { fault: Some(fault), .. })) => fault.name().to_owned(),
-            (_, reported) if reported.map_or(live.paused, |status| status.paused) => "paused".to_owned(),
+        match (&live.condition.trouble, live.condition.status.fault) {
+            (Some(Trouble::Unreachable(why)), _) => format!("offline: {why}"),
+            (_, Some(fault)) => fault.name().to_owned(),
+            (Some(Trouble::Silent), _) => "not answering; it may be out of paper, open or switched off".to_owned(),
+            _ if live.is_paused() => "paused".to_owned(),
             _ => "ready".to_owned(),
         }
     }
@@ -163,15 +230,20 @@ impl Printer {
     pub fn status_source(self: &Arc<Printer>, language: Language) -> Arc<dyn StatusSource> {
         Arc::new(Reporter { printer: Arc::downgrade(self), lingers: language == Language::Jscript })
     }
+}
 
-    /// A reader in the state that the last connection left under this key.
-    pub fn reader(&self, key: &str, fresh: impl FnOnce() -> Box<dyn Reader>) -> Box<dyn Reader> {
-        self.readers.lock().entry(key.to_owned()).or_insert_with(fresh).fork()
+impl Live {
+    fn is_paused(&self) -> bool {
+        let last = self.controls.iter().rfind(|control| matches!(control, Control::Pause | Control::Resume));
+        last.map_or(self.condition.status.paused, |control| *control == Control::Pause)
     }
+}
 
-    pub fn remember(&self, key: String, reader: &dyn Reader) {
-        self.readers.lock().insert(key, reader.fork());
-    }
+/// `by` is a host, or the kind of person who asked.
+pub fn log_cancel(printer: &str, by: &str, jobs: &[i64]) {
+    let jobs = jobs.iter().map(i64::to_string).collect::<Vec<_>>().join(", ");
+    let taken = if jobs.is_empty() { "no waiting job".to_owned() } else { format!("the jobs {jobs}") };
+    warn!(printer, host = by, jobs, "{printer}: a cancel from {by} has taken {taken}");
 }
 
 struct Reporter {
@@ -188,5 +260,10 @@ impl StatusSource for Reporter {
         let status = printer.status();
         let lately = self.lingers && printer.live.lock().busy_until.is_some_and(|until| Instant::now() < until);
         PrinterStatus { busy: status.busy || lately, ..status }
+    }
+
+    fn last_printed(&self) -> Option<Receipt> {
+        let record = self.printer.upgrade().and_then(|printer| printer.spool.printer(&printer.name).ok());
+        Some(record.unwrap_or_default().last_printed)
     }
 }

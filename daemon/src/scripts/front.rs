@@ -10,6 +10,7 @@ use super::escapes::{self, Sorted};
 use super::feeder::{Feeder, PAUSE};
 use super::running::Running;
 use super::{Failure, Listing, fault};
+use crate::foreign::{Foreign, recognise};
 use crate::intake::{Entrance, Host, Received};
 use crate::language::Language;
 use crate::printer::Printer;
@@ -35,15 +36,40 @@ pub struct Front<'a> {
     /// What `on_data` has been given since the last job.
     cause: Vec<u8>,
     failure: Option<Failure>,
+    has_begun: bool,
+    /// The connection began with a file that is no print job. A program may read it, but it holds no ESC commands.
+    is_foreign: bool,
 }
 
 impl<'a> Front<'a> {
     pub fn new(entrance: &Arc<Entrance>, host: &'a mut dyn Host) -> Front<'a> {
-        let (scripts, log) = (&entrance.scripts.hooks, |line: &str| tracing::info!("hook: {}", line.escape_debug()));
-        let load =
-            || lua::Hooks::load(scripts, &entrance.environment(Language::Jscript), entrance.limits.for_hooks(), log);
+        let (scripts, printer) = (&entrance.scripts.hooks, entrance.printer.name.clone());
+        let log = move |line: &str| tracing::info!(printer, "{printer}: hook: {}", line.escape_debug());
+        let load = || {
+            lua::Hooks::load_with_log(
+                scripts,
+                &entrance.environment(Language::Jscript),
+                entrance.limits.for_hooks(),
+                log,
+            )
+        };
         let hooks = (!scripts.is_empty()).then(load);
-        Front { entrance: entrance.clone(), host, hooks, feeder: None, parting: None, cause: Vec::new(), failure: None }
+        Front {
+            entrance: entrance.clone(),
+            host,
+            hooks,
+            feeder: None,
+            parting: None,
+            cause: Vec::new(),
+            failure: None,
+            has_begun: false,
+            is_foreign: false,
+        }
+    }
+
+    /// After a reload.
+    pub fn enter_by(&mut self, entrance: &Arc<Entrance>) {
+        self.entrance = entrance.clone();
     }
 
     /// The label as the hooks leave it, and its printer. `None` if they drop it.
@@ -136,11 +162,14 @@ impl<'a> Front<'a> {
     /// Gives bytes to the port's program if it has one, and returns those that are the reader's.
     fn route(&mut self, mut bytes: &[u8]) -> Vec<u8> {
         let mut for_reader = Vec::new();
+        if !bytes.is_empty() && !std::mem::replace(&mut self.has_begun, true) {
+            self.is_foreign = matches!(recognise(bytes, true), Foreign::Is(_));
+        }
         while !bytes.is_empty()
             && let Some(running) = self.program()
         {
             let (is_transparent, is_bypassed) = running.change(|buffers| (buffers.transparent, buffers.is_bypassed()));
-            let Sorted { data, commands, after_stop } = match is_transparent {
+            let Sorted { data, commands, after_stop } = match is_transparent || self.is_foreign {
                 true => Sorted { data: bytes.to_vec(), ..Sorted::default() },
                 false => escapes::sort(bytes, is_bypassed),
             };
@@ -249,6 +278,10 @@ impl Host for Front<'_> {
 
     fn is_program(&self) -> bool {
         self.host.is_program()
+    }
+
+    fn all_is_stored(&mut self) {
+        self.host.all_is_stored();
     }
 
     fn take_cause(&mut self) -> Option<Vec<u8>> {

@@ -79,6 +79,7 @@ impl Piped {
     pub fn start(&mut self, source: String, position: Position, stream: &mut Stream) {
         let reader = self.reader.clone();
         let surroundings = Surroundings {
+            printer: String::new(),
             environment: self.environment.clone(),
             limits: Limits::default().for_abc(),
             devices: Default::default(),

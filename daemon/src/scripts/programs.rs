@@ -127,13 +127,14 @@ pub fn start_residents(bridge: &Arc<Bridge>) {
 fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Entry {
     let (readers, own) = (entrance.clone(), entrance.clone());
     let surroundings = Surroundings {
+        printer: entrance.printer.name.clone(),
         environment: entrance.environment(Language::Jscript),
         limits: entrance.limits.for_abc(),
         devices: entrance.scripts.devices.clone(),
-        reader: Box::new(move || readers.reader(Language::Jscript)),
+        reader: Box::new(move || readers.reader(Language::Jscript, None)),
     };
     let running = Running::start(listing.clone(), surroundings);
-    let mut output = Output { running: running.clone(), has_begun: false, failure: None };
+    let mut output = Output { running: running.clone(), has_begun: false, is_stored: false, failure: None };
     let spawned = std::thread::Builder::new().name("abc output".into()).spawn(move || {
         let outcome = intake::converse(&own, HOST, None, &mut output);
         output.running.panel.stop();
@@ -150,12 +151,9 @@ fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Entry {
 struct Output {
     running: Arc<Running>,
     has_begun: bool,
+    /// All that has been taken from it is on disk.
+    is_stored: bool,
     failure: Option<Failure>,
-}
-
-impl Output {
-    /// A wait of this length says that no job is open, and so all is on disk.
-    const IDLE: Duration = Duration::from_secs(1);
 }
 
 impl Host for Output {
@@ -163,7 +161,7 @@ impl Host for Output {
         if !std::mem::replace(&mut self.has_begun, true) {
             return Received::Bytes(BYTE_ORDER_MARK.into());
         }
-        let is_idle = wait >= Output::IDLE;
+        let is_idle = std::mem::take(&mut self.is_stored);
         loop {
             if is_idle {
                 self.running.change(|buffers| buffers.stored = buffers.output.is_empty());
@@ -195,6 +193,10 @@ impl Host for Output {
 
     fn is_program(&self) -> bool {
         true
+    }
+
+    fn all_is_stored(&mut self) {
+        self.is_stored = true;
     }
 
     fn take_cause(&mut self) -> Option<Vec<u8>> {

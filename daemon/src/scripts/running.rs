@@ -24,6 +24,8 @@ pub const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// The printer that a program is to run in.
 pub struct Surroundings {
+    /// Its name in the log.
+    pub printer: String,
     pub environment: Environment,
     pub limits: abc::Limits,
     pub devices: BTreeMap<String, Uri>,

@@ -131,6 +131,7 @@ impl abc::Printer for Socket<'_> {
     }
 
     fn warn(&mut self, message: &str) {
-        tracing::warn!("abc: {}", message.escape_debug());
+        let printer = &self.surroundings.printer;
+        tracing::warn!(printer, "{printer}: abc: {}", message.escape_debug());
     }
 }

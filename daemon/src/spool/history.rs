@@ -1,15 +1,9 @@
-//! What people see of the spool and do to it.
+//! What people see of the spool.
 
-use std::sync::Arc;
-
-use label::Resolution;
-use rusqlite::{Connection, OptionalExtension, Row, named_params, params};
+use rusqlite::{OptionalExtension, Row, named_params};
 use serde::{Deserialize, Serialize};
 
-use super::delivery::recap;
-use super::filling::{NEXT_TURN, insert_piece};
-use super::scribe::Survives;
-use super::{Note, Result, Spool, execute, now};
+use super::{Destination, Note, PartCache, Piece, PieceId, Result, Spool, all, first, named, piece};
 use crate::language::Language;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -18,17 +12,26 @@ pub enum State {
     Queued,
     /// It has labels in doubt and waits for a person; so does all behind it.
     Held,
+    /// All of its labels have printed or, if the printer does not tell, have been sent.
     Done,
     /// It had errors, and gave no label.
     Failed,
     Cancelled,
-    /// It had failed, and its input is about to be read again as a new job.
+    /// Its input is about to be read again.
     Resubmitted,
+    /// Some of its labels have printed, and others are missing.
+    Incomplete,
+    /// It cannot be read from the disk, and is set aside.
+    Damaged,
 }
 
 impl State {
     pub fn name(self) -> &'static str {
-        ["queued", "held", "done", "failed", "cancelled", "resubmitted"][self as usize]
+        ["queued", "held", "done", "failed", "cancelled", "resubmitted", "incomplete", "damaged"][self as usize]
+    }
+
+    pub fn is_waiting(self) -> bool {
+        matches!(self, State::Queued | State::Held)
     }
 }
 
@@ -48,9 +51,40 @@ pub struct Job {
     pub errors: i64,
     pub warnings: i64,
     pub labels: i64,
+    pub labels_waiting: i64,
+    /// Those that have printed included.
     pub labels_sent: i64,
+    pub labels_printed: i64,
+    /// `false` if labels count as delivered for which the printer has not said that they are out.
+    pub confirmed: bool,
     /// Labels that may have been printed already when they were sent again; each time counts.
     pub in_doubt: i64,
+    #[serde(skip)]
+    pub fit: Option<String>,
+    #[serde(skip)]
+    pub(super) place: Place,
+}
+
+/// Where a job stands. A change that was worked out for one place is not made at another.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub turn: i64,
+    pub cursor: i64,
+    pub cursor_labels: u64,
+    pub pieces: i64,
+    pub is_trimmed: bool,
+}
+
+impl Job {
+    pub fn is_for(&self, to: &Destination) -> bool {
+        (self.target, self.target_dpi) == (to.language, to.resolution.dpi())
+            && self.fit.as_ref().is_none_or(|fit| *fit == to.fit)
+    }
+
+    /// Whether printing it again means the labels that it has left, and not all of them.
+    pub fn has_labels_left(&self) -> bool {
+        self.place.cursor < self.place.pieces
+    }
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -63,14 +97,15 @@ pub struct Filter {
     pub before: Option<i64>,
 }
 
-fn job(row: &Row) -> rusqlite::Result<Job> {
-    fn named<T: clap::ValueEnum>(name: String) -> rusqlite::Result<T> {
-        T::from_str(&name, false).map_err(rusqlite::Error::InvalidParameterName)
-    }
+pub(super) fn job(row: &Row) -> rusqlite::Result<Job> {
+    let state: State = named(row.get("state")?)?;
+    let (labels, through, printed): (i64, i64, i64) =
+        (row.get("labels")?, row.get("labels_sent")?, row.get("labels_printed")?);
+    let sent = through + row.get::<_, i64>("labels_flying")?;
     Ok(Job {
         id: row.get("id")?,
         printer: row.get("printer")?,
-        state: named(row.get("state")?)?,
+        state,
         created: jiff::Timestamp::from_microsecond(row.get("created")?).unwrap_or_default(),
         port: row.get("port")?,
         host: row.get("host")?,
@@ -81,21 +116,22 @@ fn job(row: &Row) -> rusqlite::Result<Job> {
         summary: row.get("summary")?,
         errors: row.get("errors")?,
         warnings: row.get("warnings")?,
-        labels: row.get("labels")?,
-        labels_sent: row.get("labels_sent")?,
+        labels,
+        labels_waiting: if state.is_waiting() { labels - sent } else { 0 },
+        labels_sent: sent,
+        labels_printed: printed,
+        confirmed: printed == through,
         in_doubt: row.get("in_doubt")?,
+        fit: row.get("fit")?,
+        place: Place {
+            turn: row.get("turn")?,
+            cursor: row.get("cursor")?,
+            cursor_labels: row.get("cursor_labels")?,
+            pieces: row.get("pieces")?,
+            is_trimmed: row.get("trimmed")?,
+        },
     })
 }
-
-const FINISHED: &str = "state IN ('done', 'failed', 'cancelled') AND NOT open AND flying = 0";
-
-pub(super) fn prune_oldest(connection: &Connection, count: i64) -> Result<usize> {
-    let sql = format!("DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE {FINISHED} ORDER BY id LIMIT ?)");
-    Ok(execute(connection, &sql, [count])?)
-}
-
-/// Translated labels that take the place of a job's output: the commands of each, its recap and its copies.
-pub type Translation = Vec<(Vec<u8>, Vec<Arc<[u8]>>, u64)>;
 
 /// A printer, a state, and a number of jobs.
 type Tally = (String, String, i64);
@@ -129,26 +165,45 @@ impl Spool {
         Ok((input, serde_json::from_str(&notes).unwrap_or_default()))
     }
 
-    /// What the printer gets, in whole labels up to about `most_bytes`. With `unsent`, only what it has yet to get.
-    pub fn output(&self, id: i64, unsent: bool, most_bytes: usize) -> Result<Vec<u8>> {
+    /// The job's pieces up to about `most_bytes`. With `unprinted`, only those that are not through.
+    pub fn pieces(&self, job: &Job, unprinted: bool, most_bytes: usize) -> Result<Vec<Piece>> {
         let connection = self.browsing.lock();
-        let sql = "SELECT recap, bytes FROM pieces WHERE job = ?1 AND number >= (SELECT cursor * ?2 FROM jobs WHERE id = ?1) ORDER BY number";
-        let mut statement = connection.prepare_cached(sql)?;
-        let (mut rows, mut output) = (statement.query(params![id, unsent])?, Vec::new());
-        while let Some(row) = rows.next()?.filter(|_| output.len() < most_bytes) {
-            let (numbers, bytes): (String, Vec<u8>) = row.try_into()?;
-            if output.is_empty() {
-                output = recap(&connection, id, &numbers)?;
+        let Place { turn, cursor, cursor_labels, pieces: count, .. } = job.place;
+        let kept =
+            first(&connection, "SELECT number FROM pieces WHERE job = ? AND number >= 0 ORDER BY number", [job.id])?;
+        let start = if unprinted { cursor } else { kept.map_or(count, |(number,)| number) };
+        let (mut pieces, mut bytes, mut cache) = (Vec::new(), 0, PartCache::default());
+        for number in start..count {
+            let printed = if unprinted && number == cursor { cursor_labels } else { 0 };
+            let piece = piece::read(&connection, PieceId { job: job.id, turn, number }, printed, &mut cache)?;
+            bytes += piece.bytes.len();
+            pieces.push(piece);
+            if bytes >= most_bytes {
+                break;
             }
-            output.extend(bytes);
         }
-        Ok(output)
+        Ok(pieces)
     }
 
-    /// The jobs and the labels that wait for a printer.
+    /// The jobs of a printer that were written for another kind, and that nobody is adding to or sending.
+    pub fn foreign_jobs(&self, printer: &str, to: &Destination) -> Result<Vec<Job>> {
+        let sql = "SELECT * FROM jobs WHERE printer = ? AND state IN ('queued', 'held') AND NOT open AND flying = 0 ORDER BY turn, id";
+        let connection = self.browsing.lock();
+        let mut statement = connection.prepare_cached(sql)?;
+        let jobs = statement.query_map([printer], job)?.filter(|job| !job.as_ref().is_ok_and(|job| job.is_for(to)));
+        Ok(jobs.collect::<rusqlite::Result<_>>()?)
+    }
+
+    /// The jobs that wait for a printer, and their labels that have not printed.
     pub fn waiting(&self, printer: &str) -> Result<(i64, i64)> {
         let sql = "SELECT count(*), coalesce(sum(labels - labels_sent), 0) FROM jobs WHERE printer = ? AND state IN ('queued', 'held')";
-        Ok(self.reading.lock().prepare_cached(sql)?.query_row([printer], |row| row.try_into())?)
+        Ok(first(&self.reading.lock(), sql, [printer])?.unwrap_or_default())
+    }
+
+    /// The printers that jobs wait for, whether or not they are still configured.
+    pub fn printers_with_jobs(&self) -> Result<Vec<String>> {
+        let sql = "SELECT DISTINCT printer FROM jobs WHERE state IN ('queued', 'held') ORDER BY printer";
+        Ok(all(&self.reading.lock(), sql, [])?.into_iter().map(|(name,)| name).collect())
     }
 
     /// How many jobs are kept, by printer and state; and how many there have ever been.
@@ -157,119 +212,5 @@ impl Spool {
         let mut statement = connection.prepare_cached("SELECT printer, state, count(*) FROM jobs GROUP BY 1, 2")?;
         let kept = statement.query_map([], |row| row.try_into())?.collect::<rusqlite::Result<_>>()?;
         Ok((kept, self.last_id.load(std::sync::atomic::Ordering::Relaxed)))
-    }
-
-    /// Runs one statement, and says whether it changed anything.
-    fn change<P: rusqlite::Params + Clone + Send + 'static>(
-        &self,
-        sql: impl Into<String>,
-        parameters: P,
-    ) -> Result<bool> {
-        let sql = sql.into();
-        self.scribe.now(Survives::PowerCut, move |connection| Ok(execute(connection, &sql, parameters.clone())? > 0))
-    }
-
-    /// `false` if the job is not waiting.
-    pub fn cancel(&self, id: i64) -> Result<bool> {
-        self.change("UPDATE jobs SET state = 'cancelled' WHERE id = ? AND state IN ('queued', 'held')", [id])
-    }
-
-    /// Cancels the first `most` jobs that wait for a printer.
-    pub fn cancel_first(&self, printer: &str, most: i64) -> Result<bool> {
-        let sql = "UPDATE jobs SET state = 'cancelled' WHERE id IN
-                   (SELECT id FROM jobs WHERE printer = ? AND state IN ('queued', 'held') ORDER BY turn, id LIMIT ?)";
-        self.change(sql, (printer.to_owned(), most))
-    }
-
-    /// Lets a held job go on, prints a finished one again, and has a failed one read again. `false` if it is queued.
-    pub fn retry(&self, job: &Job) -> Result<bool> {
-        match job.state {
-            State::Held => self.change("UPDATE jobs SET state = 'queued' WHERE id = ? AND state = 'held'", [job.id]),
-            State::Failed => {
-                self.change("UPDATE jobs SET state = 'resubmitted' WHERE id = ? AND state = 'failed'", [job.id])
-            }
-            _ => self.requeue(job, &job.printer),
-        }
-    }
-
-    /// Puts a job at the end of a printer's queue: what is unsent if it waits, all of it if it is finished.
-    /// `false` if it is being received or sent.
-    pub fn requeue(&self, job: &Job, printer: &str) -> Result<bool> {
-        let sql = format!(
-            "UPDATE jobs SET printer = ?2, turn = {NEXT_TURN}, state = 'queued', cursor = cursor * ?3, labels_sent = labels_sent * ?3
-             WHERE id = ?1 AND state = ?4 AND NOT open AND flying = 0 AND pieces > 0 AND (printer != ?2 OR NOT ?3)"
-        );
-        self.change(
-            sql,
-            (job.id, printer.to_owned(), matches!(job.state, State::Queued | State::Held), job.state.name()),
-        )
-    }
-
-    /// As [`Spool::requeue`], with other output. `false` also if the job has moved on since it was looked at.
-    pub fn replace(
-        &self,
-        job: &Job,
-        printer: &str,
-        target: (Language, Resolution),
-        labels: Translation,
-    ) -> Result<bool> {
-        let (job, printer) = (job.clone(), printer.to_owned());
-        self.scribe.now(Survives::PowerCut, move |connection| {
-            let sql = format!(
-                "UPDATE jobs SET printer = ?2, turn = {NEXT_TURN}, state = 'queued', cursor = 0, labels_sent = 0, target = ?3,
-                 target_dpi = ?4, pieces = ?5, labels = ?6 WHERE id = ?1 AND state = ?7 AND labels_sent = ?8 AND NOT open AND flying = 0"
-            );
-            let (count, copies) = (labels.len() as i64, labels.iter().map(|label| label.2 as i64).sum::<i64>());
-            let parameters = params![job.id, printer, target.0.name(), target.1.dpi(), count, copies, job.state.name(), job.labels_sent];
-            if execute(connection, &sql, parameters)? == 0 {
-                return Ok(false);
-            }
-            execute(connection, "DELETE FROM pieces WHERE job = ?", [job.id])?;
-            let mut recaps = super::filling::Recaps::default();
-            for (number, (bytes, recap, copies)) in labels.iter().enumerate() {
-                let (numbers, parts) = recaps.number(recap);
-                parts.iter().try_for_each(|(number, part)| insert_piece(connection, job.id, *number, 0, "", part))?;
-                insert_piece(connection, job.id, number as i64, *copies as i64, &numbers, bytes)?;
-            }
-            Ok(true)
-        })
-    }
-
-    /// The jobs whose input is to be read again. They count as failed from now on.
-    pub fn take_resubmitted(&self) -> Result<Vec<Job>> {
-        let sql = "SELECT * FROM jobs WHERE state = 'resubmitted' ORDER BY id";
-        let jobs: Vec<Job> =
-            self.reading.lock().prepare_cached(sql)?.query_map([], job)?.collect::<rusqlite::Result<_>>()?;
-        jobs.iter()
-            .try_for_each(|job| self.change("UPDATE jobs SET state = 'failed' WHERE id = ?", [job.id]).map(drop))?;
-        Ok(jobs)
-    }
-
-    /// Forgets finished jobs that are older than `days`, or that have `jobs` newer ones.
-    pub fn prune(&self, days: u32, jobs: u32) -> Result<()> {
-        let sql = format!(
-            "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE {FINISHED}
-             AND (updated < ? OR id <= (SELECT max(id) FROM jobs) - ?) ORDER BY id LIMIT 200)"
-        );
-        let oldest = now().saturating_sub(i64::from(days).saturating_mul(86_400_000_000));
-        while self.change(&sql, [oldest, jobs.into()])? {}
-        Ok(())
-    }
-
-    /// Whether a person has stopped the printer's queue, and how the daemon last saw the printer.
-    pub fn printer(&self, name: &str) -> Result<(bool, String)> {
-        let (connection, sql) = (self.reading.lock(), "SELECT held, condition FROM printers WHERE name = ?");
-        Ok(connection.prepare_cached(sql)?.query_row([name], |row| row.try_into()).optional()?.unwrap_or_default())
-    }
-
-    pub fn hold(&self, printer: &str, held: bool) -> Result<()> {
-        let sql = "INSERT INTO printers (name, held) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET held = ?2";
-        self.change(sql, (printer.to_owned(), held)).map(drop)
-    }
-
-    pub fn note_condition(&self, printer: &str, condition: &str) {
-        let sql = "INSERT INTO printers (name, condition) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET condition = ?2";
-        let parameters = [printer.to_owned(), condition.to_owned()];
-        self.scribe.later(Survives::Kill, move |connection| Ok(execute(connection, sql, parameters.clone())?), drop);
     }
 }

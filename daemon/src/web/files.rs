@@ -89,7 +89,7 @@ impl Translation<'_> {
         let resolution = self.options.target_dpi.unwrap_or(label.resolution);
         let mut target = Target { resolution, mode: self.options.mode, rfid: true };
         if let Some(printer) = &self.printer {
-            printer.fit(&mut label);
+            printer.fit().apply(&mut label);
             target = printer.target();
         }
         let (writer, _) = self.writer.get_or_insert_with(|| (self.language.writer(target), target.resolution));

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use axum::Json;
 use axum::extract::{Path, Query, State};
 use axum::response::IntoResponse;
+use axum::{Extension, Json};
 use bytes::Bytes;
 use label::{Label, Resolution};
 use serde::Deserialize;
@@ -16,11 +16,12 @@ use super::options::Options;
 use super::problem::{Answer, Problem};
 use super::reading::{MOST_BYTES, Setup, Understudy};
 use super::upload::Upload;
-use super::{Console, printers};
+use super::{Console, Peer, printers};
 use crate::bridge::Bridge;
 use crate::describe::texts;
 use crate::language::Language;
-use crate::moving::move_job;
+use crate::printer::moving::move_job;
+use crate::printer::{commands_of, log_cancel};
 use crate::spool::{self, Filter, Job, Note};
 
 const MOST_LISTED: u32 = 500;
@@ -79,13 +80,19 @@ pub async fn input(State(console): State<Console>, Path(id): Path<i64>) -> Answe
 
 pub async fn output(State(console): State<Console>, Path(id): Path<i64>) -> Answer {
     let work = move |bridge: &Arc<Bridge>| {
-        let (job, bytes) = (find(bridge, id)?, bridge.spool.output(id, false, MOST_DOWNLOADED)?);
+        let job = find(bridge, id)?;
+        let bytes = output_of(bridge, &job, MOST_DOWNLOADED)?;
         if bytes.len() >= MOST_DOWNLOADED {
             return Err(Problem::conflict(format!("the output is over {} MiB", MOST_DOWNLOADED >> 20)));
         }
         download(format!("job-{id}-output"), Some(job.target), bytes)
     };
     console.draw(work).await
+}
+
+/// What the printer gets, in whole labels up to about `most_bytes`.
+fn output_of(bridge: &Bridge, job: &Job, most_bytes: usize) -> Answer<Vec<u8>> {
+    Ok(commands_of(&bridge.spool.pieces(job, false, most_bytes)?))
 }
 
 fn printer_of(bridge: &Bridge, job: &Job) -> Setup {
@@ -97,7 +104,7 @@ pub async fn picture(State(console): State<Console>, Path(id): Path<i64>, option
     let index = options.only(&["label"])?.label.unwrap_or(0);
     let work = move |bridge: &Arc<Bridge>| {
         let job = find(bridge, id)?;
-        let output = bridge.spool.output(id, false, if index == 0 { FIRST_LABEL_BYTES } else { MOST_BYTES })?;
+        let output = output_of(bridge, &job, if index == 0 { FIRST_LABEL_BYTES } else { MOST_BYTES })?;
         let mut reading = printer_of(bridge, &job).read(output.into());
         match (reading.nth(index), reading.count) {
             (Some((label, _)), _) => Ok(file(PNG, png(&label, None)?)),
@@ -114,7 +121,7 @@ pub async fn comparison(State(console): State<Console>, Path(id): Path<i64>, opt
 
 fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
     let (input, notes) = bridge.spool.record(job.id)?;
-    let (input, output) = (Bytes::from(input), Bytes::from(bridge.spool.output(job.id, false, MOST_BYTES)?));
+    let (input, output) = (Bytes::from(input), Bytes::from(output_of(bridge, job, MOST_BYTES)?));
     let (entrance, understudy) = (bridge.entrance_of(job), Arc::new(Understudy::default()));
     let then = Options {
         from: job.language,
@@ -170,9 +177,15 @@ pub async fn reprint(State(console): State<Console>, Path(id): Path<i64>) -> Ans
     change(console, id, move |bridge, job| bridge.spool.retry(job)?.then_some(()).ok_or_else(refusal)).await
 }
 
-pub async fn cancel(State(console): State<Console>, Path(id): Path<i64>) -> Answer<Json<Job>> {
-    let refusal = move || Problem::conflict(format!("job {id} is not waiting"));
-    change(console, id, move |bridge, _| bridge.spool.cancel(id)?.then_some(()).ok_or_else(refusal)).await
+pub async fn cancel(State(console): State<Console>, Path(id): Path<i64>, Extension(peer): Peer) -> Answer<Json<Job>> {
+    let cancel = move |bridge: &Bridge, job: &Job| {
+        if !bridge.spool.cancel(id, None)? {
+            return Err(Problem::conflict(format!("job {id} is not waiting")));
+        }
+        log_cancel(&job.printer, &peer.to_string(), &[id]);
+        Ok(())
+    };
+    change(console, id, cancel).await
 }
 
 #[derive(Deserialize)]

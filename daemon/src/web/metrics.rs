@@ -12,7 +12,7 @@ use crate::bridge::Bridge;
 
 /// A printer that is off does not make the daemon unwell: its jobs wait.
 pub async fn health(State(console): State<Console>) -> Answer<&'static str> {
-    console.work(|bridge| Ok(bridge.spool.job(0).map(|_| "ok\n")?)).await
+    console.work(|bridge| Ok(bridge.spool.check_health().map(|()| "ok\n")?)).await
 }
 
 /// Each sample has its labels, which are printers' names and so need no escaping.
@@ -28,7 +28,7 @@ const OF_PRINTERS: [(&str, &str); 6] = [
     ("printer_fault", "1 if the printer reports a fault, such as paper out."),
     ("printer_paused", "1 if the printer or its queue is paused."),
     ("queue_jobs", "Jobs that wait."),
-    ("queue_labels", "Labels that wait."),
+    ("queue_labels", "Labels that have not printed."),
     ("prompts", "Prompts that wait for an operator."),
 ];
 
@@ -42,6 +42,10 @@ pub async fn metrics(State(console): State<Console>) -> Answer {
             let has_fault = is_up && status.fault.is_some();
             let values = [is_up.into(), has_fault.into(), status.paused.into(), jobs, labels, prompts.count() as i64];
             rows.push((format!("{{printer=\"{}\"}}", printer.name), values));
+        }
+        for name in bridge.removed_printers()? {
+            let (jobs, labels) = bridge.spool.waiting(&name)?;
+            rows.push((format!("{{printer=\"{name}\"}}"), [0, 0, 0, jobs, labels, 0]));
         }
         let mut text = String::new();
         for (index, (name, help)) in OF_PRINTERS.iter().enumerate() {

@@ -34,7 +34,7 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::{info, warn};
 
 use crate::bridge::Bridge;
-use crate::config::Web;
+use crate::config::Config;
 use crate::ports::{Ports, Site};
 use problem::{Answer, Problem};
 
@@ -95,7 +95,7 @@ struct Open {
 pub enum Bound {
     Stays,
     Closes,
-    Opens { configured: SocketAddr, actual: SocketAddr, listener: TcpListener },
+    Opens { configured: SocketAddr, actual: SocketAddr, listener: Arc<TcpListener> },
 }
 
 impl Server {
@@ -103,12 +103,12 @@ impl Server {
         Server { site, open: None }
     }
 
-    pub fn bind(&self, web: Option<&Web>, ports: &Ports) -> anyhow::Result<Bound> {
-        let Some(web) = web else { return Ok(Bound::Closes) };
+    pub fn bind(&self, config: &Config, ports: &Ports) -> anyhow::Result<Bound> {
+        let Some(web) = &config.web else { return Ok(Bound::Closes) };
         let (actual, bound) = match self.open.as_ref().filter(|open| open.configured == web.listen) {
             Some(open) => (open.actual, Bound::Stays),
             None => {
-                let listener = ports.listener(web.listen)?;
+                let listener = ports.listener(web.listen, config)?;
                 let actual = listener.local_addr()?;
                 (actual, Bound::Opens { configured: web.listen, actual, listener })
             }
@@ -133,7 +133,7 @@ impl Server {
     }
 }
 
-async fn accept(listener: TcpListener, site: Site, closing: CancellationToken) {
+async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationToken) {
     let room = site.bridge.config().limits.job_bytes.clamp(BODY_BYTES, Semaphore::MAX_PERMITS);
     let (easels, room) = (Arc::new(Semaphore::new(DRAWN_AT_ONCE)), Arc::new(Semaphore::new(room)));
     let (router, connections) = (routes::router(Console { bridge: site.bridge.clone(), easels, room }), Arc::new(()));

@@ -20,7 +20,7 @@ use super::{Console, Peer, jobs};
 use crate::bridge::Bridge;
 use crate::config::PrinterConfig;
 use crate::intake::{self, Entrance};
-use crate::printer::Printer;
+use crate::printer::{Printer, REMOVED};
 use crate::spool::Filter;
 
 /// The test label of a printer whose media is not known: small enough for most.
@@ -64,7 +64,32 @@ fn describe(bridge: &Bridge, printer: &Printer) -> Answer<Value> {
 }
 
 pub async fn list(State(console): State<Console>) -> Answer<Json<Vec<Value>>> {
-    console.work(|bridge| all(bridge).iter().map(|printer| describe(bridge, printer)).collect()).await.map(Json)
+    let work = |bridge: &Arc<Bridge>| {
+        let configured = all(bridge).into_iter().map(|printer| describe(bridge, &printer));
+        configured.chain(bridge.removed_printers()?.into_iter().map(|name| describe_removed(bridge, name))).collect()
+    };
+    console.work(work).await.map(Json)
+}
+
+/// A printer that is known only by the jobs that wait for it.
+fn describe_removed(bridge: &Bridge, name: String) -> Answer<Value> {
+    let (jobs, labels) = bridge.spool.waiting(&name)?;
+    let newest = bridge.spool.jobs(&Filter { printer: Some(name.clone()), ..Filter::default() }, 1)?.pop();
+    Ok(json!({
+        "name": name,
+        "uri": "",
+        "language": newest.as_ref().map(|job| job.target),
+        "dpi": newest.map(|job| job.target_dpi),
+        "ports": [],
+        "state": "removed",
+        "condition": REMOVED,
+        "paused": false,
+        "ribbon_low": false,
+        "paper_low": false,
+        "program": false,
+        "jobs": jobs,
+        "labels": labels,
+    }))
 }
 
 pub async fn show(State(console): State<Console>, Path(name): Path<String>) -> Answer<Json<Value>> {
@@ -77,7 +102,7 @@ async fn hold(console: Console, name: String, held: bool) -> Answer<Json<Value>>
         bridge.spool.hold(&name, held)?;
         // The pause may have been a host's, or the printer's own.
         if !held && printer.status().paused {
-            printer.control(Control::Resume)?;
+            printer.control(Control::Resume, Entrance::CONSOLE)?;
         }
         printer.wake();
         describe(bridge, &printer).map(Json)

@@ -84,6 +84,16 @@ impl Script {
 impl Hooks {
     /// Runs each script's top level.
     pub fn load(scripts: &[Script], environment: &Environment, limits: Limits, log: fn(&str)) -> Result<Hooks, Error> {
+        Hooks::load_with_log(scripts, environment, limits, log)
+    }
+
+    /// As [`Hooks::load`], with a log that may carry state.
+    pub fn load_with_log(
+        scripts: &[Script],
+        environment: &Environment,
+        limits: Limits,
+        log: impl Fn(&str) + Send + Sync + 'static,
+    ) -> Result<Hooks, Error> {
         let sandbox = Sandbox::new(environment, limits, log)?;
         let run = |script: &Script| Ok((script.name.clone(), named(&script.name, sandbox.run(script))?));
         let scripts = scripts.iter().map(run).collect::<Result<_, Error>>()?;

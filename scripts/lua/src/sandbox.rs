@@ -49,7 +49,11 @@ pub fn compile<'a>(lua: &Lua, script: &'a Script) -> Chunk<'a> {
 }
 
 impl Sandbox {
-    pub fn new(environment: &Environment, limits: Limits, log: fn(&str)) -> mlua::Result<Sandbox> {
+    pub fn new(
+        environment: &Environment,
+        limits: Limits,
+        log: impl Fn(&str) + Send + Sync + 'static,
+    ) -> mlua::Result<Sandbox> {
         let lua = Lua::new_with(
             StdLib::STRING | StdLib::TABLE | StdLib::MATH | StdLib::UTF8 | StdLib::OS,
             LuaOptions::new(),

@@ -149,7 +149,8 @@ impl Session<'_> {
         if self.account.is_some() {
             return reply(230, "Logged in");
         }
-        warn!(host = %self.control.peer.ip(), "a login failed on {}", self.port.listen);
+        let (printer, host) = (&self.port.printer, self.control.peer.ip());
+        warn!(printer, %host, "{printer}: a login from {host} has failed on {}", self.port.listen);
         std::thread::sleep(Duration::from_millis(500));
         self.failed_logins += 1;
         if self.failed_logins < MOST_LOGINS {

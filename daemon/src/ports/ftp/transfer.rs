@@ -9,7 +9,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::channel::{Channel, PATIENCE};
 use super::{Outcome, Reply, Session, reply};
-use crate::link::CONNECT_TIMEOUT;
+use crate::printer::link::CONNECT_TIMEOUT;
 
 pub enum Route {
     Passive(TcpListener),

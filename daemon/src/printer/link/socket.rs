@@ -1,13 +1,13 @@
 //! Raw TCP.
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::event::PollFlags;
 use socket2::{SockRef, TcpKeepalive};
 
-use super::{CONNECT_TIMEOUT, Heard, Link, STEP};
+use super::{CONNECT_TIMEOUT, Heard, Link, STEP, is_pause, is_ready, write_some};
 
 pub(super) fn dial(address: &str) -> io::Result<TcpStream> {
     let mut outcome = Err(io::Error::other("the name has no address"));
@@ -26,11 +26,6 @@ pub(super) fn dial(address: &str) -> io::Result<TcpStream> {
     Ok(stream)
 }
 
-/// `TimedOut` is no pause on a socket: it says that the printer is gone.
-fn is_pause(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
-}
-
 pub struct Socket {
     stream: TcpStream,
     ended: bool,
@@ -39,9 +34,7 @@ pub struct Socket {
 impl Socket {
     pub fn connect(address: &str) -> io::Result<Socket> {
         let stream = dial(address)?;
-        stream.set_write_timeout(Some(STEP))?;
-        // A connection that is given up must not go on delivering behind the one that replaces it.
-        SockRef::from(&stream).set_linger(Some(Duration::ZERO))?;
+        stream.set_nonblocking(true)?;
         Ok(Socket { stream, ended: false })
     }
 
@@ -52,27 +45,33 @@ impl Socket {
 
 impl Link for Socket {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream.write(bytes).or_else(|error| if is_pause(&error) { Ok(0) } else { Err(error) })
+        write_some(&mut self.stream, bytes)
     }
 
     fn flush(&mut self) -> io::Result<bool> {
-        // With this mark the socket is writable only when the printer has had room for every byte.
+        // With this mark the socket is writable only when the printer has had room for every byte. Without it the
+        // system takes whole labels, and delivers them even after the daemon has ended.
         #[cfg(target_os = "linux")]
         SockRef::from(&self.stream).set_tcp_notsent_lowat(1)?;
-        let step = Timespec { tv_sec: 0, tv_nsec: STEP.subsec_nanos().into() };
-        let ready = poll(&mut [PollFd::new(&self.stream, PollFlags::OUT)], Some(&step)).unwrap_or(0);
-        self.pending_error().map(|()| ready > 0)
+        let is_empty = is_ready(&self.stream, PollFlags::OUT, STEP);
+        #[cfg(target_os = "linux")]
+        SockRef::from(&self.stream).set_tcp_notsent_lowat(0)?;
+        self.pending_error().map(|()| is_empty)
+    }
+
+    fn abort(&mut self) {
+        // A socket that refuses this is broken already.
+        let _ = SockRef::from(&self.stream).set_linger(Some(Duration::ZERO));
     }
 
     fn end(&mut self) -> io::Result<bool> {
-        SockRef::from(&self.stream).set_linger(None)?;
         self.ended = true;
         self.stream.shutdown(Shutdown::Write).map(|()| true)
     }
 
     fn listen(&mut self, wait: Duration) -> io::Result<Heard> {
         let mut bytes = [0; 1024];
-        self.stream.set_read_timeout(Some(wait))?;
+        is_ready(&self.stream, PollFlags::IN, wait);
         match self.stream.read(&mut bytes) {
             Ok(0) => {}
             Ok(length) => return Ok(Heard::Bytes(bytes[..length].to_vec())),

@@ -6,14 +6,18 @@ mod socket;
 mod virtual_printer;
 
 use std::io;
+use std::os::fd::AsFd;
 use std::time::Duration;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use super::delivery::LinkKind;
 use crate::config::{PrinterConfig, Uri};
 
 pub use device::open_file;
 
 /// How long one step waits before its caller can look whether to give up.
-pub const STEP: Duration = Duration::from_millis(100);
+pub const STEP: Duration = Duration::from_millis(50);
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub enum Heard {
@@ -39,6 +43,9 @@ pub trait Link: Send {
         Ok(Heard::Silence)
     }
 
+    /// Drops what has not been delivered, so that it does not arrive behind what replaces it.
+    fn abort(&mut self) {}
+
     /// Whether it stays open for the next use. Others are closed, which leaves the printer free for other senders.
     fn lasts(&self) -> bool {
         false
@@ -50,9 +57,49 @@ pub fn open(printer: &PrinterConfig) -> io::Result<Box<dyn Link>> {
         Uri::Socket(address) => Box::new(socket::Socket::connect(address)?),
         Uri::Lpd { address, queue } => Box::new(lpd::Lpd::connect(address, queue)?),
         Uri::Serial(line) => Box::new(device::Serial::open(line)?),
+        Uri::File(path) if device::is_device(path) => Box::new(device::Device::open(path)?),
         Uri::File(path) => Box::new(open_file(path)?),
         Uri::Virtual(folder) => Box::new(virtual_printer::VirtualPrinter::open(folder, printer)?),
     })
+}
+
+pub fn kind(uri: &Uri) -> LinkKind {
+    match uri {
+        Uri::Socket(_) | Uri::Lpd { .. } => LinkKind::Connection,
+        Uri::Serial(_) | Uri::File(_) => LinkKind::Wire,
+        Uri::Virtual(_) => LinkKind::Virtual,
+    }
+}
+
+/// Whether a printer's answers can come back this way.
+pub fn can_answer(uri: &Uri) -> bool {
+    match uri {
+        Uri::Socket(_) | Uri::Serial(_) => true,
+        Uri::File(path) => device::is_device(path),
+        Uri::Lpd { .. } | Uri::Virtual(_) => false,
+    }
+}
+
+/// Waits until the file can be read or written, or has an error.
+fn is_ready(file: &impl AsFd, wanted: PollFlags, wait: Duration) -> bool {
+    let wait = Timespec { tv_sec: wait.as_secs() as i64, tv_nsec: wait.subsec_nanos().into() };
+    poll(&mut [PollFd::new(file, wanted)], Some(&wait)).is_ok_and(|ready| ready > 0)
+}
+
+/// `TimedOut` is no pause on a socket: it says that the printer is gone.
+fn is_pause(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
+}
+
+/// Writes to a file that does not block.
+fn write_some(file: &mut (impl io::Write + AsFd), bytes: &[u8]) -> io::Result<usize> {
+    match file.write(bytes) {
+        Err(error) if is_pause(&error) => {
+            is_ready(file, PollFlags::OUT, STEP);
+            Ok(0)
+        }
+        written => written,
+    }
 }
 
 fn is_timeout(error: &io::Error) -> bool {

@@ -1,12 +1,17 @@
 //! The one thread that writes to the spool. Changes that wait together share a transaction and its flush to disk.
 
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use rusqlite::Connection;
 
-use super::{Error, Result, execute};
+use super::health::Health;
+use super::space::Space;
+use super::{Error, Result, execute, orders};
 
 const MOST_AT_ONCE: usize = 256;
+/// How often a change is tried after a damaged job was set aside or room was made.
+const MOST_REMEDIES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Survives {
@@ -49,17 +54,17 @@ fn stopped() -> Error {
 type Entry = (Survives, Box<dyn Change>);
 
 #[derive(Clone)]
-pub struct Scribe(SyncSender<Entry>);
+pub struct Writer(SyncSender<Entry>);
 
-impl Scribe {
-    pub fn start(connection: Connection) -> std::io::Result<Scribe> {
+impl Writer {
+    pub fn start(connection: Connection, space: Arc<Space>, health: Arc<Health>) -> std::io::Result<Writer> {
         let (sender, receiver) = sync_channel(MOST_AT_ONCE);
-        std::thread::Builder::new().name("spool".into()).spawn(move || run(&connection, &receiver))?;
-        Ok(Scribe(sender))
+        std::thread::Builder::new().name("spool".into()).spawn(move || run(&connection, &receiver, &space, &health))?;
+        Ok(Writer(sender))
     }
 
     /// Changes are made in the order in which they are handed in. `work` runs again if another change of its
-    /// transaction fails; `done` runs on the scribe's thread once the outcome is certain.
+    /// transaction fails; `done` runs on the writer's thread once the outcome is certain.
     pub fn later<T: Send + 'static>(
         &self,
         survives: Survives,
@@ -82,20 +87,28 @@ impl Scribe {
     }
 }
 
-fn run(connection: &Connection, receiver: &Receiver<Entry>) {
+fn run(connection: &Connection, receiver: &Receiver<Entry>, space: &Space, health: &Health) {
     while let Ok(first) = receiver.recv() {
         let mut entries: Vec<Entry> = std::iter::once(first).chain(receiver.try_iter().take(MOST_AT_ONCE)).collect();
-        let together = commit(connection, &mut entries);
-        let alone = entries.len() == 1;
+        space.measure(connection);
+        let went_together = entries.len() > 1 && commit(connection, &mut entries).is_ok();
         for mut entry in entries {
-            let outcome = if together.is_ok() || alone {
-                together.clone()
-            } else {
-                commit(connection, std::slice::from_mut(&mut entry))
-            };
-            entry.1.conclude(outcome);
+            let outcome = if went_together { Ok(()) } else { commit_alone(connection, &mut entry, space) };
+            entry.1.conclude(outcome.inspect_err(|error| health.note(error)));
         }
     }
+}
+
+fn commit_alone(connection: &Connection, entry: &mut Entry, space: &Space) -> Result<()> {
+    let mut has_made_room = false;
+    for _ in 0..MOST_REMEDIES {
+        match commit(connection, std::slice::from_mut(entry)) {
+            Err(Error::Damaged { job, cause }) => orders::set_aside(connection, job, &cause)?,
+            Err(Error::Disk(_)) if !std::mem::replace(&mut has_made_room, true) => space.relieve(connection),
+            outcome => return outcome,
+        }
+    }
+    Err(Error::Database("many jobs are damaged".to_owned()))
 }
 
 fn commit(connection: &Connection, entries: &mut [Entry]) -> Result<()> {

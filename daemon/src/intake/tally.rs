@@ -1,0 +1,75 @@
+//! Which labels of a stretch of input have been dealt with, so that a retry can pass them over.
+
+use label::Diagnostic;
+
+use crate::spool::Given;
+
+/// Numbers the labels as a reader gives them or fails on them.
+#[derive(Default)]
+pub struct Tally {
+    pub given: Given,
+    next: u64,
+    /// The reader's errors since its last label, and those of them which say that a label is left out.
+    errors: u64,
+    labels_left_out: u64,
+}
+
+impl Tally {
+    pub fn resuming(given: Given) -> Tally {
+        Tally { given, ..Tally::default() }
+    }
+
+    pub fn note_error(&mut self, error: &Diagnostic) {
+        self.errors += 1;
+        self.labels_left_out += u64::from(error.code == "label-failed");
+    }
+
+    /// The number of the label that the reader has just given. Where a reader does not say which errors cost a label,
+    /// each does.
+    pub fn next_label(&mut self) -> u64 {
+        let (errors, left_out) = (std::mem::take(&mut self.errors), std::mem::take(&mut self.labels_left_out));
+        self.next += if left_out > 0 { left_out } else { errors } + 1;
+        self.next - 1
+    }
+
+    pub fn is_given(&self, number: u64) -> bool {
+        self.given.iter().any(|range| range.contains(&number))
+    }
+
+    pub fn give(&mut self, number: u64) {
+        match self.given.iter_mut().rfind(|range| range.end == number) {
+            Some(range) => range.end += 1,
+            None => self.given.push(number..number + 1),
+        }
+    }
+
+    /// What is given once this label is too.
+    pub fn with(&self, number: u64) -> Given {
+        let mut later = Tally::resuming(self.given.clone());
+        later.give(number);
+        later.given
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use label::Position;
+
+    use super::*;
+
+    #[test]
+    fn a_retry_finds_the_label_that_failed_between_two_others() {
+        let mut first = Tally::default();
+        let number = first.next_label();
+        first.give(number);
+        ["missing-font", "label-failed"]
+            .iter()
+            .for_each(|code| first.note_error(&Diagnostic::error(code, Position::START, "")));
+        let number = first.next_label();
+        first.give(number);
+
+        let mut again = Tally::resuming(first.given);
+        let numbers = [again.next_label(), again.next_label(), again.next_label()];
+        assert_eq!(numbers.map(|number| again.is_given(number)), [true, false, true]);
+    }
+}

@@ -1,0 +1,15 @@
+//! Carries a printer's labels from the spool to the printer, and finds out which have printed.
+//!
+//! `policy` decides, without I/O. `worker` is the thread that tells it what happens and does what it says.
+
+mod pace;
+mod policy;
+mod printer_memory;
+#[cfg(test)]
+mod simulation;
+mod window;
+mod worker;
+
+pub use policy::{Condition, LinkKind, STOP_WITHIN, Trouble};
+pub use printer_memory::{PrinterMemory, commands_of};
+pub use worker::run;

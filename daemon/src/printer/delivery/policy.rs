@@ -1,0 +1,676 @@
+//! Decides what goes to a printer, and when a label counts as printed. It does no I/O and is told the time.
+//!
+//! The caller reports each [`Event`] and carries out each [`Action`] in order, before it asks for the next. It answers
+//! `Connect` and `Fetch` at once. When there is no action, it waits for an event or for [`Policy::timer`].
+//!
+//! A printer that has answered a status query is held to its counts (`counted`). Any other has a label once it has
+//! taken the bytes (`uncounted`).
+
+mod counted;
+mod uncounted;
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use label::{Control, Habits, PrinterStatus, Remote};
+
+use super::pace::{Pace, RunRate};
+use super::printer_memory::PrinterMemory;
+use super::window::{Sent, Window};
+use crate::spool::{Doubt, InFlight, MOST_IN_PRINTER, Piece, PieceId, Progress, Quantity, Room};
+use counted::{CutRun, Purge, Recovery};
+
+/// How often an idle printer is asked for its state.
+const POLL_EVERY: Duration = Duration::from_secs(1);
+/// The pause after a failure starts at the first and doubles up to the second.
+const FIRST_RETRY: Duration = Duration::from_millis(50);
+const SLOWEST_RETRY: Duration = Duration::from_secs(5);
+/// A printer that breaks off every time may be printing every time. The job is held after this many breaks in a row.
+const MOST_BREAKS: u32 = 12;
+/// A printer that has been left alone for longer may have been used by another sender.
+const TRUST_MEMORY_FOR: Duration = Duration::from_secs(2);
+/// Added to the time for which a printer is deaf after a cancel.
+const DEAF_MARGIN: Duration = Duration::from_millis(200);
+/// How long a stop waits for a printer that is printing, and for one that does not tell.
+pub const STOP_WITHIN: Duration = Duration::from_secs(20);
+const STOP_UNCOUNTED_WITHIN: Duration = Duration::from_secs(4);
+const MOST_REPLY_BYTES: usize = 4096;
+const MOST_CONTROLS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LinkKind {
+    /// It breaks when the printer is switched off.
+    Connection,
+    /// A serial line or a device file, on which a power cut shows only as silence.
+    Wire,
+    /// What it has taken is printed.
+    Virtual,
+}
+
+pub struct Settings {
+    pub remote: &'static dyn Remote,
+    pub link: LinkKind,
+    /// Whether the printer may be asked for its state.
+    pub polls: bool,
+    /// `false` for a printer that resets every connection.
+    pub confirms: bool,
+    /// Labels in doubt always wait for a person.
+    pub holds_doubts: bool,
+    /// Makes marks differ from those of an earlier start.
+    pub mark_prefix: String,
+}
+
+/// What the spool knows from before.
+#[derive(Default)]
+pub struct Past {
+    pub has_answered: bool,
+    pub in_flight: Vec<InFlight>,
+    pub has_doubts: bool,
+    pub was_cancelling: bool,
+}
+
+pub enum Event {
+    /// Whether the spool has pieces that may go to the printer.
+    Work(bool),
+    Connected,
+    Unreachable(String),
+    Fetched(Vec<Piece>),
+    /// The link has taken some more of what is being sent.
+    Progress,
+    /// All of it has left this machine.
+    Sent,
+    Heard(Vec<u8>),
+    /// The printer has closed the link in good order.
+    Closed,
+    Broken(String),
+    /// A host's pause, resume or cancel. The jobs that a cancel takes are withdrawn before it.
+    Control(Control),
+    Withdrawn(Vec<PieceId>),
+    Stop,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Action {
+    Connect,
+    Fetch(Room),
+    Send(Vec<u8>),
+    /// Say that no more will come. A link that has no way to say so is `Closed` at once.
+    EndOfData,
+    /// Close the link, and let it deliver what it has taken.
+    Disconnect,
+    /// Close the link, and drop what it has not delivered.
+    Abort,
+    Advance(Vec<Progress>),
+    Doubt {
+        doubts: Vec<Doubt>,
+        hold: bool,
+        cause: String,
+    },
+    LeaveInPrinter(Vec<PieceId>),
+    /// Store that the printer answers queries.
+    NoteAnswer,
+    /// Store whether a cancel is under way.
+    NoteCancelling(bool),
+    /// The last action, after `Stop`.
+    Finish,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Trouble {
+    Unreachable(String),
+    /// It has answered before, and does not now.
+    Silent,
+}
+
+/// The printer's state, for hosts and operators.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Condition {
+    /// What it last said.
+    pub status: PrinterStatus,
+    pub trouble: Option<Trouble>,
+    /// Its counts confirm labels.
+    pub is_counted: bool,
+    /// Labels of the spool are in it, so its count includes them.
+    pub holds_labels: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Answers {
+    Unknown,
+    /// Or its answers cannot be used to confirm labels.
+    No,
+    Yes,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Link {
+    Down,
+    /// `is_used` once something has been sent on it.
+    Open {
+        is_used: bool,
+    },
+    Sending {
+        labels: bool,
+    },
+    Ended {
+        at: Instant,
+    },
+}
+
+/// A status query that has no answer yet.
+struct Query {
+    asked: Instant,
+    /// When it, or a repetition of it, last left this machine.
+    sent: Instant,
+    is_repeated: bool,
+    /// The pieces before it, and those of them that the printer has had time to count.
+    pieces_ahead: usize,
+    pieces_settled: usize,
+    /// A cancel went before it, so the answer proves that the printer has that.
+    follows_cancel: bool,
+    /// A pause or resume went after it, so the answer is out of date in that.
+    precedes_pause: bool,
+    /// It was repeated behind the end of binary data.
+    has_ended_binary: bool,
+}
+
+pub struct Policy {
+    settings: Settings,
+    habits: Habits,
+    actions: VecDeque<Action>,
+    timer: Option<Instant>,
+    has_work: bool,
+    stop_since: Option<Instant>,
+
+    link: Link,
+    link_closed: Instant,
+    /// Failures in a row, and when the next try may be.
+    failures: u32,
+    retry_at: Instant,
+    never_closes: bool,
+
+    answers: Answers,
+    query: Option<Query>,
+    reply: Vec<u8>,
+    status: Option<PrinterStatus>,
+    trouble: Option<Trouble>,
+    /// Since when an answer has been owed while nothing has moved.
+    silent_since: Option<Instant>,
+    last_answer: Option<Instant>,
+    /// No query is sent before this.
+    quiet_until: Instant,
+    next_poll: Instant,
+    unanswered_polls: u32,
+    /// Since when the printer has been busy with no label to show for it.
+    busy_since: Option<Instant>,
+
+    window: Window,
+    memory: PrinterMemory,
+    /// The most labels that are sent between two answers.
+    stride: u64,
+    pace: Pace,
+    run_rate: RunRate,
+    marks: u64,
+    recovery: Option<Recovery>,
+    may_hold_half_a_label: bool,
+    breaks: u32,
+
+    controls: VecDeque<Control>,
+    is_paused: bool,
+    purge: Option<Purge>,
+    /// A cancel is sent, and nothing has shown yet that the printer has read it.
+    cancel_is_unheard: bool,
+    is_cancelling: bool,
+    deaf_until: Instant,
+}
+
+impl Policy {
+    pub fn new(now: Instant, settings: Settings, past: Past) -> Policy {
+        let mut policy = Policy {
+            habits: settings.remote.habits(),
+            actions: VecDeque::new(),
+            timer: None,
+            has_work: false,
+            stop_since: None,
+            link: Link::Down,
+            link_closed: now,
+            failures: 0,
+            retry_at: now,
+            never_closes: false,
+            answers: match (settings.polls, settings.confirms && past.has_answered) {
+                (false, _) => Answers::No,
+                (true, false) => Answers::Unknown,
+                (true, true) => Answers::Yes,
+            },
+            settings,
+            query: None,
+            reply: Vec::new(),
+            status: None,
+            trouble: None,
+            silent_since: None,
+            last_answer: None,
+            quiet_until: now,
+            next_poll: now,
+            unanswered_polls: 0,
+            busy_since: None,
+            window: Window::default(),
+            memory: PrinterMemory::default(),
+            stride: counted::FIRST_STRIDE,
+            pace: Pace::default(),
+            run_rate: RunRate::default(),
+            marks: 0,
+            recovery: None,
+            may_hold_half_a_label: past.has_doubts,
+            breaks: 0,
+            controls: VecDeque::new(),
+            is_paused: false,
+            purge: None,
+            cancel_is_unheard: false,
+            is_cancelling: past.was_cancelling,
+            deaf_until: now,
+        };
+        policy.take_over(now, past);
+        policy
+    }
+
+    fn take_over(&mut self, now: Instant, past: Past) {
+        self.window.pieces.extend(past.in_flight.into_iter().map(Sent::new));
+        self.may_hold_half_a_label |= !self.window.is_all_received();
+        let cause = "labels were in flight when delivery last ended".to_owned();
+        if self.is_counted() {
+            // The last query of the earlier daemon may be only moments ago.
+            self.quiet_until = now + self.habits.query_gap;
+            self.purge = past.was_cancelling.then(Purge::default);
+            if !self.window.is_empty() || self.may_hold_half_a_label {
+                self.recovery = Some(Recovery::new(now, cause, true));
+            }
+        } else {
+            self.doubt_window(cause, None);
+            if past.was_cancelling {
+                self.note_cancel_heard(now);
+            }
+        }
+    }
+
+    pub fn handle(&mut self, now: Instant, event: Event) {
+        match event {
+            Event::Work(has_work) => self.has_work = has_work,
+            Event::Connected => self.connected(now),
+            Event::Unreachable(why) => self.unreachable(now, why),
+            Event::Fetched(pieces) => self.send_pieces(now, pieces),
+            Event::Progress => self.note_progress(now),
+            Event::Sent => self.sent(now),
+            Event::Heard(bytes) => self.heard(now, &bytes),
+            Event::Closed if self.is_counted() => self.counted_link_closed(now),
+            Event::Closed => self.uncounted_link_closed(now),
+            Event::Broken(why) if self.is_counted() => self.counted_link_broken(now, why),
+            Event::Broken(why) => self.uncounted_link_broken(now, why),
+            Event::Control(Control::CancelAll) if self.is_counted() => {
+                self.purge = self.purge.take().or(Some(Purge::default()))
+            }
+            Event::Control(control) => {
+                if self.controls.back() != Some(&control) && self.controls.len() < MOST_CONTROLS {
+                    self.controls.push_back(control);
+                }
+            }
+            Event::Withdrawn(ids) => self.window.withdraw(&ids),
+            Event::Stop => self.stop_since = self.stop_since.or(Some(now)),
+        }
+    }
+
+    pub fn next_action(&mut self, now: Instant) -> Option<Action> {
+        if self.actions.is_empty() {
+            self.timer = None;
+            self.decide(now);
+        }
+        self.actions.pop_front()
+    }
+
+    /// When to ask for an action again if nothing happens. It holds once [`Policy::next_action`] has given `None`.
+    pub fn timer(&self) -> Option<Instant> {
+        self.timer
+    }
+
+    /// Whether the printer is about to say something.
+    pub fn awaits_printer(&self) -> bool {
+        self.query.is_some() || matches!(self.link, Link::Ended { .. })
+    }
+
+    /// The pieces that count as being in the printer.
+    pub fn in_flight(&self) -> Vec<PieceId> {
+        self.window.pieces.iter().filter(|piece| !piece.is_withdrawn).map(|piece| piece.id).collect()
+    }
+
+    pub fn condition(&self) -> Condition {
+        Condition {
+            status: PrinterStatus { paused: self.will_be_paused(), ..self.status.unwrap_or_default() },
+            trouble: self.trouble.clone(),
+            is_counted: self.is_counted(),
+            holds_labels: !self.window.is_empty(),
+        }
+    }
+
+    fn is_counted(&self) -> bool {
+        self.answers == Answers::Yes
+    }
+
+    fn will_be_paused(&self) -> bool {
+        let last = self.controls.iter().rfind(|control| matches!(control, Control::Pause | Control::Resume));
+        last.map_or(self.is_paused, |control| *control == Control::Pause)
+    }
+
+    /// A paused printer whose buffer is full would never read the resume, so it gets no labels. One that does not tell
+    /// its state gets them all the same, since a person may have resumed it.
+    fn wants_labels(&self) -> bool {
+        let knows_pause = self.status.is_some() || self.settings.link == LinkKind::Virtual;
+        let is_stopped =
+            self.status.is_some_and(|status| status.fault.is_some()) || (knows_pause && self.will_be_paused());
+        self.has_work && !is_stopped && self.stop_since.is_none()
+    }
+
+    /// Whether the time has come. If not, the timer is set for it.
+    fn is_due(&mut self, now: Instant, time: Instant) -> bool {
+        if now < time {
+            self.timer = Some(self.timer.map_or(time, |timer| timer.min(time)));
+        }
+        now >= time
+    }
+
+    fn decide(&mut self, now: Instant) {
+        if self.may_finish(now) {
+            return self.finish(now);
+        }
+        if self.is_cancelling && self.purge.is_none() && !self.cancel_is_unheard && self.is_due(now, self.deaf_until) {
+            self.is_cancelling = false;
+            return self.actions.push_back(Action::NoteCancelling(false));
+        }
+        if self.is_counted() {
+            self.watch_silence(now);
+        }
+        match self.link {
+            Link::Down => self.connect_if_needed(now),
+            Link::Sending { .. } if self.is_counted() => {}
+            Link::Sending { .. } => self.drop_cancelled_backlog(now),
+            Link::Ended { at } => self.await_close(now, at),
+            Link::Open { .. } if self.is_counted() => self.step_counted(now),
+            Link::Open { is_used } => self.step_uncounted(now, is_used),
+        }
+    }
+
+    fn has_orders(&self) -> bool {
+        !self.controls.is_empty() || self.purge.is_some() || self.cancel_is_unheard
+    }
+
+    fn may_finish(&mut self, now: Instant) -> bool {
+        let Some(since) = self.stop_since else { return false };
+        let is_busy = match self.link {
+            _ if self.trouble.is_some() => false,
+            Link::Sending { .. } | Link::Ended { .. } => true,
+            _ => self.has_orders() || (!self.window.is_empty() && (!self.is_counted() || self.is_worth_waiting_for())),
+        };
+        !is_busy || self.is_due(now, since + if self.is_counted() { STOP_WITHIN } else { STOP_UNCOUNTED_WITHIN })
+    }
+
+    fn finish(&mut self, now: Instant) {
+        if self.is_counted() && self.recovery.as_ref().is_none_or(Recovery::trusts_printer) {
+            let received = self.window.pieces.iter().take_while(|piece| piece.is_received);
+            let ids = received.filter(|piece| !piece.is_withdrawn).map(|piece| piece.id).collect();
+            self.actions.push_back(Action::LeaveInPrinter(ids));
+        }
+        self.close_link(now, Action::Disconnect);
+        self.actions.push_back(Action::Finish);
+    }
+
+    fn connect_if_needed(&mut self, now: Instant) {
+        let is_needed = self.has_orders() || self.wants_labels() || !self.window.is_empty() || self.recovery.is_some();
+        let may_poll = self.settings.polls && self.stop_since.is_none();
+        if !is_needed && !may_poll {
+            // Nothing would ever show that the printer is back.
+            self.trouble = None;
+        }
+        if !self.is_due(now, self.deaf_until) {
+            return;
+        }
+        let polls_now = may_poll && (self.is_counted() || self.may_probe()) && self.is_due(now, self.next_poll);
+        if polls_now || (is_needed && self.is_due(now, self.retry_at)) {
+            self.actions.push_back(Action::Connect);
+        }
+    }
+
+    fn connected(&mut self, now: Instant) {
+        self.link = Link::Open { is_used: false };
+        if self.trouble.take_if(|trouble| matches!(trouble, Trouble::Unreachable(_))).is_some() && self.breaks == 0 {
+            self.retry_at = now;
+        }
+        if now - self.link_closed > TRUST_MEMORY_FOR {
+            self.memory.forget_translated();
+        }
+    }
+
+    fn unreachable(&mut self, now: Instant, why: String) {
+        if self.is_counted() && !self.window.is_empty() {
+            self.begin_recovery(now, why.clone());
+        }
+        self.trouble = Some(Trouble::Unreachable(why));
+        self.status = None;
+        self.silent_since = None;
+        self.memory = PrinterMemory::default();
+        if self.answers == Answers::No && self.settings.polls {
+            self.answers = Answers::Unknown;
+        }
+        // A printer that is off has nothing to cancel, unless only its cable is out.
+        self.is_paused = self.will_be_paused();
+        self.controls.clear();
+        self.purge.take_if(|purge| self.window.is_empty() && !purge.has_begun());
+        self.next_poll = now + POLL_EVERY;
+        self.back_off(now);
+    }
+
+    fn back_off(&mut self, now: Instant) {
+        self.retry_at = now + (FIRST_RETRY * (1 << self.failures.min(10))).min(SLOWEST_RETRY);
+        self.next_poll = self.next_poll.max(self.retry_at.min(now + POLL_EVERY));
+        self.failures += 1;
+    }
+
+    fn close_link(&mut self, now: Instant, how: Action) {
+        if std::mem::replace(&mut self.link, Link::Down) != Link::Down {
+            self.link_closed = now;
+            self.query = None;
+            self.actions.push_back(how);
+        }
+    }
+
+    fn send(&mut self, bytes: Vec<u8>, labels: bool) {
+        self.link = Link::Sending { labels };
+        self.actions.push_back(Action::Send(bytes));
+    }
+
+    fn note_progress(&mut self, now: Instant) {
+        if self.link == (Link::Sending { labels: true }) {
+            self.silent_since = Some(now);
+        }
+    }
+
+    fn sent(&mut self, now: Instant) {
+        self.note_progress(now);
+        if self.link == (Link::Sending { labels: true }) {
+            self.window.pieces.iter_mut().for_each(|piece| piece.written = piece.written.or(Some(now)));
+        }
+        self.query.iter_mut().for_each(|query| query.sent = now);
+        self.link = Link::Open { is_used: true };
+    }
+
+    fn ask(&mut self, now: Instant) {
+        self.reply.clear();
+        self.silent_since.get_or_insert(now);
+        self.quiet_until = now + self.habits.query_gap;
+        self.next_poll = now + POLL_EVERY;
+        self.query = Some(Query {
+            asked: now,
+            sent: now,
+            is_repeated: false,
+            pieces_ahead: self.window.pieces.len(),
+            pieces_settled: self.settled_pieces(now),
+            follows_cancel: self.cancel_is_unheard,
+            precedes_pause: false,
+            has_ended_binary: false,
+        });
+        self.send(self.query_bytes(), false);
+    }
+
+    fn query_bytes(&self) -> Vec<u8> {
+        let marks = if self.window.has_marks() { self.habits.mark_query } else { b"" };
+        [marks, self.settings.remote.status_query()].concat()
+    }
+
+    fn heard(&mut self, now: Instant, bytes: &[u8]) {
+        if self.query.is_none() {
+            return;
+        }
+        self.reply.extend(bytes);
+        self.reply.drain(..self.reply.len().saturating_sub(MOST_REPLY_BYTES));
+        let Some(report) = self.settings.remote.parse_report(&self.reply) else { return };
+        let Some(query) = self.query.take() else { return };
+        self.status = Some(report.status);
+        self.trouble = None;
+        self.silent_since = None;
+        self.last_answer = Some(now);
+        self.unanswered_polls = 0;
+        // The printer may have read the query only now.
+        self.quiet_until = now + self.habits.query_gap;
+        self.next_poll = now + POLL_EVERY;
+        if !query.precedes_pause {
+            self.is_paused = report.status.paused;
+        }
+        if !self.settings.confirms {
+            self.answers = Answers::No;
+            return;
+        }
+        if std::mem::replace(&mut self.answers, Answers::Yes) != Answers::Yes {
+            self.actions.push_back(Action::NoteAnswer);
+        }
+        self.apply_report(now, &query, &report);
+    }
+
+    /// Sends the controls that wait, up to the first cancel. `false` if there is nothing to send.
+    fn send_controls(&mut self) -> bool {
+        let mut bytes = Vec::new();
+        while let Some(control) = self.controls.pop_front() {
+            let is_cancel = matches!(control, Control::CancelJob | Control::CancelAll);
+            // It would take whichever label is printing by now.
+            if is_cancel && self.is_counted() && self.window.weight() > 0 {
+                continue;
+            }
+            bytes.extend(self.settings.remote.control(control, self.is_paused));
+            if is_cancel {
+                self.note_cancel_sent();
+                break;
+            }
+            self.is_paused = control == Control::Pause;
+            self.query.iter_mut().for_each(|query| query.precedes_pause = true);
+        }
+        let has_bytes = !bytes.is_empty();
+        if has_bytes {
+            self.send(bytes, false);
+        }
+        has_bytes
+    }
+
+    fn note_cancel_sent(&mut self) {
+        self.cancel_is_unheard = true;
+        self.query.iter_mut().for_each(|query| query.follows_cancel = false);
+        self.memory = PrinterMemory::default();
+        if !std::mem::replace(&mut self.is_cancelling, true) {
+            self.actions.push_back(Action::NoteCancelling(true));
+        }
+    }
+
+    fn note_cancel_heard(&mut self, now: Instant) {
+        self.cancel_is_unheard = false;
+        if !self.habits.deaf_after_cancel.is_zero() {
+            self.deaf_until = now + self.habits.deaf_after_cancel + DEAF_MARGIN;
+        }
+    }
+
+    fn send_pieces(&mut self, now: Instant, pieces: Vec<Piece>) {
+        if pieces.is_empty() {
+            self.has_work = false;
+            return;
+        }
+        let mut bytes = Vec::new();
+        if std::mem::take(&mut self.may_hold_half_a_label) {
+            bytes.extend(self.habits.discard);
+        }
+        for piece in pieces {
+            bytes.extend(self.memory.prepare(&piece));
+            let (sent, commands) = self.prepare(piece);
+            bytes.extend(commands);
+            self.pace.note_sent(now, sent.weight());
+            self.window.pieces.push_back(sent);
+        }
+        self.silent_since = Some(now);
+        self.send(bytes, true);
+    }
+
+    /// A run goes on from where it stood, and a label of our own gets a mark.
+    fn prepare(&mut self, piece: Piece) -> (Sent, Vec<u8>) {
+        let Piece { id, mut bytes, labels, mut printed, mut quantity, sets, .. } = piece;
+        let remote = self.settings.remote;
+        if printed > 0 {
+            match remote.with_copies(&bytes, labels - printed).filter(|_| quantity == Quantity::Copies) {
+                Some(rest) => bytes = rest,
+                None => {
+                    printed = 0;
+                    let restart = Progress { id, printed, is_through: false, is_confirmed: true };
+                    self.actions.push_back(Action::Advance(vec![restart]));
+                }
+            }
+        }
+        if quantity != Quantity::Endless && self.habits.largest_run.is_some_and(|largest| labels - printed > largest) {
+            quantity = Quantity::Unknown;
+        }
+        let mut sent = Sent::new(InFlight { id, labels, printed, quantity, is_received: false });
+        if self.is_counted() && sets.is_none() && quantity == Quantity::Copies && labels > 0 {
+            self.marks += 1;
+            let mark = format!("{}-{}", self.settings.mark_prefix, self.marks);
+            if let Some(marked) = remote.with_mark(&bytes, &mark) {
+                bytes = marked;
+                sent.mark = Some(mark);
+            }
+        }
+        (sent, bytes)
+    }
+
+    fn advance(&mut self, progress: Vec<Progress>) {
+        if !progress.is_empty() {
+            (self.failures, self.breaks) = (0, 0);
+            self.actions.push_back(Action::Advance(progress));
+        }
+    }
+
+    /// Has all in the window sent again after a break. With a `cut_run`, only the first piece can have printed.
+    fn doubt_window(&mut self, cause: String, cut_run: Option<CutRun>) {
+        let is_endless = self.window.pieces.iter().any(|piece| piece.quantity == Quantity::Endless);
+        let mut doubts = self.take_doubts();
+        if let Some(CutRun { most, .. }) = cut_run {
+            (0..).zip(&mut doubts).for_each(|(index, doubt)| doubt.labels = if index == 0 { most } else { 0 });
+        }
+        let labels = cut_run.map_or(doubts.iter().map(|doubt| doubt.labels).sum(), |run| run.likely);
+        self.breaks += u32::from(labels > 0);
+        let keeps_breaking = labels > 0 && self.breaks.is_multiple_of(MOST_BREAKS);
+        let hold = self.settings.holds_doubts || labels > MOST_IN_PRINTER || is_endless || keeps_breaking;
+        if !doubts.is_empty() {
+            self.actions.push_back(Action::Doubt { doubts, hold, cause });
+        }
+    }
+
+    fn take_doubts(&mut self) -> Vec<Doubt> {
+        let (taken_back, doubts) = self.window.doubt();
+        if !taken_back.is_empty() {
+            self.actions.push_back(Action::Advance(taken_back));
+        }
+        self.pace = Pace::default();
+        self.run_rate = RunRate::default();
+        doubts
+    }
+}

@@ -1,0 +1,335 @@
+//! The policy on a virtual clock, in front of a model printer, through seeded bad days.
+//!
+//! `cargo test --bin labelbridge a_million_labels -- --ignored --nocapture` is the long run.
+
+mod printer;
+mod queue;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::{Duration, Instant};
+
+use label::Control;
+
+use super::policy::{Action, Event, LinkKind, Past, Policy, Settings};
+use printer::{Make, Printer};
+use queue::Queue;
+
+const TICK: Duration = Duration::from_millis(10);
+/// What the printer's network card takes without the printer reading it.
+const RECEIVE_WINDOW: usize = 4096;
+const FAULTS: [&str; 8] =
+    ["paper ends", "power cuts", "silences", "broken connections", "kills", "cancels", "reloads", "pauses"];
+
+#[derive(Default)]
+struct Connection {
+    wire: VecDeque<u8>,
+    is_ours: bool,
+    /// The printer has forgotten it, and resets it once it can.
+    is_dead: bool,
+}
+
+struct Day {
+    random: fastrand::Rng,
+    now: Instant,
+    make: Make,
+    link: LinkKind,
+    printer: Printer,
+    queue: Queue,
+    policy: Policy,
+    /// The printer serves the first, and the others wait. A wire is one that never ends.
+    connections: VecDeque<Connection>,
+    /// How much was on the wire when progress was last reported, while something is being sent.
+    sending: Option<usize>,
+    is_cancelling: bool,
+    starts: u64,
+    /// When each fault that lasts will be over.
+    off_until: Instant,
+    silent_until: Instant,
+    paper_at: Instant,
+    resume_at: Option<Instant>,
+    daemon_back_at: Option<Instant>,
+    release_at: Option<Instant>,
+    figures: BTreeMap<&'static str, u64>,
+}
+
+fn policy(make: Make, link: LinkKind, starts: u64, now: Instant, past: Past) -> Policy {
+    let (remote, mark_prefix) = (make.language().remote(), format!("M{starts}"));
+    Policy::new(now, Settings { remote, link, polls: true, confirms: true, holds_doubts: false, mark_prefix }, past)
+}
+
+impl Day {
+    fn new(seed: u64, make: Make, link: LinkKind, label_time: Duration, buffer: usize) -> Day {
+        let now = Instant::now();
+        Day {
+            random: fastrand::Rng::with_seed(seed),
+            now,
+            make,
+            link,
+            printer: Printer::new(make, label_time, buffer, now),
+            queue: Queue::default(),
+            policy: policy(make, link, 0, now, Past { has_answered: true, ..Past::default() }),
+            connections: VecDeque::new(),
+            sending: None,
+            is_cancelling: false,
+            starts: 0,
+            off_until: now,
+            silent_until: now,
+            paper_at: now,
+            resume_at: None,
+            daemon_back_at: None,
+            release_at: None,
+            figures: BTreeMap::new(),
+        }
+    }
+
+    fn count(&mut self, what: &'static str, count: u64) {
+        *self.figures.entry(what).or_default() += count;
+    }
+
+    fn tell(&mut self, event: Event) {
+        if self.daemon_back_at.is_none() {
+            self.policy.handle(self.now, event);
+        }
+    }
+
+    fn later(&mut self, millis: std::ops::Range<u64>) -> Instant {
+        self.now + Duration::from_millis(self.random.u64(millis))
+    }
+
+    /// A connection that is reset loses some of what the printer has not read.
+    fn let_go(&mut self, is_reset: bool) {
+        self.sending = None;
+        for connection in self.connections.iter_mut().filter(|connection| connection.is_ours) {
+            connection.is_ours = false;
+            if is_reset {
+                connection.wire.truncate(self.random.usize(..=connection.wire.len()));
+            }
+        }
+    }
+
+    fn befall(&mut self, fault: &'static str) {
+        let (is_connection, is_running) = (self.link == LinkKind::Connection, self.daemon_back_at.is_none());
+        match fault {
+            "paper ends" => self.paper_at = self.later(500..20_000),
+            "power cuts" => {
+                self.off_until = self.later(4000..30_000);
+                self.printer.lose_power(self.now);
+                self.connections.iter_mut().for_each(|connection| connection.is_dead = is_connection);
+            }
+            "silences" => self.silent_until = self.later(500..15_000),
+            "broken connections" if is_connection && self.connections.iter().any(|connection| connection.is_ours) => {
+                self.let_go(true);
+                self.tell(Event::Broken("reset".to_owned()));
+            }
+            "kills" if is_running => {
+                let is_reset = is_connection && self.random.bool();
+                self.let_go(is_reset);
+                self.daemon_back_at = Some(self.later(100..5000));
+            }
+            "cancels" if is_running => {
+                let all = self.random.u8(..4) == 0;
+                let withdrawn = self.queue.cancel(all);
+                self.tell(Event::Withdrawn(withdrawn));
+                all.then(|| self.tell(Event::Control(Control::CancelAll)));
+            }
+            "reloads" if is_running => self.tell(Event::Stop),
+            "pauses" if is_running => {
+                self.tell(Event::Control(Control::Pause));
+                self.resume_at = Some(self.later(100..10_000));
+            }
+            _ => return,
+        }
+        self.count(fault, 1);
+    }
+
+    fn run_printer(&mut self) {
+        self.printer.has_paper = self.now >= self.paper_at;
+        if self.now < self.off_until {
+            self.connections.iter_mut().for_each(|connection| connection.wire.clear());
+            return;
+        }
+        if let Some(label) = self.printer.print(self.now) {
+            self.queue.note_printed(&label);
+        }
+        if self.now < self.silent_until {
+            return;
+        }
+        if self.connections.iter().any(|connection| connection.is_dead && connection.is_ours) {
+            self.let_go(true);
+            self.tell(Event::Broken("reset".to_owned()));
+        }
+        self.connections
+            .retain(|connection| !connection.is_dead && (connection.is_ours || !connection.wire.is_empty()));
+        let Some(connection) = self.connections.front_mut() else { return };
+        let answers = self.printer.receive(&mut connection.wire, self.now);
+        if connection.is_ours && !answers.is_empty() {
+            self.report_sending();
+            self.tell(Event::Heard(answers.into_bytes()));
+        }
+    }
+
+    fn report_sending(&mut self) {
+        let left = self.connections.back().map_or(0, |connection| connection.wire.len());
+        match self.sending {
+            Some(_) if left <= RECEIVE_WINDOW => {
+                self.sending = None;
+                self.tell(Event::Sent);
+            }
+            Some(before) if left < before => {
+                self.sending = Some(left);
+                self.tell(Event::Progress);
+            }
+            _ => {}
+        }
+    }
+
+    fn run_daemon(&mut self) {
+        if self.daemon_back_at.take_if(|time| self.now >= *time).is_some() {
+            let (in_flight, has_doubts) = (self.queue.in_flight(), self.queue.has_doubts());
+            let past = Past { has_answered: true, in_flight, has_doubts, was_cancelling: self.is_cancelling };
+            self.starts += 1;
+            self.policy = policy(self.make, self.link, self.starts, self.now, past);
+        }
+        self.report_sending();
+        self.tell(Event::Work(self.queue.has_work()));
+        for _ in 0..1000 {
+            let Some(action) = self.daemon_back_at.is_none().then(|| self.policy.next_action(self.now)).flatten()
+            else {
+                return;
+            };
+            self.carry_out(action);
+        }
+        panic!("the policy goes round in circles");
+    }
+
+    fn carry_out(&mut self, action: Action) {
+        match action {
+            Action::Connect if self.link == LinkKind::Connection && self.now < self.off_until => {
+                self.tell(Event::Unreachable("no route".to_owned()));
+            }
+            Action::Connect => {
+                match self.connections.back_mut().filter(|_| self.link == LinkKind::Wire) {
+                    Some(wire) => wire.is_ours = true,
+                    None => self.connections.push_back(Connection { is_ours: true, ..Connection::default() }),
+                }
+                self.tell(Event::Connected);
+            }
+            Action::Fetch(room) => {
+                let pieces = self.queue.claim(room);
+                self.tell(Event::Fetched(pieces));
+            }
+            Action::Send(bytes) => {
+                self.connections.back_mut().unwrap().wire.extend(bytes);
+                self.sending = Some(usize::MAX);
+                self.report_sending();
+            }
+            Action::Disconnect => self.let_go(false),
+            Action::Abort => self.let_go(true),
+            Action::Advance(progress) => progress.iter().for_each(|step| self.queue.advance(step)),
+            Action::Doubt { doubts, hold, .. } => {
+                self.queue.doubt(&doubts, hold);
+                self.count("holds", hold.into());
+            }
+            Action::LeaveInPrinter(pieces) => self.queue.leave_in_printer(&pieces),
+            Action::NoteCancelling(is_cancelling) => self.is_cancelling = is_cancelling,
+            Action::Finish => self.daemon_back_at = Some(self.later(10..3000)),
+            Action::EndOfData | Action::NoteAnswer => unreachable!("the printer has answered before"),
+        }
+    }
+
+    /// A host resumes what it has paused. A person releases a held job, and resumes a printer that is still paused.
+    fn run_people(&mut self) {
+        if self.resume_at.take_if(|time| self.now >= *time).is_some() {
+            self.tell(Event::Control(Control::Resume));
+        }
+        if self.queue.is_held || self.printer.is_paused {
+            self.release_at.get_or_insert(self.now + Duration::from_secs(30));
+        } else {
+            self.release_at = None;
+        }
+        if self.release_at.take_if(|time| self.now >= *time).is_some() {
+            (self.queue.is_held, self.printer.is_paused) = (false, false);
+        }
+    }
+
+    /// Prints about this many labels, with a fault every `calm` on average. Gives the time that it took.
+    fn run(&mut self, labels: u64, calm: Option<Duration>) -> Duration {
+        let (began, mut added) = (self.now, 0);
+        while added < labels || self.queue.len() > 0 || self.printer.labels_held() > 0 {
+            while added < labels && self.queue.len() < 80 {
+                added += self.queue.add_job(self.make, &mut self.random);
+            }
+            if calm.is_some_and(|calm| self.random.u128(..calm.as_millis() / TICK.as_millis()) == 0) {
+                let fault = FAULTS[self.random.usize(..FAULTS.len())];
+                self.befall(fault);
+            }
+            self.now += TICK;
+            self.run_people();
+            self.run_printer();
+            self.run_daemon();
+            assert!(self.printer.labels_held() <= 32 || calm.is_some(), "the printer holds too many labels");
+            assert!(self.now - began < Duration::from_secs(600 + 3 * labels), "delivery is stuck");
+        }
+        self.count("labels", added);
+        self.now - began
+    }
+
+    fn close_accounts(mut self) -> BTreeMap<&'static str, u64> {
+        for account in std::mem::take(&mut self.queue.accounts) {
+            let (lacking, repeats) =
+                (account.copies.saturating_sub(account.out), account.out.saturating_sub(account.copies));
+            self.count(if account.is_cancelled { "cancelled" } else { "LOST" }, lacking);
+            self.count("marked", account.marked);
+            self.count("repeated", repeats);
+            self.count("REPEATED WITHOUT A MARK", repeats.saturating_sub(account.marked));
+        }
+        self.count("MIXED", self.queue.mixed);
+        self.count("OUT OF ORDER", self.queue.out_of_order);
+        self.count("CONFIRMED TOO SOON", self.queue.premature);
+        self.figures
+    }
+}
+
+/// Days of 2,000 labels, each with a printer of its own speed and buffer.
+fn bad_days(days: u64) -> BTreeMap<&'static str, u64> {
+    let mut total = BTreeMap::new();
+    for seed in 0..days {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (make, link) =
+            (Make::ALL[seed as usize % 3], if seed % 4 == 3 { LinkKind::Wire } else { LinkKind::Connection });
+        let label_time = Duration::from_millis([30, 50, 100, 250][random.usize(..4)]);
+        let mut day = Day::new(seed, make, link, label_time, [1024, 4096, 1 << 16][random.usize(..3)]);
+        day.run(2000, Some(Duration::from_secs(15)));
+        let figures = day.close_accounts();
+        let is_broken = |(what, count): (&&str, &u64)| *count > 0 && what.starts_with(char::is_uppercase);
+        assert!(!figures.iter().any(is_broken), "seed {seed}, {make:?} on a {link:?}: {figures:?}");
+        figures.into_iter().for_each(|(what, count)| *total.entry(what).or_default() += count);
+    }
+    assert!(FAULTS.iter().chain(&["repeated", "holds"]).all(|what| total[what] > 0), "{total:?}");
+    total
+}
+
+#[test]
+fn bad_days_lose_and_mix_nothing_and_repeat_only_marked_labels() {
+    bad_days(24);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn a_million_labels() {
+    println!("{:#?}", bad_days(510));
+}
+
+#[test]
+fn on_a_good_day_no_printer_starves_or_is_asked_too_often() {
+    for (make, millis) in Make::ALL.into_iter().flat_map(|make| [50, 100, 250].map(|millis| (make, millis))) {
+        let label_time = Duration::from_millis(millis);
+        let mut day = Day::new(millis, make, LinkKind::Connection, label_time, 4096);
+        let time = day.run(1500, None);
+        let hasty_queries = day.printer.hasty_queries;
+        let figures = day.close_accounts();
+        let busy = (label_time * figures["labels"] as u32).div_duration_f64(time);
+        assert!(busy >= 0.9, "{make:?} at {millis} ms a label prints for {busy:.2} of the time");
+        assert_eq!((hasty_queries, figures["marked"], figures["repeated"], figures["LOST"]), (0, 0, 0, 0), "{make:?}");
+    }
+}

@@ -1,0 +1,301 @@
+//! A printer as its manual describes it, byte by byte. It shares no code with our readers.
+
+use std::collections::{HashSet, VecDeque};
+use std::time::{Duration, Instant};
+
+use crate::language::Language;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Make {
+    Zebra,
+    Cab,
+    Datamax,
+}
+
+/// A label as it comes out: its texts and its pictures. A picture that the printer lacks is `MISSING`.
+pub type Printed = Vec<String>;
+
+impl Make {
+    pub const ALL: [Make; 3] = [Make::Zebra, Make::Cab, Make::Datamax];
+
+    pub fn language(self) -> Language {
+        let name = ["zpl", "jscript", "dpl"][self as usize];
+        Language::ALL.into_iter().find(|language| language.name() == name).unwrap()
+    }
+
+    fn immediate_commands(self) -> &'static [&'static str] {
+        match self {
+            Make::Zebra => &["~HQES", "~HS", "~JA", "~JP", "~JX", "~PP", "~PS"],
+            Make::Cab => &["\x1b.", "\x1bs", "\x1bz", "\x1bj", "\x1bt", "\x1bc", "\x1bp0", "\x1bp1"],
+            Make::Datamax => &["\x01A", "\x01a", "\x01E", "\x01B", "\x01C"],
+        }
+    }
+
+    pub fn download(self, picture: &str) -> String {
+        match self {
+            Make::Zebra => format!("~DG{picture},1,1,FF\n"),
+            Make::Cab => format!("d IMG;{picture}\r\x1b.{}\x1b.\r\n", "#".repeat(200)),
+            Make::Datamax => format!("\x02IDF{picture}\r8001FF\rFFFF\r"),
+        }
+    }
+
+    /// Only a cab keeps a layout.
+    pub fn layout(self, picture: &str) -> String {
+        if self == Make::Cab {
+            format!("J\r\nI 0,0,0;{picture}\r\nT:F1;0,0,0,3,3;\r\nA [NO]\r\n")
+        } else {
+            String::new()
+        }
+    }
+
+    pub fn label(self, text: &str, picture: &str, copies: u64, padding: usize) -> String {
+        let padding = " ".repeat(padding);
+        match self {
+            Make::Zebra => format!("^XA^XG{picture}^FS^FD{text}^FS^FX{padding}^FS^PQ{copies}^XZ"),
+            Make::Cab => format!("R F1;{text}\r\n;{padding}\r\nA {copies}\r\n"),
+            Make::Datamax => {
+                format!("\x02L\r1Y1100000000000{picture}\r121100000000000{text}\r{padding}\rQ{copies:04}\rE\r")
+            }
+        }
+    }
+}
+
+pub struct Printer {
+    make: Make,
+    label_time: Duration,
+    capacity: usize,
+    pub has_paper: bool,
+    pub is_paused: bool,
+    /// What may be the start of an immediate command.
+    tail: String,
+    buffer: String,
+    /// It does not see immediate commands inside binary data, which is the worst case.
+    in_binary: bool,
+    deaf_until: Instant,
+    /// It reads its buffer a little later than it answers a query.
+    reads_at: Instant,
+    pictures: HashSet<String>,
+    fields: Option<Printed>,
+    copies: u64,
+    job: String,
+    last_job: String,
+    /// The label that is printing, its job, its copies left, and when the next is out.
+    run: Option<(Printed, String, u64, Instant)>,
+    last_query: Option<Instant>,
+    pub hasty_queries: u64,
+}
+
+impl Printer {
+    pub fn new(make: Make, label_time: Duration, capacity: usize, now: Instant) -> Printer {
+        Printer {
+            make,
+            label_time,
+            capacity,
+            has_paper: true,
+            is_paused: false,
+            tail: String::new(),
+            buffer: String::new(),
+            in_binary: false,
+            deaf_until: now,
+            reads_at: now,
+            pictures: HashSet::new(),
+            fields: None,
+            copies: 1,
+            job: String::new(),
+            last_job: String::new(),
+            run: None,
+            last_query: None,
+            hasty_queries: 0,
+        }
+    }
+
+    pub fn lose_power(&mut self, now: Instant) {
+        let Printer { make, label_time, capacity, has_paper, hasty_queries, .. } = *self;
+        *self = Printer { has_paper, hasty_queries, ..Printer::new(make, label_time, capacity, now) };
+    }
+
+    /// The labels in its buffer and the one that is printing, each run counted once.
+    pub fn labels_held(&self) -> usize {
+        let end = ["^PQ", "\nA ", "\rQ"][self.make as usize];
+        self.buffer.matches(end).count() - self.buffer.matches("A [NO]").count() + usize::from(self.run.is_some())
+    }
+
+    /// Takes what it has room for, and gives its answers.
+    pub fn receive(&mut self, wire: &mut VecDeque<u8>, now: Instant) -> String {
+        let mut answers = String::new();
+        while self.buffer.len() < self.capacity || self.run.is_none() {
+            let Some(byte) = wire.pop_front() else { break };
+            self.tail.push(char::from(byte));
+            let commands = self.make.immediate_commands();
+            if commands.contains(&self.tail.as_str()) && (!self.in_binary || self.tail == "\x1b.") {
+                let command = std::mem::take(&mut self.tail);
+                answers += &self.obey(&command, now);
+            }
+            while !self.tail.is_empty()
+                && !commands.iter().any(|command| command.len() > self.tail.len() && command.starts_with(&self.tail))
+            {
+                let character = self.tail.remove(0);
+                self.keep(character, now);
+            }
+        }
+        answers
+    }
+
+    fn keep(&mut self, character: char, now: Instant) {
+        if self.buffer.is_empty() && self.run.is_none() {
+            self.reads_at = now + Duration::from_millis(30);
+        }
+        if now >= self.deaf_until && !self.in_binary {
+            self.buffer.push(character);
+        }
+    }
+
+    fn obey(&mut self, command: &str, now: Instant) -> String {
+        let left = self.run.as_ref().map_or(0, |run| run.2);
+        let flags = |flags: &[bool]| flags.iter().map(|&flag| if flag { 'Y' } else { 'N' }).collect::<String>();
+        let (out, paused) = (!self.has_paper, self.is_paused);
+        let formats = if now >= self.reads_at { self.buffer.matches("^XZ").count() } else { 0 };
+        let datamax = flags(&[false, out, false, left > 0, left > 0 && !out, paused, false, false]);
+        match command {
+            "~HQES" => {
+                return format!(
+                    "\x02 ERRORS: {0} 00000000 0000000{0}\r\n WARNINGS: 0 00000000 00000000\x03",
+                    u8::from(out)
+                );
+            }
+            "~HS" if out => {}
+            "~HS" => {
+                let paused = u8::from(paused);
+                return format!(
+                    "\x02030,0,{paused},1218,{formats:03},0,0,0,000,0,0,0\x03\x02000,0,0,0,0,2,6,0,{left:08},1,000\x03\x021234,0\x03"
+                );
+            }
+            "\x1bs" => {
+                let is_hasty = self.last_query.replace(now).is_some_and(|last| now - last < Duration::from_millis(500));
+                self.hasty_queries += u64::from(is_hasty);
+                return format!(
+                    "{}{}{left:06}{}",
+                    flags(&[!out && !paused]),
+                    if out { 'P' } else { '-' },
+                    flags(&[left > 0])
+                );
+            }
+            "\x1bz" => {
+                return flags(&[paused, left > 0, out, false, false, false, false, false, false, false, false]) + "\r";
+            }
+            "\x1bj" => return format!("{}\r", self.last_job),
+            "\x01A" => return datamax + "\r",
+            "\x01a" => {
+                return format!("{datamax}:{}\r", flags(&[false, out, false, false, false, false, false, false]));
+            }
+            "\x01E" => return format!("{left:04}\r"),
+            "\x1b." => self.in_binary ^= true,
+            "~JX" => self.buffer.truncate(self.buffer.rfind("^XZ").map_or(0, |end| end + 3)),
+            "~PP" | "\x1bp1" => self.is_paused = true,
+            "~PS" | "\x1bp0" => self.is_paused = false,
+            "\x01B" => self.is_paused ^= true,
+            cancel => {
+                self.run = None;
+                self.is_paused |= matches!(cancel, "~JP" | "\x01C");
+                if matches!(cancel, "~JA" | "\x1bt") {
+                    self.buffer.clear();
+                }
+                if self.make == Make::Cab {
+                    self.deaf_until = now + Duration::from_secs(3);
+                }
+                self.read(now);
+            }
+        }
+        String::new()
+    }
+
+    /// The label that has come out by now, if any.
+    pub fn print(&mut self, now: Instant) -> Option<Printed> {
+        self.read(now);
+        let (label, job, left, due) = self.run.as_mut()?;
+        if !self.has_paper || self.is_paused {
+            *due = now + self.label_time;
+        }
+        if now < *due {
+            return None;
+        }
+        let label = label.clone();
+        self.last_job.clone_from(job);
+        *left -= 1;
+        *due = now + self.label_time;
+        self.run.take_if(|run| run.2 == 0);
+        self.read(now);
+        Some(label)
+    }
+
+    fn read(&mut self, now: Instant) {
+        let end = if self.make == Make::Zebra { "^XZ" } else { "\r" };
+        while self.run.is_none() && now >= self.reads_at {
+            let Some(length) = self.buffer.find(end) else { return };
+            let text: String = self.buffer.drain(..length + end.len()).collect();
+            let copies = match self.make {
+                Make::Zebra => self.read_format(&text),
+                Make::Cab => self.read_cab_line(text.trim()),
+                Make::Datamax => self.read_datamax_line(text.trim()),
+            };
+            if let Some(copies) = copies {
+                let held = |field: &String| {
+                    if field.starts_with('P') && !self.pictures.contains(field) {
+                        "MISSING".to_owned()
+                    } else {
+                        field.clone()
+                    }
+                };
+                self.run = Some((
+                    self.fields.iter().flatten().map(held).collect(),
+                    self.job.clone(),
+                    copies,
+                    now + self.label_time,
+                ));
+            }
+            if copies.is_some() && self.make != Make::Cab {
+                self.fields = None;
+            }
+        }
+    }
+
+    fn read_format(&mut self, text: &str) -> Option<u64> {
+        let after = |command: &'static str| {
+            text.split(command).skip(1).map(|rest| rest.split(['^', ',']).next().unwrap().to_owned())
+        };
+        self.pictures.extend(after("~DG"));
+        self.fields = Some(after("^XG").chain(after("^FD")).collect());
+        after("^PQ").last()?.parse().ok()
+    }
+
+    fn read_cab_line(&mut self, line: &str) -> Option<u64> {
+        let data = line.rsplit(';').next().unwrap().to_owned();
+        match line.split([' ', ':']).next().unwrap() {
+            "d" => drop(self.pictures.insert(data)),
+            "J" => self.fields = Some(Vec::new()),
+            "I" | "T" => self.fields.get_or_insert_default().push(data),
+            "R" => {
+                let fields = self.fields.get_or_insert_default();
+                fields.truncate(1);
+                fields.push(data);
+            }
+            "j" => self.job = line[1..].trim().to_owned(),
+            // Without a number it prints without end.
+            "A" => return if line == "A" { Some(999_999) } else { line[2..].parse().ok() },
+            _ => {}
+        }
+        None
+    }
+
+    fn read_datamax_line(&mut self, line: &str) -> Option<u64> {
+        match (&mut self.fields, line) {
+            (None, "\x02L") => self.fields = Some(Vec::new()),
+            (None, _) => self.pictures.extend(line.strip_prefix("\x02IDF").map(str::to_owned)),
+            (Some(_), "E") => return Some(self.copies),
+            (Some(_), "X") => self.fields = None,
+            (Some(_), _) if line.starts_with('Q') => self.copies = line[1..].parse().unwrap_or(1),
+            (Some(fields), _) => fields.extend(line.get(15..).map(str::to_owned)),
+        }
+        None
+    }
+}

@@ -1,0 +1,162 @@
+//! What hosts have left in a printer's working memory: as readers in that state, and as ledgers on disk.
+//!
+//! Downloads are common to all hosts. A host that has defined a layout finds its own settings and layout again;
+//! any other finds those of the last job.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use label::{Input, Kept, Ledger, LedgerEntry, Reader};
+use parking_lot::Mutex;
+
+use crate::spool::Spool;
+
+/// Beyond this many readers or ledgers, those of single hosts are made again from the disk.
+const MOST_KEPT: usize = 1024;
+/// Commands from a ledger print nothing, unless a file that they recall has changed.
+const MOST_REPLAYED_EVENTS: usize = 1_000_000;
+
+/// Whose memory is meant.
+pub struct Scope<'a> {
+    /// Hosts that speak one language to one kind of port. It starts with the language's name and a blank.
+    pub group: String,
+    /// All that their readers are made from.
+    pub environment: String,
+    pub host: Option<&'a str>,
+}
+
+impl Scope<'_> {
+    fn own_ledger(&self) -> Option<String> {
+        self.host.map(|host| format!("{} @{host}", self.group))
+    }
+}
+
+type EnvironmentAndHost = (String, Option<String>);
+
+pub struct HostMemory {
+    printer: String,
+    spool: Arc<Spool>,
+    capacity: usize,
+    readers: Mutex<HashMap<EnvironmentAndHost, Box<dyn Reader>>>,
+    /// `None` for a host that has no layout of its own.
+    ledgers: Mutex<HashMap<String, Option<Ledger>>>,
+}
+
+/// The reader, after it has read commands whose events are nobody's business.
+pub fn replay(mut reader: Box<dyn Reader>, commands: &[u8]) -> Box<dyn Reader> {
+    let mut input = Input::whole(commands);
+    let events = std::iter::from_fn(|| reader.next_event(&mut input)).take(MOST_REPLAYED_EVENTS);
+    events.take_while(|event| !matches!(event, label::Event::Print(..))).for_each(drop);
+    reader.fork()
+}
+
+fn commands(ledger: &Ledger) -> Vec<u8> {
+    ledger.entries().into_iter().map(|entry| entry.commands).collect::<Vec<_>>().concat()
+}
+
+impl HostMemory {
+    pub fn new(printer: &str, spool: Arc<Spool>, capacity: usize) -> HostMemory {
+        HostMemory {
+            printer: printer.to_owned(),
+            spool,
+            capacity,
+            readers: Mutex::default(),
+            ledgers: Mutex::default(),
+        }
+    }
+
+    fn with_ledger<T>(&self, name: &str, work: impl FnOnce(&mut Option<Ledger>) -> T) -> T {
+        let mut ledgers = self.ledgers.lock();
+        if ledgers.len() > MOST_KEPT && self.spool.catch_up().is_ok() {
+            ledgers.retain(|name, _| !name.contains('@'));
+        }
+        work(ledgers.entry(name.to_owned()).or_insert_with(|| self.load(name)))
+    }
+
+    /// A group without a ledger starts with the downloads of the last one in its language: a reload has renamed it.
+    fn load(&self, name: &str) -> Option<Ledger> {
+        let stored = |name: &str| {
+            self.spool
+                .ledger(&self.printer, name, self.capacity)
+                .inspect_err(|error| self.spool.note_failure(error))
+                .ok()?
+        };
+        stored(name).or_else(|| {
+            let language = name.split(' ').next().filter(|_| !name.contains('@'))?;
+            let is_kin = |other: &String| other.split(' ').next() == Some(language) && !other.contains('@');
+            let mut ledger = stored(&self.spool.ledger_scopes(&self.printer).ok()?.into_iter().find(is_kin)?)?;
+            ledger.take_over(&Ledger::new(0), &BTreeSet::new());
+            self.spool.store_ledger(&self.printer, name, &[], &ledger.entries());
+            Some(ledger)
+        })
+    }
+
+    fn shared_ledger(&self, scope: &Scope) -> Ledger {
+        self.with_ledger(&scope.group, |ledger| ledger.clone()).unwrap_or(Ledger::new(self.capacity))
+    }
+
+    fn own_ledger(&self, scope: &Scope) -> Option<Ledger> {
+        self.with_ledger(&scope.own_ledger()?, |ledger| ledger.clone())
+    }
+
+    /// What a new connection finds in the printer.
+    pub fn ledger(&self, scope: &Scope) -> Ledger {
+        let mut ledger = self.shared_ledger(scope);
+        self.own_ledger(scope).iter().for_each(|own| ledger.take_over(own, &BTreeSet::new()));
+        ledger
+    }
+
+    /// A reader in that state.
+    pub fn reader(&self, scope: &Scope, fresh: impl FnOnce() -> Box<dyn Reader>) -> Box<dyn Reader> {
+        let mut readers = self.readers.lock();
+        if let Some(own) = readers.get(&(scope.environment.clone(), scope.host.map(str::to_owned))) {
+            return own.fork();
+        }
+        let from_ledger = || replay(fresh(), &commands(&self.shared_ledger(scope)));
+        let shared = readers.entry((scope.environment.clone(), None)).or_insert_with(from_ledger).fork();
+        match self.own_ledger(scope) {
+            Some(own) => replay(shared, &commands(&own)),
+            None => shared,
+        }
+    }
+
+    /// Keeps the state in which a job has left its reader and, if it has changed anything, its ledger: with the
+    /// downloads that it has changed, and whether it has defined a layout.
+    pub fn remember(&self, scope: &Scope, reader: &dyn Reader, job: Option<(&Ledger, BTreeSet<String>, bool)>) {
+        let mut is_own = false;
+        if let Some((ledger, downloads, has_layout)) = job {
+            self.update(&scope.group, ledger, &downloads, true);
+            is_own = scope.own_ledger().is_some_and(|name| self.update(&name, ledger, &BTreeSet::new(), has_layout));
+        }
+        let mut readers = self.readers.lock();
+        if readers.len() > MOST_KEPT {
+            readers.retain(|(_, host), _| host.is_none());
+        }
+        readers.insert((scope.environment.clone(), None), reader.fork());
+        if is_own {
+            readers.insert((scope.environment.clone(), scope.host.map(str::to_owned)), reader.fork());
+        }
+    }
+
+    /// Says whether there is such a ledger now.
+    fn update(&self, name: &str, from: &Ledger, downloads: &BTreeSet<String>, may_create: bool) -> bool {
+        let touched = |ledger: &Ledger| {
+            let is_touched = |entry: &LedgerEntry| entry.kind != Kept::Download || downloads.contains(&entry.name);
+            ledger.entries().into_iter().filter(is_touched).collect::<Vec<_>>()
+        };
+        self.with_ledger(name, |ledger| {
+            if ledger.is_some() || may_create {
+                let ledger = ledger.get_or_insert(Ledger::new(self.capacity));
+                let before = touched(ledger);
+                ledger.take_over(from, downloads);
+                self.spool.store_ledger(&self.printer, name, &before, &touched(ledger));
+            }
+            ledger.is_some()
+        })
+    }
+
+    /// Drops the readers that no port would make any more. Should one be needed again, it is made from the ledger.
+    pub fn keep_only(&self, environments: &[String]) {
+        self.readers.lock().retain(|(environment, _), _| environments.contains(environment));
+    }
+}

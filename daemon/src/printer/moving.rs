@@ -1,0 +1,135 @@
+//! Gets a job ready for another printer: one that a person has chosen, or its own after a reload.
+//!
+//! The job's output is read back and translated. Its input would not do: that may rely on downloads, counters and
+//! answers that are gone.
+
+use anyhow::{Context, bail, ensure};
+use label::{Control, Copies, Diagnostic, Environment, Event, Input, Position, Resolution, Severity, Size};
+use tracing::{error, info};
+
+use super::delivery::PrinterMemory;
+use super::fit::Fit;
+use crate::config::{Config, PrinterConfig};
+use crate::language::Language;
+use crate::measures::Media;
+use crate::spool::{self, Job, NewPiece, Piece, Spool};
+
+/// A job is translated anew in memory, so it has to be smaller than this.
+const MOST_BYTES: usize = 64 << 20;
+const MOST_LABELS: usize = 100_000;
+
+/// The labels that a job has left, or all of a finished one, go to the end of the printer's queue.
+pub fn move_job(spool: &Spool, config: &Config, job: &Job, printer: &PrinterConfig) -> anyhow::Result<()> {
+    ensure!(!job.state.is_waiting() || job.printer != printer.name, "job {} already waits for that printer", job.id);
+    let former = former_fit(job, config.printer(&job.printer).unwrap_or(printer));
+    let moved = if suits(spool, job, &former, printer)? {
+        spool.requeue(job, &printer.name, Some(&printer.destination().fit))?
+    } else {
+        let pieces = translate(spool, job, &former, config.port_of(job).and_then(|port| port.size), printer)?;
+        spool.replace(job, &printer.name, &printer.destination(), pieces)?
+    };
+    ensure!(moved, "job {} has no labels, or is being received or printed", job.id);
+    Ok(())
+}
+
+/// Makes a waiting job suit its printer as that is now, or ends it with the reason why it cannot.
+pub fn adapt(spool: &Spool, job: &Job, port_media: Option<Media>, printer: &PrinterConfig) -> spool::Result<()> {
+    let (id, name, former) = (job.id, &printer.name, former_fit(job, printer));
+    let adapted = || {
+        if suits(spool, job, &former, printer)? {
+            spool.refit(job, &printer.destination().fit)?;
+        } else if spool.replace(
+            job,
+            name,
+            &printer.destination(),
+            translate(spool, job, &former, port_media, printer)?,
+        )? {
+            info!(printer = name, job = id, "{name}: job {id} is translated anew, because the printer has changed");
+        }
+        anyhow::Ok(())
+    };
+    adapted().or_else(|error| {
+        let message = format!("the printer has changed, and the job does not suit it: {error:#}");
+        error!(printer = name, job = id, "{name}: job {id}: {message}");
+        spool.give_up(id, Diagnostic::error("refused", Position::default(), message))
+    })
+}
+
+/// A job of the spool's format 1 does not say, and is taken to fit its printer.
+fn former_fit(job: &Job, printer: &PrinterConfig) -> Fit {
+    job.fit.as_deref().and_then(Fit::from_text).unwrap_or(printer.fit())
+}
+
+/// Whether the printer can take the job's pieces as they are.
+fn suits(spool: &Spool, job: &Job, former: &Fit, printer: &PrinterConfig) -> anyhow::Result<bool> {
+    if (job.target, job.target_dpi) != (printer.language, printer.resolution().dpi()) {
+        return Ok(false);
+    }
+    let is_forwarded = || spool.pieces(job, false, 0).map(|first| first.iter().any(|piece| piece.sets.is_some()));
+    Ok(former.suits(&printer.fit()) || (printer.takes_labels_as_they_are() && is_forwarded()?))
+}
+
+fn translate(
+    spool: &Spool,
+    job: &Job,
+    former: &Fit,
+    port_media: Option<Media>,
+    printer: &PrinterConfig,
+) -> anyhow::Result<Vec<NewPiece>> {
+    let resolution = Resolution::from_dpi(job.target_dpi).context("the job has no resolution")?;
+    let media = if job.target == Language::Dpl { label_size(spool, job, former, port_media)? } else { None };
+    let old = spool.pieces(job, job.has_labels_left(), MOST_BYTES)?;
+    ensure!(
+        old.iter().map(|piece| piece.bytes.len()).sum::<usize>() < MOST_BYTES,
+        "the job is too long to translate again"
+    );
+    ensure!(!old.is_empty(), "the job has no label to move");
+
+    let mut reader = job.target.reader(Environment { media, ..Environment::new(resolution) });
+    let mut writer = printer.language.writer(printer.target());
+    writer.number_job(job.id as u64);
+    let (mut memory, mut new) = (PrinterMemory::default(), Vec::new());
+    for piece in &old {
+        let mut input = Input::whole(&[&memory.prepare(piece)[..], &piece.bytes].concat());
+        let Piece { run, receipt, mut printed, .. } = piece.clone();
+        while let Some(event) = reader.next_event(&mut input) {
+            ensure!(new.len() < MOST_LABELS, "the job is too long to translate again");
+            match event {
+                Event::Print(_, Copies::Count(count)) if count <= printed => printed -= count,
+                Event::Print(mut label, mut copies) => {
+                    if let Copies::Count(count) = &mut copies {
+                        *count -= std::mem::take(&mut printed);
+                    }
+                    former.undo(&mut label);
+                    printer.fit().apply(&mut label);
+                    new.push(NewPiece::of_label(writer.write(&label, copies)?, copies, run, receipt.clone()));
+                }
+                Event::Control(control @ (Control::Feed | Control::Cut)) => {
+                    new.push(NewPiece::without_labels(printer.language.remote().control(control, false).to_vec(), run));
+                }
+                Event::Diagnostic(error) if error.severity == Severity::Error => {
+                    bail!("the job cannot be translated: {error}")
+                }
+                _ => {}
+            }
+        }
+    }
+    new.push(NewPiece::without_labels(writer.finish(), 0));
+    Ok(new)
+}
+
+/// DPL measures from the label's bottom and does not state its size, so that is taken from what the host sent.
+fn label_size(spool: &Spool, job: &Job, former: &Fit, port_media: Option<Media>) -> anyhow::Result<Option<Size>> {
+    let (None, Some(language), Some(grid)) = (former.media(), job.language, job.dpi.and_then(Resolution::from_dpi))
+    else {
+        return Ok(former.media());
+    };
+    let mut input = Input::whole(&spool.record(job.id)?.0);
+    let mut reader =
+        language.reader(Environment { media: port_media.map(|media| media.on(grid)), ..Environment::new(grid) });
+    Ok(std::iter::from_fn(|| reader.next_event(&mut input)).find_map(|event| {
+        let Event::Print(mut label, _) = event else { return None };
+        former.apply(&mut label);
+        Some(label.size)
+    }))
+}

@@ -1,0 +1,67 @@
+//! What hosts have left in a printer's working memory. They saw no power cut, so it outlives the daemon.
+
+use label::{Kept, Ledger, LedgerEntry};
+use rusqlite::params;
+
+use super::writer::Survives;
+use super::{Result, Spool, all, execute};
+
+const KINDS: [(Kept, &str); 3] = [(Kept::Setting, "setting"), (Kept::Download, "download"), (Kept::Layout, "layout")];
+
+fn name_of(kind: Kept) -> &'static str {
+    KINDS.iter().find(|(own, _)| *own == kind).map_or("", |(_, name)| name)
+}
+
+impl Spool {
+    /// The ledger of one group of hosts. `None` if they have stored nothing.
+    pub fn ledger(&self, printer: &str, scope: &str, capacity: usize) -> Result<Option<Ledger>> {
+        let sql = "SELECT kind, name, commands FROM memory WHERE printer = ? AND scope = ? ORDER BY rowid";
+        let rows: Vec<(String, String, Vec<u8>)> = all(&self.browsing.lock(), sql, [printer, scope])?;
+        let mut ledger = Ledger::new(capacity);
+        let is_empty = rows.is_empty();
+        for (kind, name, commands) in rows {
+            if let Some((kind, _)) = KINDS.iter().find(|(_, own)| *own == kind) {
+                ledger.put(*kind, &name, commands);
+            }
+        }
+        ledger.take_use();
+        Ok((!is_empty).then_some(ledger))
+    }
+
+    pub fn ledger_scopes(&self, printer: &str) -> Result<Vec<String>> {
+        let sql = "SELECT scope FROM memory WHERE printer = ? GROUP BY scope ORDER BY max(rowid) DESC";
+        Ok(all(&self.browsing.lock(), sql, [printer])?.into_iter().map(|(scope,)| scope).collect())
+    }
+
+    /// Stores the difference between two states of a ledger. A failure shows in the spool's health.
+    pub fn store_ledger(&self, printer: &str, scope: &str, before: &[LedgerEntry], after: &[LedgerEntry]) {
+        let layout = |entries: &[LedgerEntry]| {
+            entries.iter().filter(|entry| entry.kind == Kept::Layout).cloned().collect::<Vec<_>>()
+        };
+        // The order of a layout's rows matters, so it is replaced whole.
+        let has_new_layout = layout(before) != layout(after);
+        let only_in = |these: &[LedgerEntry], others: &[LedgerEntry]| -> Vec<LedgerEntry> {
+            let differs =
+                |entry: &&LedgerEntry| (entry.kind == Kept::Layout && has_new_layout) || !others.contains(entry);
+            these.iter().filter(differs).cloned().collect()
+        };
+        let (gone, new) = (only_in(before, after), only_in(after, before));
+        if gone.is_empty() && new.is_empty() {
+            return;
+        }
+        let (printer, scope, space) = (printer.to_owned(), scope.to_owned(), self.space.clone());
+        let work = move |connection: &rusqlite::Connection| {
+            for entry in &gone {
+                let sql = "DELETE FROM memory WHERE printer = ? AND scope = ? AND kind = ? AND name = ?";
+                execute(connection, sql, params![printer, scope, name_of(entry.kind), entry.name])?;
+            }
+            // An entry that finds no room is left out, since its older self must not stand in for it.
+            for entry in new.iter().filter(|entry| space.make_room(connection, entry.commands.len()).is_ok()) {
+                let values = params![printer, scope, name_of(entry.kind), entry.name, entry.commands];
+                execute(connection, "INSERT OR REPLACE INTO memory VALUES (?, ?, ?, ?, ?)", values)?;
+            }
+            Ok(())
+        };
+        self.writer.later(Survives::PowerCut, work, drop);
+    }
+}

@@ -1,0 +1,67 @@
+//! What is kept about each printer.
+
+use label::Receipt;
+use rusqlite::params;
+
+use super::writer::Survives;
+use super::{Result, Spool, execute, first};
+
+#[derive(Clone, Debug, Default)]
+pub struct PrinterRecord {
+    /// A person has stopped its queue.
+    pub is_held: bool,
+    /// How the daemon last saw it.
+    pub condition: String,
+    /// The address and language under which it has answered a status query.
+    pub answered: Option<String>,
+    pub is_cancelling: bool,
+    pub last_printed: Receipt,
+}
+
+impl Spool {
+    pub fn printer(&self, name: &str) -> Result<PrinterRecord> {
+        let sql = "SELECT held, condition, answered, cancelling, job_name, info FROM printers WHERE name = ?";
+        let found = first(&self.reading.lock(), sql, [name])?.map(
+            |(is_held, condition, answered, is_cancelling, job, info)| PrinterRecord {
+                is_held,
+                condition,
+                answered,
+                is_cancelling,
+                last_printed: Receipt::new(job, info),
+            },
+        );
+        Ok(found.unwrap_or_default())
+    }
+
+    pub fn hold(&self, printer: &str, held: bool) -> Result<()> {
+        let sql = "INSERT INTO printers (name, held) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET held = ?2";
+        self.set_flag(sql, printer, held)
+    }
+
+    pub fn note_cancelling(&self, printer: &str, is_cancelling: bool) -> Result<()> {
+        let sql = "INSERT INTO printers (name, cancelling) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET cancelling = ?2";
+        self.set_flag(sql, printer, is_cancelling)
+    }
+
+    fn set_flag(&self, sql: &'static str, printer: &str, value: bool) -> Result<()> {
+        let printer = printer.to_owned();
+        self.writer
+            .now(Survives::PowerCut, move |connection| Ok(execute(connection, sql, params![printer, value]).map(drop)?))
+    }
+
+    pub fn note_condition(&self, printer: &str, condition: &str) {
+        let sql = "INSERT INTO printers (name, condition) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET condition = ?2";
+        self.note(sql, [printer, condition], Survives::Kill);
+    }
+
+    pub fn note_answer(&self, printer: &str, address: &str) {
+        let sql = "INSERT INTO printers (name, answered) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET answered = ?2";
+        self.note(sql, [printer, address], Survives::PowerCut);
+    }
+
+    /// A failure shows in the spool's health.
+    fn note(&self, sql: &'static str, values: [&str; 2], survives: Survives) {
+        let values = values.map(str::to_owned);
+        self.writer.later(survives, move |connection| Ok(execute(connection, sql, values.clone())?), drop);
+    }
+}

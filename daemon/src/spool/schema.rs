@@ -1,0 +1,175 @@
+//! The spool's tables. A new spool goes through the same steps as an old one.
+
+use anyhow::ensure;
+use rusqlite::{Connection, TransactionBehavior};
+
+const STEPS: [&str; 2] = [FORMAT_1, FORMAT_2];
+
+const FORMAT_1: &str = "
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        printer TEXT NOT NULL,
+        state TEXT NOT NULL,
+        turn INTEGER NOT NULL,
+        open INTEGER NOT NULL,
+        created INTEGER NOT NULL,
+        updated INTEGER NOT NULL,
+        port TEXT NOT NULL,
+        host TEXT NOT NULL,
+        target TEXT NOT NULL,
+        target_dpi REAL NOT NULL,
+        language TEXT,
+        dpi REAL,
+        summary TEXT NOT NULL DEFAULT '',
+        errors INTEGER NOT NULL DEFAULT 0,
+        warnings INTEGER NOT NULL DEFAULT 0,
+        labels INTEGER NOT NULL DEFAULT 0,
+        labels_sent INTEGER NOT NULL DEFAULT 0,
+        in_doubt INTEGER NOT NULL DEFAULT 0,
+        pieces INTEGER NOT NULL DEFAULT 0,
+        cursor INTEGER NOT NULL DEFAULT 0,
+        flying INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE INDEX queue ON jobs (printer, turn, id) WHERE state IN ('queued', 'held');
+    CREATE INDEX resubmitted ON jobs (id) WHERE state = 'resubmitted';
+    -- A negative number holds a download or layout that the pieces name in their recap.
+    CREATE TABLE pieces (
+        job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        labels INTEGER NOT NULL,
+        in_doubt INTEGER NOT NULL DEFAULT 0,
+        recap TEXT NOT NULL,
+        bytes BLOB NOT NULL,
+        PRIMARY KEY (job, number)
+    );
+    CREATE TABLE records (
+        job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+        notes TEXT NOT NULL,
+        input BLOB NOT NULL
+    );
+    CREATE TABLE printers (name TEXT PRIMARY KEY, held INTEGER NOT NULL DEFAULT 0, condition TEXT NOT NULL DEFAULT '');
+    -- One row while a daemon runs, with the boot of the machine that it runs in.
+    CREATE TABLE running (boot TEXT NOT NULL);
+";
+
+const FORMAT_2: &str = "
+    -- Of `labels_sent`, those that the printer has confirmed.
+    ALTER TABLE jobs ADD labels_printed INTEGER NOT NULL DEFAULT 0;
+    -- The labels of the `flying` pieces that are not yet in `labels_sent`.
+    ALTER TABLE jobs ADD labels_flying INTEGER NOT NULL DEFAULT 0;
+    -- The labels of the piece at the cursor that are already in `labels_sent`.
+    ALTER TABLE jobs ADD cursor_labels INTEGER NOT NULL DEFAULT 0;
+    -- How many of the `flying` pieces the printer was known to hold when the daemon stopped.
+    ALTER TABLE jobs ADD received INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE jobs ADD bytes INTEGER NOT NULL DEFAULT 0;
+    -- The printer's turn, offset, size and mode that the pieces were written for.
+    ALTER TABLE jobs ADD fit TEXT;
+    -- Some printed pieces are gone, so the job cannot be printed again.
+    ALTER TABLE jobs ADD trimmed INTEGER NOT NULL DEFAULT 0;
+    -- The job lacks labels that no row of `missing` can give.
+    ALTER TABLE jobs ADD lost INTEGER NOT NULL DEFAULT 0;
+    -- Who has cancelled it from another process, until the daemon has logged that.
+    ALTER TABLE jobs ADD cancelled_by TEXT;
+    CREATE INDEX unlogged ON jobs (id) WHERE cancelled_by NOT NULL;
+    UPDATE jobs SET bytes = (SELECT coalesce(sum(length(bytes)), 0) FROM pieces WHERE job = jobs.id)
+        WHERE state IN ('queued', 'held');
+
+    ALTER TABLE pieces ADD quantity TEXT NOT NULL DEFAULT 'series';
+    -- Pieces with the same number come from one print command of the host.
+    ALTER TABLE pieces ADD run INTEGER;
+    ALTER TABLE pieces ADD checksum INTEGER;
+    ALTER TABLE pieces ADD job_name TEXT;
+    ALTER TABLE pieces ADD info TEXT;
+    -- Only forwarded pieces have these: what they rely on in the printer's memory, and what they leave there.
+    ALTER TABLE pieces ADD needs BLOB;
+    ALTER TABLE pieces ADD sets BLOB;
+
+    -- What forwarded pieces rely on. Many jobs may share one font.
+    CREATE TABLE parts (id INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, bytes BLOB NOT NULL);
+    CREATE TABLE uses (
+        job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        part INTEGER NOT NULL,
+        PRIMARY KEY (job, part)
+    ) WITHOUT ROWID;
+    CREATE INDEX users ON uses (part);
+    CREATE TRIGGER last_use AFTER DELETE ON uses WHEN NOT EXISTS (SELECT 1 FROM uses WHERE part = old.part)
+        BEGIN DELETE FROM parts WHERE id = old.part; END;
+
+    -- Stretches of a job's input that have not given all of their labels.
+    CREATE TABLE missing (
+        job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        given TEXT NOT NULL,
+        PRIMARY KEY (job, number)
+    ) WITHOUT ROWID;
+    CREATE TABLE missing_input (
+        job INTEGER NOT NULL,
+        number INTEGER NOT NULL,
+        language TEXT NOT NULL,
+        setup BLOB NOT NULL,
+        input BLOB NOT NULL,
+        PRIMARY KEY (job, number),
+        FOREIGN KEY (job, number) REFERENCES missing ON DELETE CASCADE
+    );
+
+    -- What hosts have left in a printer's working memory.
+    CREATE TABLE memory (
+        printer TEXT NOT NULL,
+        scope TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        name TEXT NOT NULL,
+        commands BLOB NOT NULL,
+        UNIQUE (printer, scope, kind, name)
+    );
+
+    -- The address and language under which the printer has answered a status query.
+    ALTER TABLE printers ADD answered TEXT;
+    -- A cancel is on its way to the printer, or the printer is still deaf from one.
+    ALTER TABLE printers ADD cancelling INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE printers ADD job_name TEXT NOT NULL DEFAULT '';
+    ALTER TABLE printers ADD info TEXT;
+";
+
+pub fn migrate(connection: &mut Connection) -> anyhow::Result<()> {
+    let version = |connection: &Connection| connection.pragma_query_value(None, "user_version", |row| row.get(0));
+    if version(connection)? == STEPS.len() {
+        return Ok(());
+    }
+    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    let version: usize = version(&transaction)?;
+    ensure!(version <= STEPS.len(), "it was written by a newer labelbridge (format {version})");
+    STEPS[version..].iter().try_for_each(|step| transaction.execute_batch(step))?;
+    transaction.pragma_update(None, "user_version", STEPS.len())?;
+    Ok(transaction.commit()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spool::{Room, Spool, State};
+
+    #[test]
+    fn a_job_of_format_1_goes_on_from_its_cursor_with_its_recap() {
+        let folder = tempfile::tempdir().unwrap();
+        let old = Connection::open(folder.path().join(crate::spool::FILE)).unwrap();
+        old.execute_batch(FORMAT_1).unwrap();
+        old.execute_batch(
+            "PRAGMA user_version = 1;
+             INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi,
+                               labels, labels_sent, pieces, cursor, flying)
+             VALUES (1, 'p', 'queued', 1, 0, 0, 0, '', '', 'zpl', 203.2, 6, 1, 3, 1, 1);
+             INSERT INTO pieces (job, number, labels, recap, bytes)
+             VALUES (1, -1, 0, '', x'4c'), (1, 0, 1, '', x'30'), (1, 1, 2, '-1', x'31'), (1, 2, 3, '-1', x'32');",
+        )
+        .unwrap();
+        drop(old);
+
+        let spool = Spool::open(folder.path()).unwrap();
+        let in_flight = spool.in_flight("p").unwrap();
+        assert_eq!((in_flight[0].id.number, in_flight[0].labels, in_flight.len()), (1, 2, 1));
+        let target = crate::spool::Destination::for_tests();
+        let next = spool.claim("p", &target, Room::of_empty_printer(), &Default::default()).unwrap();
+        assert_eq!((&next[0].bytes[..], &next[0].recap[0].1[..]), (&b"2"[..], &b"L"[..]));
+        assert_eq!(spool.job(1).unwrap().unwrap().state, State::Queued);
+    }
+}

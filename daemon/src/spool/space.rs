@@ -1,0 +1,174 @@
+//! Keeps the spool within its limit and its disk, and each printer within its share.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rusqlite::Connection;
+use rustix::process::{Resource, getrlimit};
+
+use super::writer::Survives;
+use super::{Error, Result, Spool, all, execute, first, now};
+
+const PAGE: i64 = 4096;
+/// SQLite's own number of pages between two checkpoints.
+const USUAL_CHECKPOINT: i64 = 1000;
+/// What is left free on the disk, for SQLite's journal.
+const MOST_MARGIN: i64 = 16 << 20;
+/// Deleting a job takes room too. A file of this size is given up when others have filled the disk.
+const RESERVE_BYTES: i64 = 1 << 20;
+const FINISHED: &str = "state IN ('done', 'failed', 'cancelled', 'incomplete') AND NOT open AND flying = 0";
+
+pub(super) struct Space {
+    file: PathBuf,
+    /// `spool_bytes`
+    limit: AtomicI64,
+    printers: AtomicI64,
+    /// What the disk allows, as last measured.
+    disk: AtomicI64,
+    checkpoint: AtomicI64,
+}
+
+impl Space {
+    pub fn new(file: &Path) -> Space {
+        Space {
+            file: file.to_owned(),
+            limit: i64::MAX.into(),
+            printers: 1.into(),
+            disk: i64::MAX.into(),
+            checkpoint: USUAL_CHECKPOINT.into(),
+        }
+    }
+
+    fn reserve(&self) -> PathBuf {
+        self.file.with_extension("reserve")
+    }
+
+    fn free_bytes(&self) -> Option<i64> {
+        let disk = rustix::fs::statvfs(&self.file).ok()?;
+        disk.f_bavail.checked_mul(disk.f_frsize)?.try_into().ok()
+    }
+
+    /// Looks at the disk, so that finished jobs give way before it is full.
+    pub fn measure(&self, connection: &Connection) {
+        let length = |path: &Path| fs::metadata(path).map_or(0, |file| file.len() as i64);
+        let Some(free) = self.free_bytes() else { return };
+        let own = length(&self.file);
+        let total = own + length(&self.file.with_extension("sqlite3-wal")) + free;
+        let margin = (total / 3).min(MOST_MARGIN);
+        let largest_file = largest_file();
+        self.disk.store((total - margin).max(own).min(largest_file / 10 * 9), Relaxed);
+        let pages = (margin.min(largest_file) / 3 / PAGE).clamp(8, USUAL_CHECKPOINT);
+        if self.checkpoint.swap(pages, Relaxed) != pages {
+            // Without it the journal merely grows further.
+            let _ = connection.pragma_update(None, "wal_autocheckpoint", pages);
+        }
+    }
+
+    /// After the disk has refused a write. What fails here fails again in the next try, and is reported there.
+    pub fn relieve(&self, connection: &Connection) {
+        let _ = fs::remove_file(self.reserve());
+        let restart_journal = || connection.execute_batch("PRAGMA wal_checkpoint(RESTART)");
+        let _ = restart_journal();
+        let _ = forget_finished(connection, "1", 16);
+        let _ = restart_journal();
+        self.measure(connection);
+    }
+
+    /// The most that the spool may hold now.
+    pub fn capacity(&self) -> i64 {
+        self.limit.load(Relaxed).min(self.disk.load(Relaxed))
+    }
+
+    /// Finished jobs give way to new ones, and then the printed labels of long runs. Waiting labels never do.
+    pub fn make_room(&self, connection: &Connection, bytes: usize) -> Result<()> {
+        let most = self.capacity();
+        while used_bytes(connection)? + bytes as i64 > most {
+            if bytes as i64 > most || (forget_finished(connection, "1", 16)? == 0 && trim_runs(connection)? == 0) {
+                let is_disk = most < self.limit.load(Relaxed);
+                return Err(if is_disk { Error::Disk("waiting jobs fill it".to_owned()) } else { Error::Full });
+            }
+        }
+        Ok(())
+    }
+
+    /// Half of the spool is for whoever comes first. The other half is kept for the printers in equal shares.
+    pub fn check_share(&self, connection: &Connection, printer: &str) -> Result<()> {
+        let (half, printers) = (self.capacity() / 2, self.printers.load(Relaxed));
+        if printers < 2 || used_bytes(connection)? <= half {
+            return Ok(());
+        }
+        let waiting = |printer: Option<&str>| {
+            let whose = if printer.is_some() { "printer = ?" } else { "? IS NULL" };
+            let sql = format!("SELECT total(bytes) FROM jobs WHERE {whose} AND state IN ('queued', 'held')");
+            first::<(f64,)>(connection, &sql, [printer]).map(|sum| sum.map_or(0, |(bytes,)| bytes as i64))
+        };
+        if waiting(Some(printer))? > half / printers && waiting(None)? > half { Err(Error::ShareUsed) } else { Ok(()) }
+    }
+}
+
+fn largest_file() -> i64 {
+    getrlimit(Resource::Fsize).current.map_or(i64::MAX, |bytes| bytes.try_into().unwrap_or(i64::MAX))
+}
+
+fn used_bytes(connection: &Connection) -> rusqlite::Result<i64> {
+    let pragma = |sql| connection.prepare_cached(sql)?.query_row([], |row| row.get::<_, i64>(0));
+    Ok((pragma("PRAGMA page_count")? - pragma("PRAGMA freelist_count")?) * pragma("PRAGMA page_size")?)
+}
+
+/// Deletes the oldest finished jobs that meet the condition, and says how many.
+fn forget_finished(connection: &Connection, condition: &str, most: i64) -> Result<usize> {
+    let sql = format!("SELECT id FROM jobs WHERE {FINISHED} AND ({condition}) ORDER BY id LIMIT ?");
+    let jobs: Vec<(i64,)> = all(connection, &sql, [most])?;
+    for &(job,) in &jobs {
+        execute(connection, "DELETE FROM jobs WHERE id = ?", [job]).map_err(|error| Error::from(error).in_job(job))?;
+    }
+    Ok(jobs.len())
+}
+
+/// Deletes the printed pieces of jobs that go on, and says how many.
+fn trim_runs(connection: &Connection) -> Result<usize> {
+    let sql = "SELECT id, cursor FROM jobs WHERE state IN ('queued', 'held') AND cursor > 0";
+    let mut count = 0;
+    for (job, cursor) in all::<(i64, i64)>(connection, sql, [])? {
+        count +=
+            execute(connection, "DELETE FROM pieces WHERE job = ?1 AND number BETWEEN 0 AND ?2 - 1", [job, cursor])?;
+        execute(connection, "UPDATE jobs SET trimmed = 1 WHERE id = ?", [job])?;
+    }
+    Ok(count)
+}
+
+impl Spool {
+    pub fn set_limit(&self, bytes: u64, printers: usize) {
+        self.space.limit.store(bytes.try_into().unwrap_or(i64::MAX), Relaxed);
+        self.space.printers.store(printers as i64, Relaxed);
+    }
+
+    /// How many bytes one run may have waiting, so that it leaves room for all other jobs.
+    pub fn room_for_a_run(&self) -> u64 {
+        (self.space.capacity() / 8 / self.space.printers.load(Relaxed).max(1)) as u64
+    }
+
+    /// Sets room aside for the day on which the disk is full, unless the disk is short of room already.
+    pub fn keep_reserve(&self) {
+        let is_affordable = self.space.free_bytes().is_some_and(|free| free.min(largest_file()) > 4 * RESERVE_BYTES);
+        if is_affordable && !self.space.reserve().exists() {
+            // The spool works without it.
+            let _ = fs::write(self.space.reserve(), vec![0; RESERVE_BYTES as usize]);
+        }
+    }
+
+    /// Forgets finished jobs that are older than `days`, or that have `jobs` newer ones.
+    pub fn prune(&self, days: u32, jobs: u32) -> Result<()> {
+        let oldest = now().saturating_sub(i64::from(days).saturating_mul(86_400_000_000));
+        let condition = format!("updated < {oldest} OR id <= (SELECT max(id) FROM jobs) - {jobs}");
+        loop {
+            let condition = condition.clone();
+            if self.writer.now(Survives::PowerCut, move |connection| forget_finished(connection, &condition, 200))? == 0
+            {
+                return Ok(());
+            }
+        }
+    }
+}
