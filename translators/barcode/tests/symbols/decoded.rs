@@ -2,12 +2,15 @@
 
 use fastrand::Rng;
 use label::{AztecSize, QrLevel, Symbology, Token};
-use rxing::{BarcodeFormat, DecodeHints};
+use rxing::{BarcodeFormat, DecodeHints, RXingResult, RXingResultMetadataType, RXingResultMetadataValue};
 
 use crate::{GRID, barcode, picture, tokens};
 
-/// What rxing reads, as Latin-1.
-fn scan(symbology: Symbology, format: BarcodeFormat, data: Vec<Token>) -> Result<Vec<u8>, String> {
+const QR: Symbology = Symbology::Qr { level: QrLevel::M, version: None, mask: None };
+const DATA_MATRIX: Symbology = Symbology::DataMatrix { size: None, rectangular: false };
+
+/// Bytes that no ECI covers are read as Latin-1.
+fn decode(symbology: Symbology, format: BarcodeFormat, data: Vec<Token>) -> Result<RXingResult, String> {
     let symbol = labelbridge_barcode::encode(&barcode(symbology, data, 3, 9), GRID).map_err(|e| e.to_string())?;
     // rxing samples the last rows of a MaxiCode in the wrong place if there is a margin above it.
     let (bitmap, margin) = (picture(&symbol), if format == BarcodeFormat::MAXICODE { 0 } else { 32 });
@@ -19,7 +22,19 @@ fn scan(symbology: Symbology, format: BarcodeFormat, data: Vec<Token>) -> Result
     // When it tries harder it looks for a MaxiCode's rings, and misses them at 8 dots/mm.
     hints.TryHarder = Some(format != BarcodeFormat::MAXICODE);
     let found = rxing::helpers::detect_in_luma_with_hints(luma, width as u32, height as u32, Some(format), &mut hints);
-    Ok(found.map_err(|error| error.to_string())?.getText().chars().map(|character| character as u8).collect())
+    found.map_err(|error| error.to_string())
+}
+
+fn scan(symbology: Symbology, format: BarcodeFormat, data: Vec<Token>) -> Result<Vec<u8>, String> {
+    Ok(decode(symbology, format, data)?.getText().chars().map(|character| character as u8).collect())
+}
+
+/// The prefix of ISO/IEC 15424, by which a scanner tells its host that the data is GS1's.
+fn identifier(found: &RXingResult) -> &str {
+    match found.getRXingResultMetadata().get(&RXingResultMetadataType::SYMBOLOGY_IDENTIFIER) {
+        Some(RXingResultMetadataValue::SymbologyIdentifier(identifier)) => identifier,
+        other => panic!("no symbology identifier: {other:?}"),
+    }
 }
 
 /// Runs of digits, capitals, small letters and any bytes up to `last`, so that encoders change mode.
@@ -74,4 +89,51 @@ fn maxicode_reads_back() {
     reads_back(Symbology::MaxiCode { mode: 4 }, BarcodeFormat::MAXICODE, 3, 255);
     let parcel = "[)>\x1e01\x1d96152382802\x1d840\x1d001\x1d1Z00004951\x1dUPSN\x1e\x04";
     assert_eq!(scan(Symbology::MaxiCode { mode: 2 }, BarcodeFormat::MAXICODE, tokens(parcel)), Ok(parcel.into()));
+}
+
+/// A GTIN, a batch that a separator ends, and a serial number. An alphanumeric QR segment spells separators as `%`.
+const ELEMENT_STRINGS: [&str; 3] =
+    ["0104012345123456", "010401234512345610LOT-ABCDEFGH^21SERIALNUMBER", "010401234512345610ABCDEF%GHIJKL^21a%b"];
+
+#[test]
+fn gs1_data_matrix_is_read_as_gs1() {
+    for elements in ELEMENT_STRINGS {
+        let found = decode(DATA_MATRIX, BarcodeFormat::DATA_MATRIX, tokens(&format!("^{elements}"))).unwrap();
+        assert_eq!(identifier(&found), "]d2");
+        assert_eq!(found.getText(), elements.replace('^', "\x1d"));
+    }
+    let plain = decode(DATA_MATRIX, BarcodeFormat::DATA_MATRIX, tokens(ELEMENT_STRINGS[0])).unwrap();
+    assert_eq!(identifier(&plain), "]d1");
+}
+
+#[test]
+fn gs1_qr_is_read_as_gs1() {
+    for elements in ELEMENT_STRINGS {
+        let found = decode(QR, BarcodeFormat::QR_CODE, tokens(&format!("^{elements}"))).unwrap();
+        assert_eq!(identifier(&found), "]Q3");
+        assert_eq!(found.getText(), elements.replace('^', "\x1d"));
+    }
+    let plain = decode(QR, BarcodeFormat::QR_CODE, tokens(ELEMENT_STRINGS[0])).unwrap();
+    assert_eq!(identifier(&plain), "]Q1");
+}
+
+#[test]
+fn an_eci_tells_the_scanner_the_character_set() {
+    let symbologies = [
+        (QR, BarcodeFormat::QR_CODE),
+        (DATA_MATRIX, BarcodeFormat::DATA_MATRIX),
+        (Symbology::Aztec { size: AztecSize::USUAL }, BarcodeFormat::AZTEC),
+        (
+            Symbology::Pdf417 { security: 2, columns: None, rows: None, truncated: false, aspect: None },
+            BarcodeFormat::PDF_417,
+        ),
+    ];
+    // The same two bytes in ISO 8859-2, ISO 8859-5 and UTF-8.
+    let readings = [(4, "lot \u{110}\u{15b}"), (7, "lot \u{430}\u{416}"), (26, "lot \u{436}")];
+    for (symbology, format) in symbologies {
+        for (eci, text) in readings {
+            let data = [vec![Token::Eci(eci)], Token::bytes(b"lot \xd0\xb6")].concat();
+            assert_eq!(decode(symbology, format, data).unwrap().getText(), text, "{format:?} with ECI {eci}");
+        }
+    }
 }
