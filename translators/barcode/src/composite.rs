@@ -9,17 +9,17 @@ use crate::general_field::{self, date};
 use crate::grid::Grid;
 use crate::linear::{code39, code128};
 use crate::message::{self, GS, Message};
+use crate::pattern::Pattern;
 use crate::pdf417::micro::{self, Variant};
 use crate::pdf417::{self, compaction};
-use crate::symbol::{Sizes, Symbol};
+use crate::symbol::Symbol;
 
 /// The codeword that marks a PDF417 or MicroPDF417 symbol as the 2D part of a GS1 composite.
 const GS1_LINKAGE: u32 = 920;
 const OTHER_LINKAGE: u32 = 918;
 
-pub fn encode(symbology: Symbology, linear: &[Token], extra: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn encode(symbology: Symbology, linear: &[Token], extra: &[Token]) -> Result<Pattern, Error> {
     let text = general_field::element_string(extra)?;
-    let module = sizes.module;
     match symbology {
         Symbology::DataBar { kind, composite_row, separator } => {
             let bars = DataBar::new(linear, kind, true)?;
@@ -35,30 +35,34 @@ pub fn encode(symbology: Symbology, linear: &[Token], extra: &[Token], sizes: Si
                 DataBarKind::Limited => 73 - top.width as Dots,
                 DataBarKind::Expanded { .. } => 2,
             };
-            let mut between = Symbol::default();
-            between.push_row(&bars.top_separator, module, Dots::from(separator.max(1)) * module);
-            let top = top.stretched(module, Dots::from(composite_row.unwrap_or(2)) * module, 1);
-            Ok(bars.symbol(separator, sizes).under(&between, 0).under(&top, shift * module))
+            Ok(Pattern::new(move |sizes| {
+                let module = sizes.module;
+                let mut between = Symbol::default();
+                between.push_row(&bars.top_separator, module, Dots::from(separator.max(1)) * module);
+                let top = top.stretched(module, Dots::from(composite_row.unwrap_or(2)) * module, 1);
+                bars.symbol(separator, sizes).under(&between, 0).under(&top, shift * module)
+            }))
         }
-        Symbology::Ean13 | Symbology::UpcA => retail(symbology, linear, &small_part(&text, 4)?, sizes),
-        Symbology::Ean8 => retail(symbology, linear, &small_part(&text, 3)?, sizes),
-        Symbology::UpcE => retail(symbology, linear, &small_part(&text, 2)?, sizes),
-        Symbology::Code128 => gs1_128(linear, &text, sizes),
+        Symbology::Ean13 | Symbology::UpcA => retail(symbology, linear, small_part(&text, 4)?),
+        Symbology::Ean8 => retail(symbology, linear, small_part(&text, 3)?),
+        Symbology::UpcE => retail(symbology, linear, small_part(&text, 2)?),
+        Symbology::Code128 => gs1_128(linear, &text),
         _ => Err(Error::invalid("only DataBar, EAN, UPC and GS1-128 have a composite part")),
     }
 }
 
-fn retail(symbology: Symbology, data: &[Token], top: &Grid, sizes: Sizes) -> Result<Symbol, Error> {
-    let (bars, module) = (crate::symbol(symbology, data, sizes)?, sizes.module);
-    let width = (bars.width / module) as usize + 2;
-    let between = Grid::from_fn(width, 3, |x, y| x.min(width - 1 - x) == usize::from(y != 1));
-    let bars = bars.under(&between.stretched(module, 2 * module, 0), -module);
-    Ok(bars.under(&top.stretched(module, 2 * module, 1), (width as Dots - top.width as Dots) * module))
+fn retail(symbology: Symbology, data: &[Token], top: Grid) -> Result<Pattern, Error> {
+    Ok(crate::pattern(symbology, data)?.map(move |bars, sizes| {
+        let module = sizes.module;
+        let width = (bars.width / module) as usize + 2;
+        let between = Grid::from_fn(width, 3, |x, y| x.min(width - 1 - x) == usize::from(y != 1));
+        let bars = bars.under(&between.stretched(module, 2 * module, 0), -module);
+        bars.under(&top.stretched(module, 2 * module, 1), (width as Dots - top.width as Dots) * module)
+    }))
 }
 
-fn gs1_128(data: &[Token], text: &[u8], sizes: Sizes) -> Result<Symbol, Error> {
+fn gs1_128(data: &[Token], text: &[u8]) -> Result<Pattern, Error> {
     const SUBSETS: [Token; 3] = [Token::CodeA, Token::CodeB, Token::CodeC];
-    let module = sizes.module;
     let mut planned = code128::subsets(data)?;
     if planned.get(1) != Some(&Token::Fnc1) {
         planned = code128::subsets(&[&[Token::Fnc1], data].concat())?;
@@ -77,13 +81,15 @@ fn gs1_128(data: &[Token], text: &[u8], sizes: Sizes) -> Result<Symbol, Error> {
     // A change of subset at the very end tells which kind of 2D part there is.
     let last = planned.iter().rev().find_map(|token| SUBSETS.iter().position(|subset| subset == token)).unwrap_or(0);
     planned.push(SUBSETS[(last + step) % 3]);
-    let bars = code128::draw(&planned, sizes)?;
-    let mut between = Symbol { width: bars.width, height: module, ..Symbol::default() };
-    for pair in bars.marks.windows(2) {
-        let left = pair[0].x + pair[0].width;
-        between.mark(left, 0, pair[1].x - left, module);
-    }
-    Ok(bars.under(&between, 0).under(&top.stretched(module, row * module, 1), shift * module))
+    Ok(code128::draw(&planned).map(move |bars, sizes| {
+        let module = sizes.module;
+        let mut between = Symbol { width: bars.width, height: module, ..Symbol::default() };
+        for pair in bars.marks.windows(2) {
+            let left = pair[0].x + pair[0].width;
+            between.mark(left, 0, pair[1].x - left, module);
+        }
+        bars.under(&between, 0).under(&top.stretched(module, row * module, 1), shift * module)
+    }))
 }
 
 /// The data as bits, with the short form for a leading date or lot number.
@@ -169,19 +175,23 @@ fn large_part(text: &[u8], least_columns: usize) -> Result<Grid, Error> {
 }
 
 /// Code 39 with the part number, and MicroPDF417 with the rest. A lone T after the stop character links the two.
-pub fn tlc39(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn tlc39(data: &[Token]) -> Result<Pattern, Error> {
     let (number, rest) = data.split_at(data.iter().take_while(|&&token| token != Token::Byte(b',')).count());
     if message::digits(number)?.len() != 6 {
         return Err(Error::Length { expected: "6 digits before the comma", found: number.len() });
     }
-    let mut bars = code39::encode(number, false, sizes)?;
+    let bars = code39::encode(number, false)?;
     if rest.len() < 2 {
         return Ok(bars);
     }
-    bars.place(&code39::character(b'T', sizes), bars.width + bars.quiet_zone, 0);
+    let link = code39::character(b'T');
     let codewords = [vec![OTHER_LINKAGE], compaction::codewords(&Message::read_data(&rest[1..])?, false)?].concat();
     let top = micro::smallest(codewords.len(), Some(4), None)?.modules(codewords, true);
-    let mut top = top.stretched(sizes.module, 2 * sizes.module, 1);
-    top.height += sizes.module;
-    Ok(bars.under(&top, 0))
+    Ok(Pattern::fallible(move |sizes| {
+        let mut bars = bars.at(sizes)?;
+        bars.place(&link.at(sizes)?, bars.width + bars.quiet_zone, 0);
+        let mut top = top.stretched(sizes.module, 2 * sizes.module, 1);
+        top.height += sizes.module;
+        Ok(bars.under(&top, 0))
+    }))
 }

@@ -6,12 +6,13 @@ use label::{Dots, Token};
 use crate::Error;
 use crate::grid::Grid;
 use crate::message::Message;
+use crate::pattern::Pattern;
 use crate::symbol::{Sizes, Symbol};
 
 /// A round dot takes a mark for every line or two, and a symbol has up to 20,000 dots.
 const MAX_ROUND_MODULE: Dots = 120;
 
-pub fn encode(data: &[Token], square_dots: bool, columns: Option<u8>, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn encode(data: &[Token], square_dots: bool, columns: Option<u8>) -> Result<Pattern, Error> {
     let (message, encoder) = (Message::read_data(data)?, DotCodeEncoder::new());
     let bytes = message.bytes();
     let built = match (message.gs1, columns) {
@@ -21,7 +22,12 @@ pub fn encode(data: &[Token], square_dots: bool, columns: Option<u8>, sizes: Siz
         (false, Some(columns)) => encoder.build_bytes_width(&bytes, columns.into()),
         (false, None) => encoder.build_bytes(&bytes),
     };
-    let mut symbol = Grid::from_anyd(&encoder, built)?.symbol(sizes, 3);
+    let grid = Grid::from_anyd(&encoder, built)?;
+    Ok(Pattern::fallible(move |sizes| draw(&grid, square_dots, sizes)))
+}
+
+fn draw(grid: &Grid, square_dots: bool, sizes: Sizes) -> Result<Symbol, Error> {
+    let mut symbol = grid.symbol(sizes, 3);
     if square_dots {
         return Ok(symbol);
     }

@@ -7,7 +7,8 @@ use crate::Error;
 use crate::bits::decimal;
 use crate::grid::Grid;
 use crate::message::{GS, Message};
-use crate::symbol::{Sizes, Symbol};
+use crate::pattern::Pattern;
+use crate::symbol::Symbol;
 
 // Millimetres, measured on the reference pictures. They lie within the standard's tolerances.
 const PITCH: f64 = 0.8364;
@@ -36,7 +37,7 @@ const B: usize = 1;
 const E: usize = 4;
 const PAD: u8 = 33;
 
-pub fn encode(data: &[Token], mode: u8, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn encode(data: &[Token], mode: u8) -> Result<Pattern, Error> {
     let message = Message::read_data(data)?;
     let mut bytes = message.bytes();
     let encoder = MaxiCodeEncoder::new();
@@ -53,7 +54,8 @@ pub fn encode(data: &[Token], mode: u8, sizes: Sizes) -> Result<Symbol, Error> {
     if let anyd::SymbolMeta::MaxiCode(MaxiCodeMeta { body, .. }) = &mut built.meta {
         *body = codewords(&bytes, message.eci, body.len())?;
     }
-    Ok(draw(&Grid::from_anyd(&encoder, Ok(built))?, sizes.dots_per_mm))
+    let grid = Grid::from_anyd(&encoder, Ok(built))?;
+    Ok(Pattern::new(move |sizes| draw(&grid, sizes.dots_per_mm)))
 }
 
 /// Removes the postcode, country and class of service from a structured carrier message.

@@ -5,6 +5,7 @@ use label::{Dots, Token};
 
 use crate::grid::Grid;
 use crate::linear::code128;
+use crate::pattern::Pattern;
 use crate::symbol::{Sizes, Symbol};
 use crate::{Error, message};
 
@@ -24,17 +25,17 @@ fn ruled(grid: &Grid, (left, right): (usize, usize), columns: usize, sizes: Size
     symbol
 }
 
-pub fn code49(data: &[Token], rows: Option<u8>, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn code49(data: &[Token], rows: Option<u8>) -> Result<Pattern, Error> {
     if rows.is_some_and(|rows| !(2..=8).contains(&rows)) {
         return Err(Error::invalid("Code 49 has 2 to 8 rows"));
     }
     let (text, encoder) = (message::ascii(data)?, Code49Encoder::new());
     let grid = Grid::from_anyd(&encoder, encoder.build_rows(&text, rows.map(usize::from)))?;
-    Ok(ruled(&grid, (0, 0), 4, sizes).captioned(&text))
+    Ok(Pattern::new(move |sizes| ruled(&grid, (0, 0), 4, sizes)).captioned(&text))
 }
 
 /// `columns` counts the data characters of a row.
-pub fn codablock_f(data: &[Token], rows: Option<u8>, columns: Option<u8>, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn codablock_f(data: &[Token], rows: Option<u8>, columns: Option<u8>) -> Result<Pattern, Error> {
     if rows.is_some_and(|rows| !(2..=44).contains(&rows)) || columns.is_some_and(|columns| !(4..=62).contains(&columns))
     {
         return Err(Error::invalid("Codablock F has 2 to 44 rows and 4 to 62 columns"));
@@ -64,7 +65,8 @@ pub fn codablock_f(data: &[Token], rows: Option<u8>, columns: Option<u8>, sizes:
         let element = |(index, width): (usize, u8)| std::iter::repeat_n(index.is_multiple_of(2), width.into());
         cells.extend(code128::elements(&row).enumerate().flat_map(element));
     }
-    Ok(ruled(&Grid { width: cells.len() / lines.len(), cells }, (11, 13), columns, sizes))
+    let grid = Grid { width: cells.len() / lines.len(), cells };
+    Ok(Pattern::new(move |sizes| ruled(&grid, (11, 13), columns, sizes)))
 }
 
 /// Each row's tokens with explicit subsets, padded. The last row leaves two places for the check characters.

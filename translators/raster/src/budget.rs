@@ -1,5 +1,6 @@
 //! A bound on the work of drawing one label, however many large fields it piles up.
 
+use barcode::Modules;
 use label::{Diagnostic, Field, Label};
 
 use crate::canvas::{Area, Sprite};
@@ -9,19 +10,20 @@ use crate::label_area;
 /// A label's fields may cover it four times, and this many dots more: 4 by 6 inches some 500 times at 203 dpi.
 const SPARE_DOTS: u64 = 1 << 29;
 
-pub(crate) struct Budget {
+pub(crate) struct Budget<'a> {
+    modules: &'a Modules,
     area: Area,
     dots: u64,
 }
 
-impl Budget {
-    pub fn of(label: &Label) -> Result<Budget, Diagnostic> {
+impl<'a> Budget<'a> {
+    pub fn of(label: &Label, modules: &'a Modules) -> Result<Budget<'a>, Diagnostic> {
         let area = label_area(label)?;
-        Ok(Budget { area, dots: 4 * dots(area) + SPARE_DOTS })
+        Ok(Budget { modules, area, dots: 4 * dots(area) + SPARE_DOTS })
     }
 
     pub fn drawing(&mut self, field: &Field, label: &Label) -> Result<Drawing, Diagnostic> {
-        let drawing = Drawing::of(field, label.resolution, self.area)?;
+        let drawing = Drawing::of(field, self.modules, label.resolution, self.area)?;
         let spent = || Diagnostic::error("limit", field.position, "the label's fields cover it too many times over");
         self.dots = self.dots.checked_sub(drawing.strokes_within().map(dots).sum()).ok_or_else(spent)?;
         Ok(drawing)

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use barcode::Modules;
 use label::{Bitmap, Content, Diagnostic, Dots, Field, Image, Ink, Paint, Resolution};
 
 use crate::canvas::{Area, Canvas, Placement, Sprite};
@@ -47,11 +48,11 @@ pub(crate) struct Drawing {
 }
 
 impl Drawing {
-    pub fn of(field: &Field, grid: Resolution, clip: Area) -> Result<Drawing, Diagnostic> {
+    pub fn of(field: &Field, modules: &Modules, grid: Resolution, clip: Area) -> Result<Drawing, Diagnostic> {
         let mut drawing = Drawing { grid, clip, strokes: Vec::new(), ground: None, grey: false };
         match &field.content {
             Content::Text(content) => text::draw(&mut drawing, field, content),
-            Content::Barcode(content) => symbol::draw(&mut drawing, field, content)?,
+            Content::Barcode(content) => symbol::draw(&mut drawing, field, content, modules)?,
             Content::Shape(content) => shape::draw(&mut drawing, field, content),
             Content::Image(content) => drawing.picture(field, content),
         }

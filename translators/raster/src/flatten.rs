@@ -1,11 +1,12 @@
 //! Works out white and inverting fields for a printer that can only add black.
 
+use barcode::Modules;
 use label::{Content, Diagnostic, Field, Ink, Label, Margins, Mode};
 
 use crate::budget::Budget;
 use crate::canvas::{Area, Canvas};
 use crate::drawing::Drawing;
-use crate::{Sprite, label_area, render_field};
+use crate::{Sprite, label_area};
 
 /// What became of a field.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,11 +23,14 @@ pub(crate) enum Fate {
 
 /// Gives every field's fate, and one picture of the fields that change each other's dots. Drawing that picture and
 /// the remaining fields, all in black and in any order, gives the label.
-pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Option<Sprite>), Diagnostic> {
+pub(crate) fn flatten(
+    label: &mut Label,
+    modules: &Modules,
+    mode: Mode,
+) -> Result<(Vec<Fate>, Option<Sprite>), Diagnostic> {
     let mut fates = vec![Fate::Kept; label.fields.len()];
     let Some(last) = label.fields.iter().rposition(|field| field.ink != Ink::Black) else { return Ok((fates, None)) };
-    let mut budget = Budget::of(label)?;
-    let (mut sprites, region) = sprites_that_matter(label, last, mode, &mut budget)?;
+    let (mut sprites, region) = sprites_that_matter(label, modules, last, mode)?;
     let mut inks: Vec<Ink> = label.fields.iter().map(|field| field.ink).collect();
     let mut so_far = Canvas::new(region);
 
@@ -52,7 +56,7 @@ pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Optio
             }
             knock_out(&mut label.fields[index]);
             inks[index] = Ink::White;
-            sprites[index] = render_field(&label.fields[index], label)?.map(|mut hole| {
+            sprites[index] = Budget::of(label, modules)?.sprite(&label.fields[index], label)?.map(|mut hole| {
                 hole.bitmap = label::Bitmap::from_fn(hole.bitmap.width(), hole.bitmap.height(), |_, _| true);
                 hole
             });
@@ -84,18 +88,20 @@ pub(crate) fn flatten(label: &mut Label, mode: Mode) -> Result<(Vec<Fate>, Optio
 /// out, except in mode native, where a field's box may grow.
 fn sprites_that_matter(
     label: &Label,
+    modules: &Modules,
     last: usize,
     mode: Mode,
-    budget: &mut Budget,
 ) -> Result<(Vec<Option<Sprite>>, Area), Diagnostic> {
-    let (fields, whole) = (&label.fields[..=last], label_area(label)?);
+    let mut budget = Budget::of(label, modules)?;
+    let fields = &label.fields[..=last];
+    let whole = label_area(label)?;
     let is_certain = |field: &Field| field.ink != Ink::Black || mode == Mode::Native;
     let certain = fields.iter().map(|field| if is_certain(field) { budget.sprite(field, label) } else { Ok(None) });
     let mut sprites = certain.collect::<Result<Vec<_>, _>>()?;
     let extent = |sprites: &[Option<Sprite>]| sprites.iter().flatten().map(Sprite::area).reduce(Area::joined);
     let Some(reversed) = extent(&sprites).filter(|_| mode != Mode::Native) else { return Ok((sprites, whole)) };
     for (field, sprite) in fields.iter().zip(&mut sprites).filter(|(field, _)| !is_certain(field)) {
-        if Drawing::of(field, label.resolution, reversed)?.area().is_some() {
+        if Drawing::of(field, modules, label.resolution, reversed)?.area().is_some() {
             *sprite = budget.sprite(field, label)?;
         }
     }

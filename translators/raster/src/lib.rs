@@ -15,11 +15,12 @@ mod shape;
 mod symbol;
 mod text;
 
+use barcode::Modules;
 use label::{Bitmap, Content, Diagnostic, Field, Label};
 
 pub use canvas::Sprite;
 pub use image::{GemRows, ImageError, ImageFormat, Pdf, decode_image, encode_png};
-pub use plan::{Abilities, Choice, Item, Plan, plan};
+pub use plan::{Abilities, Choice, Item, Plan, plan, plan_with_modules};
 pub use refit::refit;
 pub use symbol::caption_fields;
 pub use text::{FontMetrics, add_font_folder, font_metrics, font_name, text_width};
@@ -32,7 +33,11 @@ const MOST_DOTS: u64 = 1 << 31;
 
 /// The label on its own dot grid; see [`refit`] for another. Fails if a barcode cannot hold its data.
 pub fn render(label: &Label) -> Result<Bitmap, Diagnostic> {
-    let mut bitmap = render_fields(label)?.bitmap;
+    render_with(label, &Modules::default())
+}
+
+fn render_with(label: &Label, modules: &Modules) -> Result<Bitmap, Diagnostic> {
+    let mut bitmap = render_fields(label, modules)?.bitmap;
     if label.mirrored != label.upside_down {
         bitmap.mirror();
     }
@@ -47,7 +52,7 @@ pub fn render(label: &Label) -> Result<Bitmap, Diagnostic> {
 
 /// One field's own dots, cut to the label and to its ink. `None` if it leaves no ink.
 pub fn render_field(field: &Field, label: &Label) -> Result<Option<Sprite>, Diagnostic> {
-    Budget::of(label)?.sprite(field, label)
+    Budget::of(label, &Modules::default())?.sprite(field, label)
 }
 
 /// A warning for each text field that holds a character which no font has.
@@ -61,8 +66,9 @@ pub fn missing_glyphs(label: &Label) -> Vec<Diagnostic> {
     label.fields.iter().filter_map(warning).collect()
 }
 
-fn render_fields(label: &Label) -> Result<Sprite, Diagnostic> {
-    let (mut canvas, mut budget) = (Canvas::new(label_area(label)?), Budget::of(label)?);
+fn render_fields(label: &Label, modules: &Modules) -> Result<Sprite, Diagnostic> {
+    let mut canvas = Canvas::new(label_area(label)?);
+    let mut budget = Budget::of(label, modules)?;
     for field in &label.fields {
         budget.drawing(field, label)?.draw(&mut canvas, field.ink);
     }

@@ -1,12 +1,14 @@
 //! Decides, field by field, between a printer's own command and a bitmap.
 
+use barcode::Modules;
 use label::{Content, Diagnostic, Field, Ink, Label, Mode, Point, Resolution, Rotation, Route, Target};
 
 use crate::budget::Budget;
 use crate::canvas::{Area, Canvas};
 use crate::drawing::Drawing;
 use crate::flatten::{Fate, flatten};
-use crate::{Sprite, label_area, refit, render, symbol};
+use crate::refit::refit_with;
+use crate::{Sprite, label_area, render_with, symbol};
 
 /// What a printer can do with whole labels and inks. The plan works around the rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,6 +55,16 @@ pub fn plan<C>(
     abilities: Abilities,
     mut native: impl FnMut(&Field, &Label) -> Choice<C>,
 ) -> Result<Plan<C>, Diagnostic> {
+    plan_with_modules(label, target, abilities, |field, label, _| native(field, label))
+}
+
+/// As [`plan`], and `native` also gets the modules of the label's barcodes, so that it need not encode them again.
+pub fn plan_with_modules<C>(
+    label: &Label,
+    target: Target,
+    abilities: Abilities,
+    mut native: impl FnMut(&Field, &Label, &Modules) -> Choice<C>,
+) -> Result<Plan<C>, Diagnostic> {
     if !label.tag.is_empty() && !target.rfid {
         return Err(Diagnostic::error(
             "no-rfid",
@@ -60,11 +72,12 @@ pub fn plan<C>(
             "the label writes an RFID tag, and the printer cannot",
         ));
     }
-    let mut label = refit(label, target.resolution)?.into_owned();
+    let modules = &Modules::of_label(label);
+    let mut label = refit_with(label, modules, target.resolution)?;
     let beyond = (label.mirrored && !abilities.mirror) || (label.negative && !abilities.negative);
     match (target.mode, beyond) {
-        (Mode::Raster, _) => return whole_picture(label, "raster mode"),
-        (Mode::Auto, true) => return whole_picture(label, "the printer cannot mirror or invert a label"),
+        (Mode::Raster, _) => return whole_picture(label, modules, "raster mode"),
+        (Mode::Auto, true) => return whole_picture(label, modules, "the printer cannot mirror or invert a label"),
         (Mode::Native, true) => return Err(unable(&label, None, "the printer cannot mirror or invert a label")),
         (_, false) => {}
     }
@@ -75,13 +88,14 @@ pub fn plan<C>(
     let (fates, merged) = if label.fields.iter().all(has_ink) {
         (vec![Fate::Kept; label.fields.len()], None)
     } else {
-        flatten(&mut label, target.mode)?
+        flatten(&mut label, modules, target.mode)?
     };
 
     let mut items: Vec<Item<C>> = merged.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
-    let (mut routes, mut warnings) = (Vec::with_capacity(fates.len()), Vec::new());
-    let mut budget = Budget::of(&label)?;
-    let codes = if target.mode == Mode::Auto { matrix_codes(&label)? } else { Vec::new() };
+    let mut routes = Vec::with_capacity(fates.len());
+    let mut warnings = Vec::new();
+    let mut budget = Budget::of(&label, modules)?;
+    let codes = if target.mode == Mode::Auto { matrix_codes(&label, modules)? } else { Vec::new() };
     for (field, fate) in label.fields.iter().zip(fates) {
         let is_picture = matches!(field.content, Content::Image(_));
         let must_be_native =
@@ -103,7 +117,7 @@ pub fn plan<C>(
                 routes.push(Route::Bitmap("it runs over a barcode, which is kept clear of it"));
                 continue;
             }
-            _ => match native(field, &label) {
+            _ => match native(field, &label, modules) {
                 Choice::Exact(command) | Choice::Near(command, _) if fate == Fate::Altered => {
                     (Some(command), Route::Changed("the printer cannot reverse one field by another"))
                 }
@@ -127,16 +141,18 @@ pub fn plan<C>(
 }
 
 /// Where the label's first matrix codes lie.
-fn matrix_codes(label: &Label) -> Result<Vec<Area>, Diagnostic> {
+fn matrix_codes(label: &Label, modules: &Modules) -> Result<Vec<Area>, Diagnostic> {
     let whole = label_area(label)?;
     let is_matrix = |field: &&Field| matches!(&field.content, Content::Barcode(code) if symbol::is_matrix(code));
-    let area = |field| Drawing::of(field, label.resolution, whole).ok()?.area();
+    let area = |field| Drawing::of(field, modules, label.resolution, whole).ok()?.area();
     Ok(label.fields.iter().filter(is_matrix).take(8).filter_map(area).collect())
 }
 
 /// Nobody can read the letters there, and the code would scan only if its error correction happened to suffice.
 fn is_text_over(field: &Field, codes: &[Area], grid: Resolution) -> bool {
-    let touches = |code: &Area| Drawing::of(field, grid, *code).is_ok_and(|drawing| drawing.area().is_some());
+    let touches = |code: &Area| {
+        Drawing::of(field, &Modules::default(), grid, *code).is_ok_and(|drawing| drawing.area().is_some())
+    };
     matches!(field.content, Content::Text(_)) && codes.iter().any(touches)
 }
 
@@ -152,8 +168,8 @@ fn unable(label: &Label, field: Option<&Field>, reason: &str) -> Diagnostic {
     Diagnostic::error("not-native", position, format!("{reason}; mode auto would send a bitmap"))
 }
 
-fn whole_picture<C>(label: Label, reason: &'static str) -> Result<Plan<C>, Diagnostic> {
-    let sprite = Sprite { x: 0, y: 0, bitmap: render(&label)? }.trimmed();
+fn whole_picture<C>(label: Label, modules: &Modules, reason: &'static str) -> Result<Plan<C>, Diagnostic> {
+    let sprite = Sprite { x: 0, y: 0, bitmap: render_with(&label, modules)? }.trimmed();
     let items = sprite.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let routes = vec![Route::Bitmap(reason); label.fields.len()];
     let label = Label { fields: Vec::new(), upside_down: false, mirrored: false, negative: false, ..label };

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use barcode::Symbol;
+use barcode::{Modules, Symbol};
 use label::{
     Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Point, Resolution, Rotation, Shape, Size,
 };
@@ -21,16 +21,24 @@ pub fn refit(label: &Label, grid: Resolution) -> Result<Cow<'_, Label>, Diagnost
     if label.resolution == grid {
         return Ok(Cow::Borrowed(label));
     }
+    refit_with(label, &Modules::of_label(label), grid).map(Cow::Owned)
+}
+
+/// The same for a caller that has the label's modules.
+pub(crate) fn refit_with(label: &Label, modules: &Modules, grid: Resolution) -> Result<Label, Diagnostic> {
+    if label.resolution == grid {
+        return Ok(label.clone());
+    }
     let mut moved = Label { resolution: grid, ..label.clone() };
     moved.fields.iter_mut().for_each(|field| snap_box(field, grid));
     let extents = OnceCell::new();
     for (index, field) in label.fields.iter().enumerate() {
         if let Content::Barcode(barcode) = &field.content {
-            let site = Site { label: &moved, index, whole: label_area(&moved)?, extents: &extents };
+            let site = Site { label: &moved, modules, index, whole: label_area(&moved)?, extents: &extents };
             moved.fields[index] = refit_barcode(&site, barcode, label.resolution)?;
         }
     }
-    Ok(Cow::Owned(moved))
+    Ok(moved)
 }
 
 /// Rounds a box's edges and not its size, so that boxes which touch still touch and bars drawn as boxes still scan.
@@ -48,6 +56,7 @@ fn snap_box(field: &mut Field, grid: Resolution) {
 /// One barcode among the fields of its label.
 struct Site<'a> {
     label: &'a Label,
+    modules: &'a Modules,
     index: usize,
     whole: Area,
     /// Where each field may leave ink, once a symbol has needed to know.
@@ -61,16 +70,20 @@ impl Site<'_> {
 
     /// The other fields' ink in an area that is measured from the symbol's corner.
     fn neighbours(&self, area: Area) -> Vec<Sprite> {
-        let (near, grid) = (self.placement().place(area).within(self.whole), self.label.resolution);
+        let near = self.placement().place(area).within(self.whole);
+        let grid = self.label.resolution;
         let extent = |field: &Field| {
-            let area = Drawing::of(field, grid, self.whole).ok().and_then(|drawing| drawing.area()).unwrap_or_default();
+            let area = Drawing::of(field, self.modules, grid, self.whole)
+                .ok()
+                .and_then(|drawing| drawing.area())
+                .unwrap_or_default();
             // A barcode may yet grow by half, to either side.
             let share = Dots::from(matches!(field.content, Content::Barcode(_)));
             area.grown(share * area.width() / 2, share * area.height() / 2)
         };
         let extents = self.extents.get_or_init(|| self.label.fields.iter().map(extent).collect());
         let others = (0..extents.len()).filter(|&other| other != self.index && !extents[other].within(near).is_empty());
-        let sprite = |other: usize| Drawing::of(&self.label.fields[other], grid, near).ok()?.sprite();
+        let sprite = |other: usize| Drawing::of(&self.label.fields[other], self.modules, grid, near).ok()?.sprite();
         others.take(MOST_NEIGHBOURS).filter_map(sprite).collect()
     }
 
@@ -105,11 +118,12 @@ impl Site<'_> {
 }
 
 fn refit_barcode(site: &Site, barcode: &Barcode, source: Resolution) -> Result<Field, Diagnostic> {
-    let (field, grid) = (&site.label.fields[site.index], site.label.resolution);
+    let field = &site.label.fields[site.index];
+    let grid = site.label.resolution;
     let moved = |along: Dots, down: Dots| -> Point {
         field.origin.moved(field.rotation, grid.length(along), grid.length(down))
     };
-    let before = symbol::encode(field, barcode, source)?;
+    let before = symbol::lay_out(field, barcode, site.modules, source)?;
     let size: Size = source.size(before.width, before.height);
     let (width, height) = (grid.dots(size.width), grid.dots(size.height));
     let module = source.dots(barcode.module).max(1);
@@ -120,7 +134,7 @@ fn refit_barcode(site: &Site, barcode: &Barcode, source: Resolution) -> Result<F
         // A narrow element of one dot needs a wide one of at least two, whatever the ratio rounds to.
         let wide = (f64::from(dots) * ratio).round().max(if ratio > 1.0 { f64::from(dots + 1) } else { 0.0 });
         let resized = Barcode { module: grid.length(dots), wide: grid.length(wide), ..barcode.clone() };
-        let after = symbol::encode(field, &resized, grid)?;
+        let after = symbol::lay_out(field, &resized, site.modules, grid)?;
         let candidate = Field { content: Content::Barcode(resized), ..field.clone() };
         let (wider, taller) = ((after.width - width).max(0), (after.height - height).max(0));
         if wider <= 1 && taller <= 1 {
@@ -155,7 +169,8 @@ struct Room {
 
 impl Room {
     fn around(site: &Site, symbol: Area, quiet_zone: Dots, growth: Dots) -> Room {
-        let (placement, neighbours) = (site.placement(), site.neighbours(symbol.grown(quiet_zone + growth, growth)));
+        let placement = site.placement();
+        let neighbours = site.neighbours(symbol.grown(quiet_zone + growth, growth));
         let mut room = Room { placement, neighbours, label: site.whole, from_ink: None, from_edge: None };
         let margins = [quiet_zone, quiet_zone / 2, quiet_zone / 4, 0];
         room.from_ink = margins.into_iter().find(|&margin| room.is_clear(symbol, margin)).map(|margin| margin * 2 / 3);

@@ -1,14 +1,19 @@
 //! Barcodes with their bearer bars and captions.
 
-use barcode::Symbol;
+use barcode::{Modules, Symbol};
 use label::{Align, Barcode, Content, Diagnostic, Field, Length, Resolution, Symbology, Text};
 
 use crate::canvas::{Area, Placement};
 use crate::drawing::{Drawing, Stroke};
 use crate::text;
 
-pub(crate) fn encode(field: &Field, barcode: &Barcode, grid: Resolution) -> Result<Symbol, Diagnostic> {
-    barcode::encode(barcode, grid).map_err(|error| Diagnostic::error("barcode-data", field.position, error.to_string()))
+pub(crate) fn lay_out(
+    field: &Field,
+    barcode: &Barcode,
+    modules: &Modules,
+    grid: Resolution,
+) -> Result<Symbol, Diagnostic> {
+    modules.symbol(barcode, grid).map_err(|error| Diagnostic::error("barcode-data", field.position, error.to_string()))
 }
 
 /// Whether this is a code of square modules, whose error correction may have to cope with text that runs over it.
@@ -16,9 +21,14 @@ pub(crate) fn is_matrix(barcode: &Barcode) -> bool {
     matches!(barcode.symbology, Symbology::Qr { .. } | Symbology::DataMatrix { .. } | Symbology::Aztec { .. })
 }
 
-pub(crate) fn draw(drawing: &mut Drawing, field: &Field, barcode: &Barcode) -> Result<(), Diagnostic> {
+pub(crate) fn draw(
+    drawing: &mut Drawing,
+    field: &Field,
+    barcode: &Barcode,
+    modules: &Modules,
+) -> Result<(), Diagnostic> {
     let grid = drawing.grid;
-    let symbol = encode(field, barcode, grid)?;
+    let symbol = lay_out(field, barcode, modules, grid)?;
     let placement = Placement::of(field, grid);
     let block = |area: Area| Stroke::Block(placement.place(area));
     let guard = barcode.caption.as_ref().map_or(0, |caption| grid.dots(caption.guard));

@@ -1,9 +1,9 @@
 //! Code 128 and GS1-128 (ISO/IEC 15417).
 
-use label::{Dots, Token};
+use label::Token;
 
-use super::widths;
-use crate::symbol::{Sizes, Symbol};
+use super::{in_modules, widths};
+use crate::pattern::Pattern;
 use crate::{Error, gs1};
 
 const PATTERNS: [u32; 106] = [
@@ -18,16 +18,16 @@ const PATTERNS: [u32; 106] = [
 ];
 const STOP: u32 = 2331112;
 
-pub fn encode(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
-    draw(&subsets(data)?, sizes)
+pub fn encode(data: &[Token]) -> Result<Pattern, Error> {
+    Ok(draw(&subsets(data)?))
 }
 
 /// Draws data whose subsets are explicit.
-pub fn draw(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
-    let symbol = Symbol::bars(elements(&values(data)).map(|width| Dots::from(width) * sizes.module), sizes);
+pub fn draw(data: &[Token]) -> Pattern {
+    let pattern = in_modules(elements(&values(data)).collect());
     let readable = if data.get(1) == Some(&Token::Fnc1) { gs1::readable(data) } else { None };
     let bytes = || data.iter().filter_map(|token| if let Token::Byte(byte) = token { Some(*byte) } else { None });
-    Ok(symbol.captioned(&readable.unwrap_or_else(|| bytes().collect())))
+    pattern.captioned(&readable.unwrap_or_else(|| bytes().collect()))
 }
 
 /// The bars and spaces of these symbol values, with the check character and the stop.

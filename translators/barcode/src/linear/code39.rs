@@ -1,10 +1,10 @@
 //! Code 39 and Code 93, which share an alphabet and a way to spell the rest of ASCII in it.
 
-use label::{Dots, Token};
+use label::Token;
 
-use super::{two_widths, widths};
+use super::{in_modules, two_widths, widths};
 use crate::check::CODE39;
-use crate::symbol::{Sizes, Symbol};
+use crate::pattern::Pattern;
 use crate::{Error, message};
 
 /// Nine elements, of which a set bit is wide.
@@ -24,7 +24,7 @@ const CODE93: [u32; 47] = [
 ];
 const CODE93_SHIFTS: &[u8] = b"$%/+";
 
-pub fn encode(data: &[Token], full_ascii: bool, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn encode(data: &[Token], full_ascii: bool) -> Result<Pattern, Error> {
     let (text, spelt);
     if full_ascii {
         text = message::ascii(data)?;
@@ -39,15 +39,15 @@ pub fn encode(data: &[Token], full_ascii: bool, sizes: Sizes) -> Result<Symbol, 
     }
     let patterns = spelt.into_iter().map(|byte| PATTERNS[place(byte)]);
     let characters = [ASTERISK].into_iter().chain(patterns).chain([ASTERISK]);
-    Ok(two_widths::discrete(characters, 9, sizes).captioned(&text))
+    Ok(two_widths::discrete(characters, 9).captioned(&text))
 }
 
 /// One character without start and stop.
-pub fn character(byte: u8, sizes: Sizes) -> Symbol {
-    two_widths::discrete([PATTERNS[place(byte)]].into_iter(), 9, sizes)
+pub fn character(byte: u8) -> Pattern {
+    two_widths::discrete([PATTERNS[place(byte)]].into_iter(), 9)
 }
 
-pub fn code93(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn code93(data: &[Token]) -> Result<Pattern, Error> {
     let text = message::ascii(data)?;
     let mut values = Vec::with_capacity(text.len() + 2);
     for &byte in &text {
@@ -62,7 +62,7 @@ pub fn code93(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
         values.push(values.iter().rev().enumerate().map(|(at, value)| (at % weights + 1) * value).sum::<usize>() % 47);
     }
     let patterns = [111141].into_iter().chain(values.iter().map(|&value| CODE93[value])).chain([1111411]);
-    Ok(Symbol::bars(patterns.flat_map(widths).map(|width| Dots::from(width) * sizes.module), sizes).captioned(&text))
+    Ok(in_modules(patterns.flat_map(widths).collect()).captioned(&text))
 }
 
 fn place(byte: u8) -> usize {

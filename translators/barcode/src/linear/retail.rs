@@ -5,6 +5,7 @@ use std::ops::Range;
 use label::{Dots, Token};
 
 use crate::bits::{Bits, decimal};
+use crate::pattern::Pattern;
 use crate::symbol::{CaptionPart, Sizes, Symbol};
 use crate::{Error, check, message};
 
@@ -65,7 +66,11 @@ impl Row {
         self.digits.push((digit, self.end() + 2));
     }
 
-    fn symbol(self, quiet_zone: Dots, sizes: Sizes) -> Symbol {
+    fn pattern(self, quiet_zone: Dots) -> Pattern {
+        Pattern::new(move |sizes| self.symbol(quiet_zone, sizes))
+    }
+
+    fn symbol(&self, quiet_zone: Dots, sizes: Sizes) -> Symbol {
         let module = sizes.module;
         let mut symbol = Symbol { quiet_zone: quiet_zone * module, rows: 1, ..Symbol::default() };
         symbol.push_row(&self.modules, module, sizes.height.max(1));
@@ -107,18 +112,18 @@ pub fn with_check_digit(
     Ok(digits)
 }
 
-pub fn ean13(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn ean13(data: &[Token]) -> Result<Pattern, Error> {
     let digits = with_check_digit(data, 12, "12 or 13 digits", check::mod10)?;
     let mut row = Row::halves(&digits[1..], EAN13_SETS[usize::from(digits[0] - b'0')]);
     row.before(digits[0]);
-    Ok(row.symbol(11, sizes))
+    Ok(row.pattern(11))
 }
 
-pub fn ean8(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
-    Ok(Row::halves(&with_check_digit(data, 7, "7 or 8 digits", check::mod10)?, 0).symbol(7, sizes))
+pub fn ean8(data: &[Token]) -> Result<Pattern, Error> {
+    Ok(Row::halves(&with_check_digit(data, 7, "7 or 8 digits", check::mod10)?, 0).pattern(7))
 }
 
-pub fn upc_a(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn upc_a(data: &[Token]) -> Result<Pattern, Error> {
     let digits = with_check_digit(data, 11, "11 or 12 digits", check::mod10)?;
     let mut row = Row::halves(&digits, 0);
     // The outer digits have long bars, and stand beside the symbol.
@@ -126,10 +131,10 @@ pub fn upc_a(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
     row.digits = row.digits[1..11].to_vec();
     row.before(digits[0]);
     row.after(digits[11]);
-    Ok(row.symbol(9, sizes))
+    Ok(row.pattern(9))
 }
 
-pub fn upc_e(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn upc_e(data: &[Token]) -> Result<Pattern, Error> {
     let digits = with_check_digit(data, 7, "7 or 8 digits", |digits| check::mod10(&check::upc_e_to_a(digits)?))?;
     let sets = UPC_E_SETS[usize::from(digits[7] - b'0')];
     let sets = match digits[0] {
@@ -143,10 +148,10 @@ pub fn upc_e(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
     row.guard(0b010101, 6);
     row.before(digits[0]);
     row.after(digits[7]);
-    Ok(row.symbol(9, sizes))
+    Ok(row.pattern(9))
 }
 
-pub fn add_on(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn add_on(data: &[Token]) -> Result<Pattern, Error> {
     let digits = message::digits(data)?;
     let sets = match digits.len() {
         2 => (decimal(&digits) % 4) as u8,
@@ -161,5 +166,5 @@ pub fn add_on(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
         row.modules.put(if index == 0 { 0b1011 } else { 0b01 }, if index == 0 { 4 } else { 2 });
         row.left(&[digit], sets >> (digits.len() - 1 - index));
     }
-    Ok(row.symbol(5, sizes))
+    Ok(row.pattern(5))
 }

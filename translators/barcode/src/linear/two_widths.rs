@@ -4,6 +4,7 @@ use label::Token;
 
 use crate::bits::Bits;
 use crate::check::CODABAR;
+use crate::pattern::Pattern;
 use crate::symbol::{Sizes, Symbol};
 use crate::{Error, message};
 
@@ -12,15 +13,19 @@ const TWO_OF_FIVE: [u32; 10] =
     [0b00110, 0b10001, 0b01001, 0b11000, 0b00101, 0b10100, 0b01100, 0b00011, 0b10010, 0b01010];
 
 /// Bars and spaces in turn, of which `true` is wide.
-fn draw(elements: &[bool], sizes: Sizes) -> Symbol {
+fn draw(elements: Vec<bool>) -> Pattern {
+    Pattern::new(move |sizes| bars(&elements, sizes))
+}
+
+fn bars(elements: &[bool], sizes: Sizes) -> Symbol {
     Symbol::bars(elements.iter().map(|&wide| if wide { sizes.wide } else { sizes.module }), sizes)
 }
 
 /// Characters of `length` elements each, with a narrow gap between them.
-pub fn discrete(characters: impl Iterator<Item = u16>, length: usize, sizes: Sizes) -> Symbol {
+pub fn discrete(characters: impl Iterator<Item = u16>, length: usize) -> Pattern {
     let mut elements = Vec::new();
     characters.for_each(|pattern| elements.put(u32::from(pattern) << 1, length + 1));
-    draw(&elements, sizes)
+    draw(elements)
 }
 
 /// Five bars and five spaces, interleaved.
@@ -32,7 +37,7 @@ fn two_of_five(digit: u8) -> u32 {
     TWO_OF_FIVE[usize::from(digit - b'0')]
 }
 
-pub fn interleaved(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn interleaved(data: &[Token]) -> Result<Pattern, Error> {
     let mut digits = message::digits(data)?;
     if digits.len() % 2 == 1 {
         digits.insert(0, b'0');
@@ -40,28 +45,28 @@ pub fn interleaved(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
     let mut elements = vec![false; 4];
     digits.chunks(2).for_each(|pair| put_pair(&mut elements, two_of_five(pair[0]), two_of_five(pair[1])));
     elements.put(0b100, 3);
-    Ok(draw(&elements, sizes).captioned(&digits))
+    Ok(draw(elements).captioned(&digits))
 }
 
-pub fn industrial(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
-    bars_only(data, (0b101000, 6), (0b10001, 5), sizes)
+pub fn industrial(data: &[Token]) -> Result<Pattern, Error> {
+    bars_only(data, (0b101000, 6), (0b10001, 5))
 }
 
 /// What Zebra and Datamax call Standard 2 of 5 is the IATA variant.
-pub fn standard(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
-    bars_only(data, (0b0000, 4), (0b100, 3), sizes)
+pub fn standard(data: &[Token]) -> Result<Pattern, Error> {
+    bars_only(data, (0b0000, 4), (0b100, 3))
 }
 
-fn bars_only(data: &[Token], start: (u32, usize), stop: (u32, usize), sizes: Sizes) -> Result<Symbol, Error> {
+fn bars_only(data: &[Token], start: (u32, usize), stop: (u32, usize)) -> Result<Pattern, Error> {
     let digits = message::digits(data)?;
     let mut elements = Vec::new();
     elements.put(start.0, start.1);
     digits.iter().for_each(|&digit| put_pair(&mut elements, two_of_five(digit), 0));
     elements.put(stop.0, stop.1);
-    Ok(draw(&elements, sizes).captioned(&digits))
+    Ok(draw(elements).captioned(&digits))
 }
 
-pub fn codabar(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn codabar(data: &[Token]) -> Result<Pattern, Error> {
     const PATTERNS: [u16; 20] = [
         0x03, 0x06, 0x09, 0x60, 0x12, 0x42, 0x21, 0x24, 0x30, 0x48, 0x0c, 0x18, 0x45, 0x51, 0x54, 0x15, 0x1a, 0x29,
         0x0b, 0x0e,
@@ -78,10 +83,10 @@ pub fn codabar(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
         return Err(Error::character(data, index, ALLOWED));
     }
     let text: Vec<u8> = values.iter().map(|&value| CODABAR[value]).collect();
-    Ok(discrete(values.iter().map(|&value| PATTERNS[value]), 7, sizes).captioned(&text))
+    Ok(discrete(values.iter().map(|&value| PATTERNS[value]), 7).captioned(&text))
 }
 
-pub fn code11(data: &[Token], check_digits: u8, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn code11(data: &[Token], check_digits: u8) -> Result<Pattern, Error> {
     const ALPHABET: &[u8] = b"0123456789-";
     const PATTERNS: [u16; 11] = [0x01, 0x11, 0x09, 0x18, 0x05, 0x14, 0x0c, 0x03, 0x12, 0x10, 0x04];
     const START: u16 = 0x06;
@@ -91,7 +96,7 @@ pub fn code11(data: &[Token], check_digits: u8, sizes: Sizes) -> Result<Symbol, 
     }
     let text: Vec<u8> = values.iter().map(|&value| ALPHABET[value]).collect();
     let characters = [START].into_iter().chain(values.iter().map(|&value| PATTERNS[value])).chain([START]);
-    Ok(discrete(characters, 5, sizes).captioned(&text))
+    Ok(discrete(characters, 5).captioned(&text))
 }
 
 /// In MSI and Plessey a one is a wide bar and a narrow space, and a zero is the reverse.
@@ -99,15 +104,15 @@ fn pulses(bits: &[bool]) -> Vec<bool> {
     bits.iter().flat_map(|&bit| [bit, !bit]).collect()
 }
 
-pub fn msi(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn msi(data: &[Token]) -> Result<Pattern, Error> {
     let digits = message::digits(data)?;
     let mut bits = vec![true];
     digits.iter().for_each(|digit| bits.put(u32::from(digit - b'0'), 4));
     bits.put(0, 2);
-    Ok(draw(&pulses(&bits), sizes).captioned(&digits))
+    Ok(draw(pulses(&bits)).captioned(&digits))
 }
 
-pub fn plessey(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn plessey(data: &[Token]) -> Result<Pattern, Error> {
     const ALPHABET: &[u8] = b"0123456789ABCDEF";
     const POLYNOMIAL: u32 = 0b1_1110_1001;
     let values = message::places(data, ALPHABET, "digits and A to F")?;
@@ -118,15 +123,18 @@ pub fn plessey(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
         if crc > 0xff { crc ^ POLYNOMIAL } else { crc }
     });
     bits.put(crc, 8);
-    let width = |wide| if wide { sizes.wide } else { sizes.module };
-    // A bar of a whole pitch ends the data; the start code follows it backwards.
-    let reverse_start = [true, false, true, false, false, true, false, true].map(width);
-    let widths = pulses(&bits).into_iter().map(width).chain([sizes.module + sizes.wide]).chain(reverse_start);
-    Ok(Symbol::bars(widths, sizes).captioned(&values.iter().map(|&value| ALPHABET[value]).collect::<Vec<_>>()))
+    let pattern = Pattern::new(move |sizes| {
+        let width = |wide| if wide { sizes.wide } else { sizes.module };
+        // A bar of a whole pitch ends the data; the start code follows it backwards.
+        let reverse_start = [true, false, true, false, false, true, false, true].map(width);
+        let widths = pulses(&bits).into_iter().map(width).chain([sizes.module + sizes.wide]).chain(reverse_start);
+        Symbol::bars(widths, sizes)
+    });
+    Ok(pattern.captioned(&values.iter().map(|&value| ALPHABET[value]).collect::<Vec<_>>()))
 }
 
 /// Telepen's ratio is always 3.
-pub fn telepen(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
+pub fn telepen(data: &[Token]) -> Result<Pattern, Error> {
     let text = message::ascii(data)?;
     let check = (127 - text.iter().map(|&byte| usize::from(byte)).sum::<usize>() % 127) % 127;
     let mut elements = Vec::new();
@@ -147,5 +155,5 @@ pub fn telepen(data: &[Token], sizes: Sizes) -> Result<Symbol, Error> {
             bits >>= if bits & 1 == 1 { 1 } else { ones + 2 };
         }
     }
-    Ok(draw(&elements, Sizes { wide: 3 * sizes.module, ..sizes }).captioned(&text))
+    Ok(Pattern::new(move |sizes| bars(&elements, Sizes { wide: 3 * sizes.module, ..sizes })).captioned(&text))
 }

@@ -7,7 +7,8 @@ use crate::Error;
 use crate::bits::Bits;
 use crate::grid::Grid;
 use crate::message::Message;
-use crate::symbol::{Sizes, Symbol};
+use crate::pattern::Pattern;
+use crate::symbol::Symbol;
 
 /// Columns, rows, check codewords, the first row address, and the step from the left address to the next in a row.
 #[derive(Clone, Copy)]
@@ -78,13 +79,12 @@ impl Variant {
     }
 }
 
-pub fn encode(data: &[Token], columns: Option<u8>, rows: Option<u8>, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn encode(data: &[Token], columns: Option<u8>, rows: Option<u8>) -> Result<Pattern, Error> {
     let codewords = compaction::codewords(&Message::read(data)?, false)?;
     let variant = smallest(codewords.len(), columns, rows)?;
-    Ok(Symbol {
-        columns: variant.0 as u32,
-        ..variant.modules(codewords, true).stretched(sizes.module, sizes.height, 1)
-    })
+    let columns = variant.0 as u32;
+    let grid = variant.modules(codewords, true);
+    Ok(Pattern::new(move |sizes| Symbol { columns, ..grid.stretched(sizes.module, sizes.height, 1) }))
 }
 
 pub fn smallest(codewords: usize, columns: Option<u8>, rows: Option<u8>) -> Result<Variant, Error> {

@@ -10,7 +10,8 @@ use crate::Error;
 use crate::bits::Bits;
 use crate::grid::Grid;
 use crate::message::Message;
-use crate::symbol::{Sizes, Symbol};
+use crate::pattern::Pattern;
+use crate::symbol::Symbol;
 
 const MAX_CODEWORDS: usize = 928;
 const PAD: u32 = 900;
@@ -24,9 +25,9 @@ pub struct Shape {
     pub aspect: Option<u16>,
 }
 
-pub fn encode(data: &[Token], shape: Shape, sizes: Sizes) -> Result<Symbol, Error> {
+pub fn encode(data: &[Token], shape: Shape) -> Result<Pattern, Error> {
     let (grid, columns) = modules(&compaction::codewords(&Message::read(data)?, true)?, shape)?;
-    Ok(Symbol { columns: columns as u32, ..grid.stretched(sizes.module, sizes.height, 2) })
+    Ok(Pattern::new(move |sizes| Symbol { columns: columns as u32, ..grid.stretched(sizes.module, sizes.height, 2) }))
 }
 
 /// The symbol for these data codewords, and its number of data columns.

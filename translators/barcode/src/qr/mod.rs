@@ -12,6 +12,7 @@ use qrcode::{Color, EcLevel, QrResult, Version};
 use crate::Error;
 use crate::grid::Grid;
 use crate::message::{self, GS, Message};
+use crate::modules::MAX_TOKENS;
 
 const MASKS: [MaskPattern; 8] = [
     MaskPattern::Checkerboard,
@@ -31,12 +32,38 @@ pub fn encode(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<
     if version.is_some_and(|version| !(1..=40).contains(&version)) || mask.is_some_and(|mask| mask > 7) {
         return Err(Error::invalid("QR Code has versions 1 to 40 and masks 0 to 7"));
     }
-    let level = match level {
+    let level = correction(level);
+    let (canvas, width) = unmasked(smallest(data, level, version)?, level).map_err(|_| Error::TooLong)?;
+    let masked = |pattern: &MaskPattern| {
+        let mut canvas = canvas.clone();
+        canvas.apply_mask(*pattern);
+        Grid { width, cells: canvas.into_colors().into_iter().map(|color| color == Color::Dark).collect() }
+    };
+    match mask {
+        Some(mask) => Ok(masked(&MASKS[usize::from(mask)])),
+        None => MASKS.iter().map(masked).min_by_key(penalty::of).ok_or(Error::TooLong),
+    }
+}
+
+/// The modules along one side of the smallest QR code that holds the data, found without building it.
+pub fn side(data: &[Token], level: QrLevel) -> Result<u32, Error> {
+    if data.len() > MAX_TOKENS {
+        return Err(Error::TooLong);
+    }
+    Ok(smallest(data, correction(level), None)?.version().width() as u32)
+}
+
+fn correction(level: QrLevel) -> EcLevel {
+    match level {
         QrLevel::L => EcLevel::L,
         QrLevel::M => EcLevel::M,
         QrLevel::Q => EcLevel::Q,
         QrLevel::H => EcLevel::H,
-    };
+    }
+}
+
+/// The finished bit stream of the smallest version that holds the data.
+fn smallest(data: &[Token], level: EcLevel, version: Option<u8>) -> Result<Bits, Error> {
     let message = Message::read_data(data)?;
     let mut bytes = message.bytes();
     if message.gs1 {
@@ -49,18 +76,13 @@ pub fn encode(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<
         let wanted = (first..=last).filter(|&number| version.is_none_or(|version| version == number));
         let holds =
             |number: &u8| Bits::new(Version::Normal((*number).into())).max_len(level).is_ok_and(|max| length <= max);
-        wanted.filter(holds).find_map(|number| unmasked(bit_stream(&message, &segments, number).ok()?, level).ok())
+        wanted.filter(holds).find_map(|number| {
+            let mut bits = bit_stream(&message, &segments, number).ok()?;
+            bits.push_terminator(level).ok()?;
+            Some(bits)
+        })
     });
-    let (canvas, width) = fitting.ok_or(Error::TooLong)?;
-    let masked = |pattern: &MaskPattern| {
-        let mut canvas = canvas.clone();
-        canvas.apply_mask(*pattern);
-        Grid { width, cells: canvas.into_colors().into_iter().map(|color| color == Color::Dark).collect() }
-    };
-    match mask {
-        Some(mask) => Ok(masked(&MASKS[usize::from(mask)])),
-        None => MASKS.iter().map(masked).min_by_key(penalty::of).ok_or(Error::TooLong),
-    }
+    fitting.ok_or(Error::TooLong)
 }
 
 fn is_alphanumeric(byte: u8) -> bool {
@@ -104,9 +126,8 @@ fn bit_stream(message: &Message, segments: &[Segment], version: u8) -> QrResult<
     Ok(bits)
 }
 
-fn unmasked(mut bits: Bits, level: EcLevel) -> QrResult<(Canvas, usize)> {
+fn unmasked(bits: Bits, level: EcLevel) -> QrResult<(Canvas, usize)> {
     let version = bits.version();
-    bits.push_terminator(level)?;
     let (data, checks) = qrcode::ec::construct_codewords(&bits.into_bytes(), version, level)?;
     let mut canvas = Canvas::new(version, level);
     canvas.draw_all_functional_patterns();

@@ -2,6 +2,7 @@
 
 mod decoded;
 mod dumps;
+mod modules;
 mod random;
 
 use label::{Barcode, Bitmap, Resolution, Symbology, Token};

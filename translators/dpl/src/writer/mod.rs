@@ -9,6 +9,7 @@ mod text;
 
 use std::sync::Arc;
 
+use barcode::Modules;
 use label::{Content, Copies, Diagnostic, Field, Label, Mode, Route, Target, Writer, Written};
 use raster::{Abilities, Choice, Item, Plan};
 
@@ -39,7 +40,9 @@ impl DplWriter {
 
     fn plan(&self, label: &Label) -> Result<Plan<Vec<Part>>, Diagnostic> {
         let mode = self.target.mode;
-        let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, mode))?;
+        let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
+            native(field, label, modules, mode)
+        })?;
         let (mut records, mut characters) = (0, 0);
         for item in &plan.items {
             let parts = if let Item::Native(parts) = item { &parts[..] } else { &[] };
@@ -125,12 +128,12 @@ fn quantity(copies: Copies) -> String {
     format!("Q{:04}\rE\r{later}", count.min(MOST_IN_BATCH))
 }
 
-fn native(field: &Field, label: &Label, mode: Mode) -> Choice<Vec<Part>> {
+fn native(field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Choice<Vec<Part>> {
     let sheet = Sheet::of(label);
     let alone = |(record, change)| (vec![Part::Record(record)], change);
     let found = match &field.content {
         Content::Text(content) => text::record(field, content, sheet).map(alone),
-        Content::Barcode(content) => symbol::parts(field, content, label, mode),
+        Content::Barcode(content) => symbol::parts(field, content, label, modules, mode),
         Content::Shape(content) => shape::record(field, content, sheet).map(|record| alone((record, None))),
         Content::Image(_) => Err("it is a picture"),
     };

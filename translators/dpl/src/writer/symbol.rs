@@ -2,7 +2,7 @@
 //!
 //! No manual gives the font of the readable line, so the bars go alone and the line goes as text or as a bitmap.
 
-use barcode::{Symbol, check};
+use barcode::{Modules, Symbol, check};
 use label::{Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Shape, Symbology, Token};
 
 use super::record::{Part, ROTATION, Reason, Record, Sheet, spells_control_code};
@@ -14,10 +14,16 @@ use crate::symbologies::{self, PLAIN, code128};
 const LACKING: Reason = "DPL has no sure command for this kind of barcode";
 const UNSAFE_DATA: Reason = "the printer would take part of the data for a command";
 
-pub fn parts(field: &Field, code: &Barcode, label: &Label, mode: Mode) -> Result<(Vec<Part>, Option<Reason>), Reason> {
+pub fn parts(
+    field: &Field,
+    code: &Barcode,
+    label: &Label,
+    modules: &Modules,
+    mode: Mode,
+) -> Result<(Vec<Part>, Option<Reason>), Reason> {
     let sheet = Sheet::of(label);
-    let symbol = barcode::encode(code, sheet.grid).map_err(|_| "the barcode cannot hold its data")?;
-    let (bars, mut change) = bars(field, code, &symbol, sheet)?;
+    let symbol = modules.symbol(code, sheet.grid).map_err(|_| "the barcode cannot hold its data")?;
+    let (bars, mut change) = bars(field, code, &symbol, modules, sheet)?;
     let mut parts = vec![Part::Record(bars)];
     let mut drawn = Vec::new();
     for extra in trimmings(field, code, &symbol, sheet) {
@@ -62,7 +68,13 @@ fn trimmings(field: &Field, code: &Barcode, symbol: &Symbol, sheet: Sheet) -> Ve
         .collect()
 }
 
-fn bars(field: &Field, code: &Barcode, symbol: &Symbol, sheet: Sheet) -> Result<(Record, Option<Reason>), Reason> {
+fn bars(
+    field: &Field,
+    code: &Barcode,
+    symbol: &Symbol,
+    modules: &Modules,
+    sheet: Sheet,
+) -> Result<(Record, Option<Reason>), Reason> {
     let grid = sheet.grid;
     let quarters = field.rotation.quarters().ok_or(ROTATION)?;
     if code.knockout.is_some() {
@@ -74,7 +86,7 @@ fn bars(field: &Field, code: &Barcode, symbol: &Symbol, sheet: Sheet) -> Result<
     let is_stacked = matches!(symbology, Symbology::Pdf417 { .. } | Symbology::MicroPdf417 { .. });
     let module = grid.dots(code.module).max(1);
     let printed = Barcode { symbology, data: tokens, ..code.clone() };
-    let redrawn = barcode::encode(&printed, grid).map_err(|_| LACKING)?;
+    let redrawn = modules.symbol(&printed, grid).map_err(|_| LACKING)?;
     if printed.bytes() != code.bytes() {
         return Err("the printer would change the data");
     }

@@ -1,7 +1,6 @@
 //! Barcodes as `B` commands.
 
-use barcode::carrier;
-use barcode::{Symbol, check, gs1};
+use barcode::{Modules, Symbol, carrier, check, gs1};
 use label::{
     AztecSize, Barcode, Content, DataBarKind, Field, Geometry, Label, Length, Resolution, Shape, Size, Symbology, Token,
 };
@@ -28,11 +27,11 @@ struct Match {
     value: String,
 }
 
-pub fn commands(field: &Field, barcode: &Barcode, label: &Label) -> Choice<Vec<Command>> {
+pub fn commands(field: &Field, barcode: &Barcode, label: &Label, modules: &Modules) -> Choice<Vec<Command>> {
     let grid = label.resolution;
-    let Ok(symbol) = barcode::encode(barcode, grid) else { return Choice::Unable("its data does not fit the symbol") };
+    let Ok(symbol) = modules.symbol(barcode, grid) else { return Choice::Unable("its data does not fit the symbol") };
     let own_caption = own_caption_height(barcode, grid);
-    let Some(Match { resized, parameters, value }) = best_match(barcode, &symbol, own_caption, grid) else {
+    let Some(Match { resized, parameters, value }) = best_match(barcode, &symbol, modules, own_caption, grid) else {
         return Choice::Unable("a cab printer has no such barcode, or not with this data");
     };
 
@@ -78,7 +77,13 @@ fn own_caption_height(barcode: &Barcode, grid: Resolution) -> Option<Length> {
 }
 
 /// Of the requests that give the same data, the first that also gives the same size is the best.
-fn best_match(barcode: &Barcode, symbol: &Symbol, own_caption: Option<Length>, grid: Resolution) -> Option<Match> {
+fn best_match(
+    barcode: &Barcode,
+    symbol: &Symbol,
+    modules: &Modules,
+    own_caption: Option<Length>,
+    grid: Resolution,
+) -> Option<Match> {
     let size = size_parameters(barcode, symbol, own_caption.unwrap_or(Length::ZERO), grid);
     let slack = grid.dots(barcode.module).max(2);
     let mut matches = requests(barcode).into_iter().filter_map(|Request { kind, value }| {
@@ -86,7 +91,7 @@ fn best_match(barcode: &Barcode, symbol: &Symbol, own_caption: Option<Length>, g
         let name = if own_caption.is_some() { name.to_owned() } else { name.to_ascii_lowercase() };
         let parameters = format!("{name}{options}{size}");
         let printed = interpret(&parameters, &value, grid).filter(|printed| meaning(printed) == meaning(barcode))?;
-        let printed = barcode::encode(&printed, grid).ok()?;
+        let printed = modules.symbol(&printed, grid).ok()?;
         let resized = (printed.width - symbol.width).abs() > slack || (printed.height - symbol.height).abs() > slack;
         Some(Match { resized, parameters, value })
     });

@@ -9,6 +9,7 @@ mod text;
 
 use std::sync::Arc;
 
+use ::barcode::Modules;
 use label::{Content, Copies, Diagnostic, Field, Label, Rotation, Target, Writer, Written};
 use raster::{Abilities, Choice, Item};
 
@@ -72,10 +73,10 @@ impl JscriptWriter {
 }
 
 /// The commands for one field. `used` counts the label's commands so far, by the letters of [`MOST_FIELDS`].
-fn native(field: &Field, label: &Label, used: &mut [usize; 3]) -> Choice<Vec<Command>> {
+fn native(field: &Field, label: &Label, modules: &Modules, used: &mut [usize; 3]) -> Choice<Vec<Command>> {
     let choice = match &field.content {
         Content::Text(text) => text::commands(field, text, label),
-        Content::Barcode(barcode) => barcode::commands(field, barcode, label),
+        Content::Barcode(barcode) => barcode::commands(field, barcode, label, modules),
         Content::Shape(shape) => shape::commands(field, shape, label),
         Content::Image(_) => Choice::Unable("it is a picture"),
     };
@@ -95,7 +96,9 @@ fn native(field: &Field, label: &Label, used: &mut [usize; 3]) -> Choice<Vec<Com
 impl Writer for JscriptWriter {
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
         let mut used = [0; 3];
-        let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, &mut used))?;
+        let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
+            native(field, label, modules, &mut used)
+        })?;
         let (size, grid) = (plan.label.size, self.target.resolution);
         if grid.dots(size.width.max(size.height)) > i32::from(u16::MAX) {
             return Err(Diagnostic::error("limit", label.position, "the label is too long for a cab printer"));

@@ -1,6 +1,6 @@
 //! Barcode fields: their size, their place and their caption.
 
-use barcode::Symbol;
+use barcode::{Modules, Symbol};
 use label::{Barcode, Caption, Content, Diagnostic, Dots, Field, Resolution, Symbology, Token};
 
 use super::sheet::Sheet;
@@ -74,7 +74,7 @@ impl Sheet<'_> {
     }
 
     fn place_barcode(&mut self, field: &FieldSpec, order: &Order) -> Result<(), Diagnostic> {
-        let Some((barcode, symbol)) = build(order)? else {
+        let Some((barcode, symbol)) = build(order, &mut Modules::default())? else {
             order.args.warn("barcode-data", "the barcode has no data, and is left out");
             return Ok(());
         };
@@ -115,11 +115,16 @@ fn hide_check_digit(field: &mut Field, symbol: &Symbol, grid: Resolution) -> Vec
 }
 
 /// What a printer makes of a barcode command and its data. `None` if it prints nothing.
-pub fn read_barcode(spec: &BarcodeSpec, data: &[u8], grid: Resolution) -> Option<(Barcode, Symbol)> {
-    build(&Order { args: Arguments::new(&spec.command), spec, data, grid }).ok()?
+pub fn read_barcode(
+    spec: &BarcodeSpec,
+    data: &[u8],
+    grid: Resolution,
+    modules: &mut Modules,
+) -> Option<(Barcode, Symbol)> {
+    build(&Order { args: Arguments::new(&spec.command), spec, data, grid }, modules).ok()?
 }
 
-fn build(order: &Order) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
+fn build(order: &Order, modules: &mut Modules) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
     let mut barcode = match order.args.name() {
         _ if order.data.is_empty() => return Ok(None),
         "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BR" | "^BT" | "^BX" => matrix::build(order)?,
@@ -129,14 +134,16 @@ fn build(order: &Order) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
     if barcode.bytes().is_empty() {
         return Ok(None);
     }
-    let symbol = encode(order, &mut barcode)?;
+    let symbol = encode(order, &mut barcode, modules)?;
     Ok(Some((barcode, symbol)))
 }
 
 /// It also settles the measures that depend on the symbol's rows.
-fn encode(order: &Order, barcode: &mut Barcode) -> Result<Symbol, Diagnostic> {
-    let encode =
-        |barcode: &Barcode| barcode::encode(barcode, order.grid).map_err(|error| order.refuse(error.to_string()));
+fn encode(order: &Order, barcode: &mut Barcode, modules: &mut Modules) -> Result<Symbol, Diagnostic> {
+    let mut encode = |barcode: &Barcode| {
+        modules.add(barcode);
+        modules.symbol(barcode, order.grid).map_err(|error| order.refuse(error.to_string()))
+    };
     let mut symbol = encode(barcode);
     if let Some(free) = matrix::without_size(barcode.symbology).filter(|_| symbol.is_err()) {
         barcode.symbology = free;

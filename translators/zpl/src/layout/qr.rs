@@ -29,13 +29,13 @@ pub fn build(order: &Order) -> Barcode {
     let level = switches.first().copied().and_then(level).or(args.first_byte(3).and_then(level)).unwrap_or(QrLevel::M);
     let data = if matches!(switches, [_, b'M' | b'm', b',']) { segments(order, data, mixed) } else { data.to_vec() };
     let mask = args.integer(4, 0..=7).map(|mask| mask as u8);
-    let code = |level, mask| {
-        order.symbol(Symbology::Qr { level, version: None, mask }, Token::bytes(&data), order.magnification(2), 0)
-    };
-    // Room that the data leaves in the symbol goes to error correction. Any fixed mask spares the search for the best.
-    let side = |level| barcode::encode(&code(level, Some(0)), order.grid).ok().map(|symbol| symbol.columns);
-    let (asked, stronger) = (side(level), LEVELS.into_iter().skip(level as usize + 1));
-    code(stronger.take_while(|&level| asked.is_some() && side(level) == asked).last().unwrap_or(level), mask)
+    let data = Token::bytes(&data);
+    // Room that the data leaves in the symbol goes to error correction.
+    let side = |level| barcode::qr_side(&data, level).ok();
+    let asked = side(level);
+    let stronger = LEVELS.into_iter().skip(level as usize + 1);
+    let level = stronger.take_while(|&level| asked.is_some() && side(level) == asked).last().unwrap_or(level);
+    order.symbol(Symbology::Qr { level, version: None, mask }, data, order.magnification(2), 0)
 }
 
 /// In manual input each segment starts with a letter for its kind, and a segment of bytes with their count too.

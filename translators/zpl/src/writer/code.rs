@@ -1,6 +1,6 @@
 //! Barcodes. A command is used only if reading it as a printer does gives the field's data again.
 
-use barcode::Symbol;
+use barcode::{Modules, Symbol};
 use label::{Barcode, Content, Dots, Field, Label, Mode, Position, Symbology, Token};
 
 use super::symbologies::{self, Spelling};
@@ -15,14 +15,16 @@ const QR_DROP: Dots = 10;
 const GUARD_TOLERANCE_MM: f64 = 0.6;
 const CANNOT_HOLD: &str = "ZPL's command for this symbology cannot hold the data";
 
-pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, mode: Mode) -> Attempt {
+pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Attempt {
     let grid = spot.grid;
-    let symbol = barcode::encode(code, grid).map_err(|_| "its data does not fit the symbology")?;
+    let symbol = modules.symbol(code, grid).map_err(|_| "its data does not fit the symbology")?;
     let bars = bars(spot, code, &symbol)?;
     let own_caption = code.caption.as_ref().filter(|caption| caption.text.as_deref() != Some(""));
-    let attempt = |above: Option<bool>| {
+    // Both attempts read back the same modules, which may differ from the field's.
+    let mut modules = modules.only(code);
+    let mut attempt = |above: Option<bool>| {
         let spelling = symbologies::spell(code, &symbol, spot, above)?;
-        let (printed, printed_symbol) = read_back(&spelling, bars, spot).ok_or(CANNOT_HOLD)?;
+        let (printed, printed_symbol) = read_back(&spelling, bars, spot, &mut modules).ok_or(CANNOT_HOLD)?;
         let same_data = printed.bytes() == code.bytes() && functions(&printed).eq(functions(code));
         if printed_symbol.marks != symbol.marks && !same_data {
             return Err(CANNOT_HOLD);
@@ -110,10 +112,10 @@ fn bars(spot: Spot, code: &Barcode, symbol: &Symbol) -> Result<Bars, &'static st
     Ok(Bars { module, ratio_tenths, height })
 }
 
-fn read_back(spelling: &Spelling, bars: Bars, spot: Spot) -> Option<(Barcode, Symbol)> {
+fn read_back(spelling: &Spelling, bars: Bars, spot: Spot, modules: &mut Modules) -> Option<(Barcode, Symbol)> {
     let (name, data) = spelling.command.as_bytes().split_first_chunk()?;
     let command = Command { name: Name::new(*name), data: data.to_vec(), delimiter: b',', position: Position::START };
-    read_barcode(&BarcodeSpec { command, bars, scale: 1.0, caption_font: None }, &spelling.data, spot.grid)
+    read_barcode(&BarcodeSpec { command, bars, scale: 1.0, caption_font: None }, &spelling.data, spot.grid, modules)
 }
 
 fn symbol_field(

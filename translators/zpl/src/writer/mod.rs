@@ -9,6 +9,7 @@ mod text;
 
 use std::sync::Arc;
 
+use barcode::Modules;
 use label::{Content, Copies, Diagnostic, Dots, Field, Ink, Label, Mode, Resolution, Target, Writer, Written};
 use raster::{Abilities, Choice, Item};
 
@@ -40,7 +41,9 @@ impl ZplWriter {
 impl Writer for ZplWriter {
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
         let mode = self.target.mode;
-        let plan = raster::plan(label, self.target, ABILITIES, |field, label| native(field, label, mode))?;
+        let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
+            native(field, label, modules, mode)
+        })?;
         let page = page(&plan.label)?;
         let (tag, quantity) = (mechanism::tag(label)?, mechanism::quantity(label, copies)?);
 
@@ -97,10 +100,10 @@ struct Commands {
 /// The error says why the printer has no command for the field.
 type Attempt = Result<Commands, &'static str>;
 
-fn native(field: &Field, label: &Label, mode: Mode) -> Choice<String> {
+fn native(field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Choice<String> {
     let attempt = Spot::of(field, label.resolution).and_then(|spot| match &field.content {
         Content::Text(content) => text::write(spot, content),
-        Content::Barcode(content) => code::write(spot, content, field, label, mode),
+        Content::Barcode(content) => code::write(spot, content, field, label, modules, mode),
         Content::Shape(content) => shape::write(spot, content),
         Content::Image(_) => Err("it is a picture"),
     });
