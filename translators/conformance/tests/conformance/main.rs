@@ -1,0 +1,17 @@
+//! Holds every language to the same properties, and its labels to their stored pictures.
+//!
+//! A language needs one line below, and its labels in `labels/NAME/`. `docs/testing.md` says more.
+
+mod data;
+mod language;
+mod pictures;
+mod reading;
+mod resending;
+mod runner;
+mod streams;
+
+language::test_languages! {
+    dpl: DplReader, DplWriter, DPI_203;
+    jscript: JscriptReader, JscriptWriter, DPI_300;
+    zpl: ZplReader, ZplWriter, DPI_203;
+}
