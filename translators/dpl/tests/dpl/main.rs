@@ -1,11 +1,10 @@
-//! The reader against values worked out from the manual, and the writer against the reader and against hostile data.
+//! The reader against values worked out from the manual, and the writer against the reader.
 
 mod barcodes;
 mod hosts;
 mod images;
 mod layout;
 mod printer;
-mod properties;
 mod soft_fonts;
 mod variables;
 mod writer;

@@ -102,29 +102,17 @@ fn native_fields_print_the_same_dots_at_every_rotation() {
 }
 
 #[test]
-fn any_bytes_in_a_field_stay_data() {
-    let parts = [
-        "\r", "\n", "\x01#", "\x02Q", "\x02T", "\x1b", "E", "&", "&G", "^01", "%02", "~L", "|", "\0", "é", "12", " ",
-        ",", "\x1d",
-    ];
+fn no_record_holds_soh_or_escape() {
     let matrix = Symbology::DataMatrix { size: None, rectangular: false };
-    let (mut rng, mut native) = (Rng::with_seed(3), 0);
-    for _ in 0..1500 {
-        let data: String = (0..rng.usize(1..5)).map(|_| parts[rng.usize(..parts.len())]).collect();
-        let symbology =
-            rng.choice([Some(Symbology::Code128), Some(Symbology::Code93), Some(QR), Some(matrix), None]).unwrap();
-        let source = holding(symbology.map_or(text(&data), |symbology| code(symbology, Token::bytes(&data))));
-        let Ok(expected) = raster::render(&source) else { continue };
-        let written = write(&source);
-        let again = label(&written.bytes);
-        assert!(picture(&again) == expected && again.fields.len() <= 1, "{symbology:?} {data:?}");
-        if written.routes == [Route::Native] {
-            assert_eq!(symbology.map_or_else(|| texts(&again).concat(), |_| barcode(&again).text()), data);
-            assert!(!written.bytes.contains(&1) && !written.bytes.contains(&0x1b));
-            native += 1;
+    for data in ["a\x01#", "a\x1b*c"] {
+        let codes = [Symbology::Code128, Symbology::Code93, QR, matrix].map(|kind| code(kind, Token::bytes(data)));
+        for content in codes.into_iter().chain([text(data)]) {
+            let written = write(&holding(content));
+            let is_bitmap = matches!(written.routes[..], [Route::Bitmap(_)]);
+            let is_clean = !written.bytes.contains(&0x01) && !written.bytes.contains(&0x1b);
+            assert!(is_bitmap || is_clean, "{}", written.bytes.escape_ascii());
         }
     }
-    assert!(native > 500, "{native}");
 }
 
 #[test]

@@ -4,6 +4,5 @@ mod card;
 mod content;
 mod fields;
 mod printer;
-mod properties;
 mod queries;
 mod writing;

@@ -1,7 +1,7 @@
 use label::{Copies, Label, Mode, Route, Target, Writer, Written};
 use labelbridge_jscript::JscriptWriter;
 
-use crate::printer::{environment, label, read};
+use crate::printer::{contents, environment, label, read};
 
 pub fn writer(mode: Mode) -> JscriptWriter {
     JscriptWriter::new(Target { resolution: environment().resolution, mode, rfid: true })
@@ -85,4 +85,15 @@ fn text_beyond_the_largest_size_is_written_at_that_size() {
     let written = write(&source, Mode::Native);
     assert!(String::from_utf8(written.bytes).unwrap().contains("T:F1;1,20,0,3,1000;A"));
     assert_eq!(written.warnings.len(), 1);
+}
+
+#[test]
+fn data_is_written_in_printable_ascii_and_read_back_whole() {
+    let data = "\r\n\x1bt\0[é€";
+    let mut source = label("T 5,9,0,3,3;x");
+    let label::Content::Text(text) = &mut source.fields[0].content else { panic!("not a text") };
+    text.text = data.to_owned();
+    let bytes = write(&source, Mode::Native).bytes;
+    assert!(bytes.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\r' | b'\n')), "{}", bytes.escape_ascii());
+    assert_eq!(contents(read(bytes).labels()[0].0), [data]);
 }

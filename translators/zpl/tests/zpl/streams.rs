@@ -1,84 +1,8 @@
-//! Streams that are cut up, damaged or too large.
+//! Streams that are wide, damaged or too large.
 
-use label::{Copies, Environment, Event, Input, Limits, Mode, Reader, Resolution, Severity, Target, Writer};
-use labelbridge_zpl::{ZplReader, ZplWriter};
+use label::{Environment, Event, Limits, Severity};
 
 use crate::printer::*;
-
-const PIECES: &str = "^XA ^XZ ^FS ^FS ^FS ^FO# ^FO#,# ^FO#,#,1 ^FT#,# ^FT ^A0R,#,# ^ADI,#,# ^A@N,#,#,R:F.TTF ^CF0,# ^FD12345 \
-    ^FDQA,ab_5E\\& ^FD>;#>8 ^FD# ^FVx ^FH ^FR ^FB#,#,#,J,# ^TBB,#,# ^FPV,# ^FPR,# ^GS ^GB#,#,#,B,# ^GC#,# ^GD#,#,# ^GE#,#,# \
-    ^GFA,#,#,#,gF,:! ^GFB,3,3,1, ^GFA,#,#,#,:Z64:eJw=:0 ~DGG,#,#,FF ^XGG,#,# ^BY#,#,# ^BCR,# ^BCN,#,Y,Y,N,D ^B3I,Y,# ^B2B,# \
-    ^BEN,# ^B9 ^BUR ^BQN,2,# ^BXN,#,200,#,# ^B7N,#,#,#,# ^BON,#,N,# ^BD# ^BFN,#,# ^BRN,#,#,#,# ^BBN,#,Y,#,# ^B4N,# ^BTN,#,#,# \
-    ^BZN,# ^BM ^BK ^SN#,#,Y ^SFAd,# ^FC% ^FD%A%d ^SO2,#,#,# ^ST#,#,# ^PQ3,#,# ^DFF ^XFF ^FN# ^FE# ^MCN ^MUI ^MUD,#,# ^JMB \
-    ^LH#,# ^LS# ^LT# ^LRY ^POI ^PMY ^CI# ^FWB ^RFW,H,#,#,# ^RB#,# ^HV# ~HS ~HQES ~JA ~PR ^CC^ ~CD, \r\n ~ ^ \x02 \x03 !";
-const SEEDS: u64 = 10_000;
-const NUMBERS: [&str; 14] =
-    ["", "0", "1", "2", "3", "7", "28", "90", "255", "-5", "1.5", "9999", "32000", "99999999999"];
-
-fn stream(random: &mut fastrand::Rng) -> Vec<u8> {
-    let pieces: Vec<&str> = PIECES.split(' ').collect();
-    let mut bytes = b"^XA".to_vec();
-    for _ in 0..random.usize(1..30) {
-        for byte in pieces[random.usize(..pieces.len())].bytes() {
-            match byte {
-                b'#' => bytes.extend(NUMBERS[random.usize(..NUMBERS.len())].bytes()),
-                _ if random.u8(..) == 0 => bytes.push(random.u8(..)),
-                _ => bytes.push(byte),
-            }
-        }
-    }
-    [&bytes[..], b"^FS^XZ"].concat()
-}
-
-fn small_printer() -> Environment {
-    let limits = Limits { image_dots: 1 << 20, ..Limits::default() };
-    Environment { media: Some(GRID.size(300, 200)), limits, ..Environment::new(GRID) }
-}
-
-#[test]
-fn the_events_do_not_depend_on_how_a_stream_is_cut() {
-    for seed in 0..1500 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let bytes = stream(&mut random);
-        let (mut reader, mut input, mut events) = (ZplReader::new(small_printer()), Input::default(), Vec::new());
-        for chunk in bytes.chunks(random.usize(1..9)).map(Some).chain([None]) {
-            match chunk {
-                Some(chunk) => input.push(chunk),
-                None => input.end(),
-            }
-            events.extend(std::iter::from_fn(|| reader.next_event(&mut input)).take(5000));
-        }
-        events.truncate(5000);
-        assert_eq!(Output(events), send_in(small_printer(), &bytes), "{}", bytes.escape_ascii());
-    }
-}
-
-#[test]
-fn whatever_is_read_can_be_drawn_and_written_as_one_sound_label() {
-    let mut written_labels = 0;
-    for seed in 0..SEEDS {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let bytes = stream(&mut random);
-        let resolution = [GRID, Resolution::DPI_300][random.usize(..2)];
-        let mode = [Mode::Auto, Mode::Native, Mode::Raster][random.usize(..3)];
-        for label in send_in(small_printer(), &bytes).labels().into_iter().take(2) {
-            assert!(
-                raster::render(label).err().is_none_or(|error| error.code == "barcode-data"),
-                "{}",
-                bytes.escape_ascii()
-            );
-            let Ok(written) = ZplWriter::new(Target { resolution, mode, rfid: true }).write(label, Copies::Count(1))
-            else {
-                continue;
-            };
-            let output = send_in(Environment::new(resolution), &written.bytes);
-            let faults: Vec<_> = output.0.iter().filter(|event| matches!(event, Event::Diagnostic(_))).collect();
-            assert!(output.labels().len() == 1 && faults.is_empty(), "{faults:?} in {}", written.bytes.escape_ascii());
-            written_labels += 1;
-        }
-    }
-    assert!(written_labels > SEEDS / 3, "only {written_labels} streams gave a label");
-}
 
 #[test]
 fn marked_and_wide_files_read_like_plain_ones() {

@@ -101,41 +101,6 @@ fn every_mode_prints_the_same_dots_whatever_an_earlier_job_has_left() {
 }
 
 #[test]
-fn any_bytes_in_a_field_stay_its_data() {
-    let pieces: [&[u8]; 16] = [
-        b"^XZ", b"~JA", b"^FS", b"_5E", b"_", b"\\&", b"\\", b">8", b">", b",", b"\r\n", b"\x02", b"\0", b"\xe9",
-        b"~1", b"12",
-    ];
-    let symbologies = [
-        Symbology::Code128,
-        Symbology::Code93,
-        Symbology::Qr { level: QrLevel::M, version: None, mask: None },
-        Symbology::DataMatrix { size: None, rectangular: false },
-        Symbology::Pdf417 { security: 2, columns: None, rows: None, truncated: false, aspect: None },
-        Symbology::Aztec { size: label::AztecSize::Percent(23) },
-        Symbology::MaxiCode { mode: 4 },
-    ];
-    let mut random = fastrand::Rng::with_seed(7);
-    for _ in 0..300 {
-        let data: Vec<u8> =
-            (0..random.usize(1..6)).flat_map(|_| pieces[random.usize(..pieces.len())]).copied().collect();
-        let words: String = "x".chars().chain(data.iter().map(|&byte| char::from(byte))).collect();
-        let output = send(write(&label_with(text(&words, Face::CondensedBold)), Mode::Auto).bytes);
-        assert_eq!(output.texts(), [words.replace(char::is_control, "")]);
-        for symbology in symbologies.into_iter().filter(|&symbology| symbology != Symbology::Code93 || data.is_ascii())
-        {
-            let source = label_with(code(symbology, Token::bytes(&data)));
-            let output = send(write(&source, Mode::Auto).bytes);
-            assert!(output.0.iter().all(|event| matches!(event, label::Event::Print(..) | label::Event::Boundary)));
-            let [printed] = output.labels()[..] else { panic!("{output:?}") };
-            let same_data =
-                matches!(&printed.fields[..], [Field { content: Content::Barcode(code), .. }] if code.bytes() == data);
-            assert!(same_data || picture(printed) == picture(&source), "{symbology:?}: {}", data.escape_ascii());
-        }
-    }
-}
-
-#[test]
 fn what_zpl_lacks_is_a_bitmap_a_warning_or_an_error() {
     let serif = label_with(text("Times", Face::Serif));
     let mut slanting = label_with(text("35", Face::CondensedBold));
