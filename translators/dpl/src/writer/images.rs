@@ -1,7 +1,9 @@
 //! Bitmaps as PCX downloads, each sent once.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
+use common::{Download, HeldPictures};
 use label::{Bitmap, Dots, Ink};
 use raster::Sprite;
 
@@ -13,18 +15,11 @@ use crate::syntax::SOH;
 const SPARE_BYTES: usize = 128 << 10;
 const SPARE_IMAGES: usize = 64;
 
-struct Held {
-    name: String,
-    bitmap: Bitmap,
-    download: Arc<[u8]>,
-    /// The present label prints it.
-    in_use: bool,
-}
-
-/// What the printer holds, the most recently used last.
 #[derive(Default)]
 pub struct Images {
-    held: Vec<Held>,
+    held: HeldPictures,
+    /// The names of those that the present label prints.
+    in_use: HashSet<String>,
     named: u64,
 }
 
@@ -34,7 +29,7 @@ fn deletion(name: &str) -> Vec<u8> {
 
 impl Images {
     pub fn start_label(&mut self) {
-        self.held.iter_mut().for_each(|image| image.in_use = false);
+        self.in_use.clear();
     }
 
     /// The record that prints a sprite. Its download is added to `downloads` if it is new, else to `recap`.
@@ -47,40 +42,49 @@ impl Images {
         recap: &mut Vec<Arc<[u8]>>,
     ) -> Record {
         let (bitmap, place) = aligned(sprite, sheet);
-        let image = match self.held.iter().position(|image| image.bitmap == bitmap) {
-            Some(index) => {
-                let image = self.held.remove(index);
-                recap.extend((!image.in_use).then(|| image.download.clone()));
+        let image = match self.held.recall(&bitmap) {
+            Some(image) => {
+                if !self.in_use.contains(&image.name) {
+                    recap.push(image.commands.clone());
+                }
                 image
             }
             None => {
                 self.named += 1;
                 let name = format!("LB{}", self.named);
                 // A job that was cut short may have left an image of this name.
-                let download = [&deletion(&name), format!("\x02IDP{name}\r").as_bytes(), &pcx(&bitmap), b"\r"].concat();
-                downloads.extend(&download);
-                Held { name, bitmap, download: download.into(), in_use: true }
+                let commands = [&deletion(&name), format!("\x02IDP{name}\r").as_bytes(), &pcx(&bitmap), b"\r"].concat();
+                downloads.extend(&commands);
+                self.held.hold(bitmap, name, commands)
             }
         };
         let record = Record::new(0, "Y11000", place, image.name.as_bytes(), ink);
-        self.held.push(Held { in_use: true, ..image });
+        self.in_use.insert(image.name);
         record
     }
 
     /// Deletes the images that have gone unused for longest.
     pub fn make_room(&mut self) -> Vec<u8> {
-        let spare = self.held.iter().take_while(|image| !image.in_use).count();
-        let sums = self.held[..spare].iter().rev().scan(0, |sum, image| {
-            *sum += image.bitmap.bytes().len();
-            Some(*sum)
-        });
-        let kept = sums.take(SPARE_IMAGES).take_while(|&sum| sum <= SPARE_BYTES).count();
-        self.held.drain(..spare - kept).flat_map(|image| deletion(&image.name)).collect()
+        let mut kept = self.in_use.clone();
+        let mut spare_bytes = 0;
+        let spare = self.held.oldest_first().into_iter().filter(|image| !self.in_use.contains(&image.name));
+        for image in spare.rev().take(SPARE_IMAGES) {
+            spare_bytes += image.bitmap_bytes;
+            if spare_bytes > SPARE_BYTES {
+                break;
+            }
+            kept.insert(image.name.clone());
+        }
+        delete(self.held.release(|image| !kept.contains(&image.name)))
     }
 
-    pub fn delete_all(self) -> Vec<u8> {
-        self.held.iter().flat_map(|image| deletion(&image.name)).collect()
+    pub fn delete_all(mut self) -> Vec<u8> {
+        delete(self.held.release(|_| true))
     }
+}
+
+fn delete(images: Vec<Download>) -> Vec<u8> {
+    images.iter().flat_map(|image| deletion(&image.name)).collect()
 }
 
 /// Adds white at the left and the bottom until the corner lies on a dot that a row and a column can name.

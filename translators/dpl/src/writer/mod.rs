@@ -43,7 +43,8 @@ impl DplWriter {
         let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
             native(field, label, modules, mode)
         })?;
-        let (mut records, mut characters) = (0, 0);
+        let mut records = 0;
+        let mut characters = 0;
         for item in &plan.items {
             let parts = if let Item::Native(parts) = item { &parts[..] } else { &[] };
             records += parts.len().max(1);

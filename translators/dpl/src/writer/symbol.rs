@@ -3,7 +3,8 @@
 //! No manual gives the font of the readable line, so the bars go alone and the line goes as text or as a bitmap.
 
 use barcode::{Modules, Symbol, check};
-use label::{Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Shape, Symbology, Token};
+use common::{bearer_fields, solid_box};
+use label::{Barcode, Bearers, Content, Field, Label, Length, Mode, Symbology, Token};
 
 use super::record::{Part, ROTATION, Reason, Record, Sheet, spells_control_code};
 use super::{shape, text};
@@ -49,23 +50,20 @@ pub fn parts(
 fn trimmings(field: &Field, code: &Barcode, symbol: &Symbol, sheet: Sheet) -> Vec<Field> {
     let grid = sheet.grid;
     let guard = code.caption.as_ref().map_or(0, |caption| grid.dots(caption.guard));
-    let guards =
-        symbol.marks.iter().filter(|mark| mark.guard).map(|mark| [mark.x, mark.y + mark.height, mark.width, guard]);
-    let (top, bottom, across) =
-        (grid.dots(code.bearers.top), grid.dots(code.bearers.bottom), symbol.width + 2 * symbol.quiet_zone);
-    let bearers = [[-symbol.quiet_zone, -top, across, top], [-symbol.quiet_zone, symbol.height, across, bottom]];
-    let block = |[x, y, width, height]: [Dots; 4]| {
-        let geometry =
-            Geometry::Rectangle { size: grid.size(width, height), border: None, corner_radius: Length::ZERO };
-        let origin = field.origin.moved(field.rotation, grid.length(x), grid.length(y));
-        Field { origin, content: Content::Shape(Shape::solid(geometry)), name: None, ..*field }
-    };
-    guards
-        .chain(bearers)
-        .filter(|block| block[3] > 0)
-        .map(block)
-        .chain(raster::caption_fields(field, symbol, grid))
-        .collect()
+    let mut fields = Vec::new();
+    for mark in symbol.marks.iter().filter(|mark| mark.guard && guard > 0) {
+        fields.push(solid_box(
+            field,
+            grid.length(mark.x),
+            grid.length(mark.y + mark.height),
+            grid.size(mark.width, guard),
+        ));
+    }
+    let whole_dots = |length| grid.length(grid.dots(length));
+    let bearers = Bearers { top: whole_dots(code.bearers.top), bottom: whole_dots(code.bearers.bottom) };
+    fields.extend(bearer_fields(field, bearers, symbol, grid));
+    fields.extend(raster::caption_fields(field, symbol, grid));
+    fields
 }
 
 fn bars(

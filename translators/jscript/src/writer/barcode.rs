@@ -1,9 +1,8 @@
 //! Barcodes as `B` commands.
 
 use barcode::{Modules, Symbol, carrier, check, gs1};
-use label::{
-    AztecSize, Barcode, Content, DataBarKind, Field, Geometry, Label, Length, Resolution, Shape, Size, Symbology, Token,
-};
+use common::{bearer_fields, function_codes, is_subset_change};
+use label::{AztecSize, Barcode, Content, DataBarKind, Field, Label, Length, Resolution, Symbology, Token};
 use raster::Choice;
 
 use super::command::{Command, number, whole};
@@ -38,7 +37,7 @@ pub fn commands(field: &Field, barcode: &Barcode, label: &Label, modules: &Modul
     let mut commands =
         vec![Command::new('B', field.origin, field.rotation, grid, &format!(",{parameters}"), escaped(&value))];
     let captions = if own_caption.is_some() { Vec::new() } else { raster::caption_fields(field, &symbol, grid) };
-    for part in captions.iter().chain(&bearers(field, barcode, &symbol, grid)) {
+    for part in captions.iter().chain(&bearer_fields(field, barcode.bearers, &symbol, grid)) {
         let choice = match &part.content {
             Content::Text(caption) => text::commands(part, caption, label),
             Content::Shape(bar) => shape::commands(part, bar, label),
@@ -101,14 +100,10 @@ fn best_match(
 
 /// What a scanner learns from the symbol.
 fn meaning(barcode: &Barcode) -> (Vec<u8>, Vec<Token>, bool) {
-    let mut tokens = barcode.data.iter().filter(|token| !is_subset(token)).peekable();
-    let is_gs1 = tokens.peek() == Some(&&Token::Fnc1) && !matches!(barcode.symbology, Symbology::DataBar { .. });
-    let functions = tokens.filter(|token| !matches!(token, Token::Byte(_) | Token::Fnc1)).copied().collect();
+    let first = barcode.data.iter().find(|token| !is_subset_change(token));
+    let is_gs1 = first == Some(&Token::Fnc1) && !matches!(barcode.symbology, Symbology::DataBar { .. });
+    let functions = function_codes(barcode).filter(|&token| token != Token::Fnc1).collect();
     (barcode.bytes(), functions, is_gs1)
-}
-
-fn is_subset(token: &Token) -> bool {
-    matches!(token, Token::CodeA | Token::CodeB | Token::CodeC | Token::Shift)
 }
 
 fn value_of(tokens: &[Token]) -> String {
@@ -122,11 +117,13 @@ fn bracketed(tokens: &[Token]) -> Option<String> {
 
 fn requests(barcode: &Barcode) -> Vec<Request> {
     let mut halves = barcode.data.splitn(2, |token| *token == Token::Composite);
-    let linear: Vec<Token> = halves.next().unwrap_or(&[]).iter().filter(|token| !is_subset(token)).copied().collect();
+    let linear: Vec<Token> =
+        halves.next().unwrap_or(&[]).iter().filter(|token| !is_subset_change(token)).copied().collect();
     let composite = halves.next().map(|part| value_of(&[Token::Composite]) + &bracketed(part).unwrap_or_default());
     let Some(kind) = type_and_options(barcode) else { return Vec::new() };
     let is_databar = matches!(barcode.symbology, Symbology::DataBar { .. });
-    let (plain, elements) = (value_of(&linear), bracketed(&linear).filter(|_| linear.first() == Some(&Token::Fnc1)));
+    let plain = value_of(&linear);
+    let elements = bracketed(&linear).filter(|_| linear.first() == Some(&Token::Fnc1));
     let ways: Vec<(String, String)> = match (barcode.symbology, elements) {
         _ if composite.is_some() && !is_databar => Vec::new(),
         (Symbology::Code128, elements) => {
@@ -236,19 +233,4 @@ fn size_parameters(barcode: &Barcode, symbol: &Symbol, caption: Length, grid: Re
         _ => format!(",{height},{module}"),
     };
     if barcode.knockout.is_some() { sizes + ",n" } else { sizes }
-}
-
-fn bearers(field: &Field, barcode: &Barcode, symbol: &Symbol, grid: Resolution) -> Vec<Field> {
-    let (top, bottom) = (barcode.bearers.top, barcode.bearers.bottom);
-    let bar = |(down, thickness): (Length, Length)| {
-        let size = Size::new(grid.length(symbol.width + 2 * symbol.quiet_zone), thickness);
-        let shape = Shape::solid(Geometry::Rectangle { size, border: None, corner_radius: Length::ZERO });
-        let origin = field.origin.moved(field.rotation, grid.length(-symbol.quiet_zone), down);
-        Field { rotation: field.rotation, ..Field::new(origin, Content::Shape(shape)) }
-    };
-    [(-top, top), (grid.length(symbol.height), bottom)]
-        .into_iter()
-        .filter(|bar| bar.1 > Length::ZERO)
-        .map(bar)
-        .collect()
 }

@@ -10,11 +10,12 @@ mod text;
 use std::sync::Arc;
 
 use ::barcode::Modules;
+use common::Download;
 use label::{Content, Copies, Diagnostic, Field, Label, Rotation, Target, Writer, Written};
 use raster::{Abilities, Choice, Item};
 
 use command::Command;
-use pictures::{Download, Pictures};
+use pictures::Pictures;
 
 const ABILITIES: Abilities = Abilities { invert: false, upside_down: true, mirror: true, negative: true };
 const MOST_FIELDS: [(char, usize); 3] = [('T', 500), ('B', 100), ('G', 500)];
@@ -44,7 +45,8 @@ impl Layout {
     fn new(setup: String, commands: Vec<Command>, pictures: Vec<Download>) -> (Layout, String) {
         let lines = commands.iter().enumerate().map(|(index, command)| command.line(index + 1));
         let definition = lines.fold(setup.clone(), |all, line| all + &line);
-        let (recap, replaced) = (format!("{definition}A [NO]\r\n").as_bytes().into(), vec![false; commands.len()]);
+        let recap = format!("{definition}A [NO]\r\n").as_bytes().into();
+        let replaced = vec![false; commands.len()];
         (Layout { setup, commands, replaced, pictures, recap }, definition)
     }
 
@@ -99,12 +101,15 @@ impl Writer for JscriptWriter {
         let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
             native(field, label, modules, &mut used)
         })?;
-        let (size, grid) = (plan.label.size, self.target.resolution);
+        let size = plan.label.size;
+        let grid = self.target.resolution;
         if grid.dots(size.width.max(size.height)) > i32::from(u16::MAX) {
             return Err(Diagnostic::error("limit", label.position, "the label is too long for a cab printer"));
         }
-        let (setup, tag) = (setup::lines(&plan.label), setup::tag_commands(&plan.label)?);
-        let (mut commands, mut sprites) = (Vec::new(), Vec::new());
+        let setup = setup::lines(&plan.label);
+        let tag = setup::tag_commands(&plan.label)?;
+        let mut commands = Vec::new();
+        let mut sprites = Vec::new();
         for item in plan.items {
             match item {
                 Item::Native(native) => commands.extend(native),
@@ -113,14 +118,16 @@ impl Writer for JscriptWriter {
         }
         commands.extend(tag);
 
-        let (mut bytes, mut recap, mut downloads) = (Vec::new(), Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut recap = Vec::new();
+        let mut downloads = Vec::new();
         for sprite in pictures::within_limit(sprites) {
             let origin = grid.point(sprite.x, sprite.y);
             let (download, is_new) = self.pictures.hold(sprite.bitmap);
             if is_new {
-                bytes.extend_from_slice(&download.bytes);
+                bytes.extend_from_slice(&download.commands);
             } else {
-                recap.push(download.bytes.clone());
+                recap.push(download.commands.clone());
             }
             commands.push(Command::new('I', origin, Rotation::NONE, grid, "", download.name.clone()));
             downloads.push(download);
@@ -128,7 +135,7 @@ impl Writer for JscriptWriter {
 
         let layout = match self.layout.take().filter(|layout| layout.suits(&setup, &commands)) {
             Some(mut layout) => {
-                recap.extend(layout.pictures.iter().map(|download| download.bytes.clone()));
+                recap.extend(layout.pictures.iter().map(|download| download.commands.clone()));
                 recap.push(layout.recap.clone());
                 bytes.extend(layout.replacements(&commands).bytes());
                 layout

@@ -1,8 +1,6 @@
 //! The pictures that a job has put into the printer's memory.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
+use common::{Download, HeldPictures};
 use label::Bitmap;
 use raster::Sprite;
 
@@ -13,51 +11,41 @@ const MOST_ON_A_LABEL: usize = 200;
 const SPARE_PICTURES: usize = 32;
 const SPARE_BYTES: usize = 1 << 20;
 
-#[derive(Clone)]
-pub struct Download {
-    pub name: String,
-    /// The whole command.
-    pub bytes: Arc<[u8]>,
-}
-
 #[derive(Default)]
 pub struct Pictures {
-    held: HashMap<Bitmap, Download>,
+    held: HeldPictures,
     named: u32,
 }
 
 impl Pictures {
     /// The picture's download, and whether the printer has yet to get it.
     pub fn hold(&mut self, bitmap: Bitmap) -> (Download, bool) {
-        if let Some(download) = self.held.get(&bitmap) {
-            return (download.clone(), false);
+        if let Some(download) = self.held.recall(&bitmap) {
+            return (download, false);
         }
         self.named = self.named.wrapping_add(1);
         let name = format!("LB{:06X}", self.named & 0xff_ffff);
         let mut bytes = format!("d IMG;{name}\r").into_bytes();
         bytes.extend(framed(&gem(&bitmap)));
         bytes.extend(b"\r\n");
-        let download = Download { name, bytes: bytes.into() };
-        self.held.insert(bitmap, download.clone());
-        (download, true)
+        (self.held.hold(bitmap, name, bytes), true)
     }
 
     /// The commands that erase all but the `needed` pictures, if too many have piled up.
     pub fn make_room(&mut self, needed: &[Download]) -> Vec<u8> {
-        let bytes: usize = self.held.keys().map(|bitmap| bitmap.bytes().len()).sum();
-        if self.held.len() <= needed.len() + SPARE_PICTURES && bytes <= SPARE_BYTES {
+        if self.held.count() <= needed.len() + SPARE_PICTURES && self.held.bitmap_bytes() <= SPARE_BYTES {
             return Vec::new();
         }
-        erase(self.held.extract_if(|_, held| needed.iter().all(|other| other.name != held.name)).map(|(_, held)| held))
+        erase(self.held.release(|held| needed.iter().all(|other| other.name != held.name)))
     }
 
-    pub fn erase_all(self) -> Vec<u8> {
-        erase(self.held.into_values())
+    pub fn erase_all(mut self) -> Vec<u8> {
+        erase(self.held.release(|_| true))
     }
 }
 
-fn erase(downloads: impl Iterator<Item = Download>) -> Vec<u8> {
-    let mut lines: Vec<String> = downloads.map(|download| format!("e IMG;{}\r\n", download.name)).collect();
+fn erase(downloads: Vec<Download>) -> Vec<u8> {
+    let mut lines: Vec<String> = downloads.iter().map(|download| format!("e IMG;{}\r\n", download.name)).collect();
     lines.sort();
     lines.concat().into_bytes()
 }

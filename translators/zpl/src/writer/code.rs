@@ -1,7 +1,8 @@
 //! Barcodes. A command is used only if reading it as a printer does gives the field's data again.
 
 use barcode::{Modules, Symbol};
-use label::{Barcode, Content, Dots, Field, Label, Mode, Position, Symbology, Token};
+use common::function_codes;
+use label::{Barcode, Content, Dots, Field, Label, Mode, Position, Symbology};
 
 use super::symbologies::{self, Spelling};
 use super::{Attempt, Commands, MOST_DOTS, Spot, field_data, pictures, shape, text};
@@ -25,7 +26,7 @@ pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, modules: 
     let mut attempt = |above: Option<bool>| {
         let spelling = symbologies::spell(code, &symbol, spot, above)?;
         let (printed, printed_symbol) = read_back(&spelling, bars, spot, &mut modules).ok_or(CANNOT_HOLD)?;
-        let same_data = printed.bytes() == code.bytes() && functions(&printed).eq(functions(code));
+        let same_data = printed.bytes() == code.bytes() && function_codes(&printed).eq(function_codes(code));
         if printed_symbol.marks != symbol.marks && !same_data {
             return Err(CANNOT_HOLD);
         }
@@ -74,7 +75,9 @@ fn with_trimmings(
     bars: Bars,
     spelling: &Spelling,
 ) -> Result<String, &'static str> {
-    let (grid, mut text, mut marks) = (spot.grid, String::new(), spot);
+    let grid = spot.grid;
+    let mut text = String::new();
+    let mut marks = spot;
     if let Some(margins) = code.knockout {
         let to = (symbol.width + grid.dots(margins.right), symbol.height + grid.dots(margins.bottom));
         text += &shape::block(spot, (-grid.dots(margins.left), -grid.dots(margins.top)), to)?;
@@ -86,13 +89,6 @@ fn with_trimmings(
     let bottom = symbol.height + grid.dots(code.bearers.bottom);
     text += &shape::block(marks, (left, symbol.height), (right, bottom))?;
     Ok(text)
-}
-
-/// The function codes that a scanner acts on without reporting them as data.
-fn functions(code: &Barcode) -> impl Iterator<Item = &Token> {
-    code.data
-        .iter()
-        .filter(|token| !matches!(token, Token::Byte(_) | Token::CodeA | Token::CodeB | Token::CodeC | Token::Shift))
 }
 
 fn bars(spot: Spot, code: &Barcode, symbol: &Symbol) -> Result<Bars, &'static str> {

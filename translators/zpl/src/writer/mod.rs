@@ -45,7 +45,8 @@ impl Writer for ZplWriter {
             native(field, label, modules, mode)
         })?;
         let page = page(&plan.label)?;
-        let (tag, quantity) = (mechanism::tag(label)?, mechanism::quantity(label, copies)?);
+        let tag = mechanism::tag(label)?;
+        let quantity = mechanism::quantity(label, copies)?;
 
         let mut written = Written { routes: plan.routes, warnings: plan.warnings, ..Written::default() };
         if std::mem::replace(&mut self.opened, true) {

@@ -1,9 +1,9 @@
 //! Bitmaps: inside the format when first seen, and from the printer's memory once they repeat.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Arc;
 
+use common::HeldPictures;
 use label::{Bitmap, Ink, Written};
 use raster::Sprite;
 
@@ -21,9 +21,7 @@ const REMEMBERED: usize = 4096;
 pub struct Pictures {
     hasher: RandomState,
     seen: HashSet<u64>,
-    /// Each with its number and its download.
-    stored: HashMap<Bitmap, (usize, Arc<[u8]>)>,
-    stored_bytes: usize,
+    held: HeldPictures,
     /// `~DG` acts on arrival, while earlier jobs may still wait for their pictures. So each job has names of its own.
     pub job: Option<u64>,
 }
@@ -32,36 +30,35 @@ impl Pictures {
     /// The fields that draw the sprite. A download that they need goes into `written`.
     pub fn place(&mut self, sprite: &Sprite, ink: Ink, written: &mut Written) -> String {
         match self.recall(&sprite.bitmap, written) {
-            Some(number) => format!("{}^XG{},1,1^FS\n", open(sprite, 0, ink), self.name(number)),
+            Some(name) => format!("{}^XG{name},1,1^FS\n", open(sprite, 0, ink)),
             None => inline(sprite, ink),
         }
     }
 
-    fn recall(&mut self, bitmap: &Bitmap, written: &mut Written) -> Option<usize> {
-        if let Some((number, download)) = self.stored.get(bitmap) {
-            if !written.recap.contains(download) {
-                written.recap.push(Arc::clone(download));
+    /// The name that the printer has the bitmap under, if it is worth storing.
+    fn recall(&mut self, bitmap: &Bitmap, written: &mut Written) -> Option<String> {
+        if let Some(download) = self.held.recall(bitmap) {
+            if !written.recap.contains(&download.commands) {
+                written.recap.push(download.commands);
             }
-            return Some(*number);
+            return Some(download.name);
         }
         if self.seen.len() >= REMEMBERED {
             self.seen.clear();
         }
         let bytes = bitmap.bytes();
-        let fits = (WORTH_STORING..=STORED_BYTES - self.stored_bytes).contains(&bytes.len());
+        let fits = (WORTH_STORING..=STORED_BYTES - self.held.bitmap_bytes()).contains(&bytes.len());
         if !fits || self.seen.insert(self.hasher.hash_one(bitmap)) {
             return None;
         }
-        let number = self.stored.len();
-        let download = format!("~DG{},{},{},{}\n", self.name(number), bytes.len(), bitmap.stride(), to_z64(bytes));
-        written.bytes.extend(download.bytes());
-        self.stored_bytes += bytes.len();
-        self.stored.insert(bitmap.clone(), (number, download.into_bytes().into()));
-        Some(number)
+        let name = self.name(self.held.count());
+        let commands = format!("~DG{name},{},{},{}\n", bytes.len(), bitmap.stride(), to_z64(bytes));
+        written.bytes.extend(commands.bytes());
+        Some(self.held.hold(bitmap.clone(), name, commands.into_bytes()).name)
     }
 
     pub fn deletion(self) -> String {
-        let fields: String = (0..self.stored.len()).map(|number| format!("^ID{}^FS", self.name(number))).collect();
+        let fields: String = (0..self.held.count()).map(|number| format!("^ID{}^FS", self.name(number))).collect();
         if fields.is_empty() { fields } else { format!("^XA{fields}^XZ\n") }
     }
 

@@ -1,0 +1,25 @@
+//! The parts that the readers and writers of several printer languages share.
+//!
+//! Nothing here knows a particular language or does I/O. How commands are spelt, what a printer's limits are and when
+//! its memory is cleared are left to each language's crate.
+//!
+//! ```
+//! use label::Bitmap;
+//! use labelbridge_common::HeldPictures;
+//!
+//! let logo = Bitmap::from_rows(8, 1, vec![0xf0]);
+//! let mut held = HeldPictures::default();
+//! assert!(held.recall(&logo).is_none());
+//! held.hold(logo.clone(), "LOGO".to_owned(), b"the download".to_vec());
+//! assert_eq!(held.recall(&logo).unwrap().name, "LOGO");
+//! ```
+
+mod event_loop;
+mod held_pictures;
+mod limits;
+mod symbols;
+
+pub use event_loop::{EventLoop, Interpreter};
+pub use held_pictures::{Download, HeldPictures};
+pub use limits::{is_too_large, storage_error_code};
+pub use symbols::{bearer_fields, function_codes, is_subset_change, solid_box};
