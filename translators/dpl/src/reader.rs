@@ -1,5 +1,6 @@
 //! The reader: the scanner feeds the machine, and the machine's events are handed out one by one.
 
+use common::{EventLoop, Interpreter};
 use label::{Environment, Event, Input, Reader};
 
 use crate::machine::Machine;
@@ -7,10 +8,13 @@ use crate::syntax::Scanner;
 
 /// A Datamax printer in software.
 pub struct DplReader {
+    printer: Printer,
+    events: EventLoop,
+}
+
+struct Printer {
     scanner: Scanner,
     machine: Machine,
-    /// An item has ended outside any format, and the caller has yet to hear of it.
-    at_boundary: bool,
 }
 
 impl DplReader {
@@ -19,33 +23,45 @@ impl DplReader {
     }
 
     fn around(machine: Machine) -> DplReader {
-        DplReader { scanner: Scanner::new(machine.limits()), machine, at_boundary: false }
+        let scanner = Scanner::new(machine.limits());
+        DplReader { printer: Printer { scanner, machine }, events: EventLoop::default() }
     }
 }
 
 impl Reader for DplReader {
     fn next_event(&mut self, input: &mut Input) -> Option<Event> {
-        loop {
-            if let Some(event) = self.machine.next_event() {
-                return Some(event);
-            }
-            if std::mem::take(&mut self.at_boundary) {
-                return Some(Event::Boundary);
-            }
-            match self.scanner.next(input, self.machine.in_format()) {
-                Some(item) => self.machine.receive(item, input.is_unicode()),
-                None if input.is_ended() && self.machine.in_format() => self.machine.abandon_format(),
-                None => return None,
-            }
-            self.at_boundary = !self.machine.in_format() && self.scanner.is_between_items();
-        }
+        self.events.next_event(&mut self.printer, input)
     }
 
     fn fork(&self) -> Box<dyn Reader> {
-        Box::new(DplReader::around(self.machine.fork()))
+        Box::new(DplReader::around(self.printer.machine.fork()))
     }
 
     fn cancel_run(&mut self) {
-        self.machine.cancel_run();
+        self.printer.machine.cancel_run();
+    }
+}
+
+impl Interpreter for Printer {
+    fn pending_event(&mut self) -> Option<Event> {
+        self.machine.next_event()
+    }
+
+    fn read_item(&mut self, input: &mut Input) -> bool {
+        let Some(item) = self.scanner.next(input, self.machine.in_format()) else { return false };
+        self.machine.receive(item, input.is_unicode());
+        true
+    }
+
+    fn in_format(&self) -> bool {
+        self.machine.in_format()
+    }
+
+    fn abandon_format(&mut self) {
+        self.machine.abandon_format();
+    }
+
+    fn is_at_boundary(&self) -> bool {
+        !self.machine.in_format() && self.scanner.is_between_items()
     }
 }
