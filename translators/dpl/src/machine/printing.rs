@@ -151,8 +151,7 @@ impl Machine {
         let pitch =
             setup.pitch.filter(|&pitch| format.records.iter().all(|each| each.unit.length(each.header.row) < pitch));
         let size = self.environment.label_size(setup.width, setup.length.or(pitch));
-        if grid.dots(size.width).max(1) as u64 * grid.dots(size.height).max(1) as u64 > self.limits().label_dots as u64
-        {
+        if common::is_too_large(size, grid, self.limits()) {
             return Err(Diagnostic::error("limit", position, "the label has more dots than the limit allows"));
         }
         let finish = match (setup.settings.finish, format.cut_every) {

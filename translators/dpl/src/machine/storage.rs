@@ -29,7 +29,7 @@ impl Machine {
         self.store.put(module, kind, name, object).map_err(|error| {
             // An older object of this name must not print in its place.
             let _ = self.store.put(module, kind, name, Object::Damaged);
-            let code = if error.kind() == std::io::ErrorKind::StorageFull { "limit" } else { "storage" };
+            let code = common::storage_error_code(&error);
             command.error(code, format!("it cannot be stored: {error}"))
         })
     }

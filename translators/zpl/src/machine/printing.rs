@@ -56,8 +56,8 @@ impl Machine {
     fn page(&self, args: &Arguments, format: &OpenFormat) -> Result<Page, Diagnostic> {
         let (setup, head) = (&self.setup, self.environment.resolution);
         let size = self.environment.label_size(setup.width, setup.length);
-        let (width, height) = (head.dots(size.width), head.dots(size.height));
-        if i64::from(width) * i64::from(height) > self.limits().label_dots as i64 {
+        if common::is_too_large(size, head, self.limits()) {
+            let (width, height) = (head.dots(size.width), head.dots(size.height));
             return Err(args.error("limit", format!("a label of {width} by {height} dots is too large")));
         }
         let mut settings = setup.mechanism.settings();

@@ -82,7 +82,7 @@ impl Machine {
 
     pub(super) fn keep(&mut self, args: &Arguments, name: &ObjectName, object: Object) -> Outcome {
         self.store.put(name, object).map_err(|error| {
-            let code = if error.kind() == std::io::ErrorKind::StorageFull { "limit" } else { "storage" };
+            let code = common::storage_error_code(&error);
             args.error(code, format!("{name} cannot be stored: {error}"))
         })
     }
