@@ -39,7 +39,7 @@ impl Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
-    /// A stable name for this kind of fault, such as `unknown-command`, `bad-parameter`, `barcode-data` or `limit`.
+    /// A stable name for this kind of fault, such as `unknown-command`. [`crate::DiagnosticCode`] lists them.
     pub code: &'static str,
     pub message: String,
     pub position: Position,

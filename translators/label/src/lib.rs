@@ -5,6 +5,7 @@
 
 mod bitmap;
 mod codepage;
+mod codes;
 mod diagnostic;
 mod downloads;
 mod environment;
@@ -23,6 +24,7 @@ mod writer;
 
 pub use bitmap::Bitmap;
 pub use codepage::CodePage;
+pub use codes::DiagnosticCode;
 pub use diagnostic::{Diagnostic, Position, Severity};
 pub use downloads::Downloads;
 pub use environment::{
