@@ -3,6 +3,16 @@
 //! A [`Program`] is compiled to code for a register machine, in which every variable, constant and intermediate value
 //! has a fixed slot. It runs on the caller's thread within [`Limits`], and reaches the world only through a
 //! [`Printer`], a [`Panel`] and the storage and clock of its environment.
+//!
+//! A fault in a program is an [`Error`] with its line. Reading the JScript that a program prints is left to the caller.
+//!
+//! ```
+//! use labelbridge_abc::Program;
+//!
+//! assert!(Program::compile("for copy = 1 to 3\n  print copy\nnext copy\n").is_ok());
+//! let error = Program::compile("print 1\nprint (2\n").err().unwrap();
+//! assert_eq!(error.line, 2);
+//! ```
 
 mod bytecode;
 mod compiler;

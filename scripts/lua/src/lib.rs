@@ -2,6 +2,22 @@
 //!
 //! Hooks run on the caller's thread within [`Limits`]. They reach the clock, the pictures of the card and their own
 //! store, and nothing else.
+//!
+//! A fault in a hook is an [`Error`] that names its script. When hooks are called, and what becomes of a job whose
+//! hook fails, is left to the caller.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use label::{Environment, Resolution};
+//! use labelbridge_lua::{Hooks, Limits, Script};
+//!
+//! let script = Script { name: "shout.lua".into(), text: "function on_data(bytes) return bytes:upper() end".into() };
+//! let limits = Limits { time: Duration::from_secs(60), memory_bytes: 8 << 20, output_bytes: 1 << 20 };
+//! let mut hooks = Hooks::load(&[script], &Environment::new(Resolution::DPI_203), limits, |_| ())?;
+//! assert_eq!(hooks.on_data(b"bay 4", true)?, b"BAY 4");
+//! # Ok::<(), labelbridge_lua::Error>(())
+//! ```
 
 mod fields;
 mod labels;

@@ -4,6 +4,21 @@
 //! (`machine`), and turns a format into labels (`layout`). It warns wherever it ignores or guesses something.
 //! [`DplWriter`] sends as a record only data that the printer cannot take for a command. Drawing is left to the
 //! `raster` crate and encoding to `barcode`.
+//!
+//! ```
+//! use label::{Copies, Environment, Event, Input, Mode, Reader, Resolution, Target, Writer};
+//! use labelbridge_dpl::{DplReader, DplWriter};
+//!
+//! let mut reader = DplReader::new(Environment::new(Resolution::DPI_203));
+//! let mut input = Input::whole(b"\x02L\rD11\r121100000500050Bay 4\rE\r");
+//! let mut events = std::iter::from_fn(|| reader.next_event(&mut input));
+//! let Some(Event::Print(label, _)) = events.find(|event| *event != Event::Boundary) else { panic!("no label") };
+//!
+//! let mut writer = DplWriter::new(Target { resolution: label.resolution, mode: Mode::Auto, rfid: false });
+//! let written = writer.write(&label, Copies::Count(1))?;
+//! assert!(String::from_utf8_lossy(&written.bytes).contains("Bay 4"));
+//! # Ok::<(), label::Diagnostic>(())
+//! ```
 
 mod commands;
 mod fonts;

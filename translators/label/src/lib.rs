@@ -2,6 +2,15 @@
 //!
 //! A [`Label`] is fully resolved: physical units, origin at the top left, counters and dates evaluated, text in
 //! Unicode. This crate knows no printer language, draws nothing and does no I/O.
+//!
+//! ```
+//! use labelbridge_label::{Content, Face, Field, Font, Label, Length, Point, Resolution, Size, Text};
+//!
+//! let mut label = Label::new(Size::new(Length::mm(100.0), Length::mm(50.0)), Resolution::DPI_203);
+//! let text = Text::new("Bay 4", Font::outline(Face::Sans, Length::mm(5.0)));
+//! label.fields.push(Field::new(Point::new(Length::mm(10.0), Length::mm(20.0)), Content::Text(text)));
+//! assert_eq!(label.resolution.dots(label.fields[0].origin.x), 80);
+//! ```
 
 mod bitmap;
 mod codepage;

@@ -1,7 +1,20 @@
 //! Draws a [`label::Label`] into a packed one-bit picture, and does the work that all writers share.
 //!
 //! Fonts are embedded, so a picture is the same on every machine unless its text needs a font of the system.
-//! This crate never asks which language a label came from.
+//! This crate never asks which language a label came from. Encoding barcodes is left to the `barcode` crate, and
+//! the commands for a [`Plan`] to each language's writer.
+//!
+//! ```
+//! use label::{Content, Field, Geometry, Label, Length, Resolution, Shape};
+//!
+//! let grid = Resolution::DPI_203;
+//! let square = Geometry::Rectangle { size: grid.size(8, 8), border: None, corner_radius: Length::ZERO };
+//! let mut label = Label::new(grid.size(80, 40), grid);
+//! label.fields.push(Field::new(grid.point(16, 4), Content::Shape(Shape::solid(square))));
+//! let picture = labelbridge_raster::render(&label)?;
+//! assert!(picture.get(16, 4) && !picture.get(15, 4));
+//! # Ok::<(), label::Diagnostic>(())
+//! ```
 
 mod budget;
 mod canvas;
