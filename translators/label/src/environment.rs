@@ -156,6 +156,42 @@ pub trait Databases: Send + Sync {
     /// Runs one statement and gives its first row as text. The statement is `sql` with one of `values` bound
     /// between each two parts.
     fn query(&self, database: &Database, sql: &[String], values: &[String]) -> Result<Option<Vec<String>>, String>;
+
+    /// The same, with values that say whether they are numbers. Unless this is implemented, all are bound as text.
+    fn query_typed(
+        &self,
+        database: &Database,
+        sql: &[String],
+        values: &[SqlValue],
+    ) -> Result<Option<Vec<String>>, String> {
+        let texts: Vec<String> = values.iter().map(|value| value.text().to_owned()).collect();
+        self.query(database, sql, &texts)
+    }
+}
+
+/// A value that is bound to an SQL statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SqlValue {
+    Text(String),
+    /// Digits, perhaps with a sign and a decimal point.
+    Number(String),
+}
+
+impl SqlValue {
+    /// A value that stands outside quotes: a number if SQL would read it as one.
+    pub fn unquoted(text: String) -> SqlValue {
+        let trimmed = text.trim_ascii();
+        let digits = trimmed.strip_prefix(['+', '-']).unwrap_or(trimmed).replacen('.', "", 1);
+        let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        if is_number { SqlValue::Number(text) } else { SqlValue::Text(text) }
+    }
+
+    pub fn text(&self) -> &str {
+        match self {
+            SqlValue::Text(text) | SqlValue::Number(text) => text,
+        }
+    }
 }
 
 /// The abc program that runs in the printer, if one does.

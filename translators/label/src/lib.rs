@@ -7,10 +7,12 @@ mod bitmap;
 mod codepage;
 mod diagnostic;
 mod downloads;
+mod drives;
 mod environment;
 mod input;
 mod ledger;
 mod model;
+pub mod pjl;
 mod reader;
 mod settings;
 mod shape;
@@ -25,8 +27,9 @@ pub use bitmap::Bitmap;
 pub use codepage::CodePage;
 pub use diagnostic::{Diagnostic, Position, Severity};
 pub use downloads::Downloads;
+pub use drives::{Drive, DrivePath};
 pub use environment::{
-    Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, StatusSource,
+    Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, SqlValue, StatusSource,
 };
 pub use input::Input;
 pub use ledger::{Kept, Ledger, LedgerEntry, LedgerUse};
