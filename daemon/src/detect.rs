@@ -1,5 +1,7 @@
 //! Tells the printer languages apart by how a job begins.
 
+use label::pjl;
+
 use crate::language::Language;
 
 /// How far into a stream the first recognisable command may lie.
@@ -28,7 +30,15 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
     let mut rest = &bytes[..bytes.len().min(WINDOW)];
     let undecided = if ended { Guess::Unknown } else { Guess::Wait };
     loop {
-        rest = &rest[rest.iter().position(|byte| !b" \t\r\n\0\x0c\x10".contains(byte)).unwrap_or(rest.len())..];
+        rest = &rest[rest.iter().position(|byte| !b" \t\r\n\0\x0c".contains(byte)).unwrap_or(rest.len())..];
+        match pjl::start(rest, ended) {
+            pjl::Start::Command(length) => {
+                rest = &rest[length..];
+                continue;
+            }
+            pjl::Start::Undecided => return undecided,
+            _ => {}
+        }
         if rest.starts_with(b"<xpml>") {
             // The tags that close a DPL job are not the next job's.
             if current == Some(Language::Dpl) {
@@ -44,7 +54,7 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
             found => return found,
         }
         let is_comment = rest[0] == b';';
-        let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && b"^~\x01\x02\x1b".contains(byte));
+        let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && b"^~\x01\x02\x10\x1b\x1e".contains(byte));
         let end = rest.iter().skip(1).position(stops).map(|end| end + 1);
         let line = &rest[..end.unwrap_or(rest.len())];
         if end.is_none() && !ended {
@@ -73,7 +83,10 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
         // Zebra's driver puts these records between formats.
         [0x1b, b'#', ..] => Guess::Unknown,
         [0x1b, ..] => Guess::Is(Jscript),
-        // ZPL takes STX for ^XA.
+        // ZPL takes RS for the caret, DLE for the tilde, and STX for ^XA.
+        [0x10 | 0x1e] | [0x10 | 0x1e, _] => Guess::Wait,
+        [0x1e, b'X' | b'x', b'A' | b'a', ..] => Guess::Is(Zpl),
+        [0x10, a, b, ..] if is_zpl(a, b) => Guess::Is(Zpl),
         [0x02, b'^', ..] => Guess::Is(Zpl),
         [0x01 | 0x02, b'!'..=b'z' | 0x1b, ..] => Guess::Is(Dpl),
         // Zebra's drivers start by resetting the command prefixes.
@@ -148,6 +161,10 @@ mod tests {
         (b"~DGR:A.GRF,1,1,FF", Zpl),
         (b"~SD15^XA", Zpl),
         (b"~HS", Zpl),
+        (b"\x10HS", Zpl),
+        (b"\x1eXA\x1eFO1\x1f1", Zpl),
+        (b"\x1b%-12345X@PJL JOB NAME=\"~L\"\r\n@PJL ENTER LANGUAGE=ZPL\r\n^XA", Zpl),
+        (b"\x1b%-12345X@PJL\n\x02L\r", Dpl),
         (b"! U1 getvar \"device.languages\"\r\n", Zpl),
         (b"\0\0\0\x02n\r\x02L\r", Dpl),
         (b"\x01A", Dpl),
