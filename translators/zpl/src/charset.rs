@@ -28,12 +28,13 @@ const LAST_OF_PAGE_850: u8 = 13;
 const EURO: u8 = 0x15;
 
 /// How the names of Zebra's encoding tables start, and the code page of each.
-const TABLES: [(&str, &str); 6] = [
+const TABLES: [(&str, &str); 7] = [
     ("GB", "GB18030"),
     ("BIG5", "Big5"),
     ("UHANGUL", "EUC-KR"),
     ("KSC", "EUC-KR"),
     ("SHIFTJIS", "Shift_JIS"),
+    ("JIS", "Shift_JIS"),
     ("SJIS", "Shift_JIS"),
 ];
 

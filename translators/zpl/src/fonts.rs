@@ -37,11 +37,26 @@ pub fn matrix(letter: char, head: Resolution) -> Option<Matrix> {
     Some(Matrix { height, baseline, cell, capitals_only: matches!(letter, 'B' | 'H') })
 }
 
-/// Fonts P to V are font 0 at these heights and widths.
-fn preset(letter: char) -> Option<(Dots, Dots)> {
-    let sizes = [(20, 18), (28, 24), (35, 31), (40, 35), (48, 42), (59, 53), (80, 71)];
-    "PQRSTUV".find(letter).map(|index| sizes[index])
+/// One of the fonts P to V: font 0, at a smaller size than the cell that the manual gives it.
+#[derive(Clone, Copy)]
+struct Preset {
+    /// The height and the width.
+    cell: (Dots, Dots),
+    /// The height and the width of font 0.
+    letters: (Dots, Dots),
+    baseline: Dots,
 }
+
+/// The letters and baselines are fitted to the ink in previews that a ZD621 drew.
+const PRESETS: [(char, Preset); 7] = [
+    ('P', Preset { cell: (20, 18), letters: (17, 16), baseline: 15 }),
+    ('Q', Preset { cell: (28, 24), letters: (24, 23), baseline: 22 }),
+    ('R', Preset { cell: (35, 31), letters: (29, 29), baseline: 28 }),
+    ('S', Preset { cell: (40, 35), letters: (36, 33), baseline: 31 }),
+    ('T', Preset { cell: (48, 42), letters: (42, 39), baseline: 37 }),
+    ('U', Preset { cell: (59, 53), letters: (52, 50), baseline: 47 }),
+    ('V', Preset { cell: (80, 71), letters: (69, 66), baseline: 63 }),
+];
 
 /// A height and a width in dots, as `^A` and `^CF` give them. One that is missing follows the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -95,14 +110,13 @@ impl Sized {
         if let Some(matrix) = matrix(letter, grid) {
             return Some(Sized::magnified(matrix, request.magnify(matrix.height, matrix.cell.width.into()), grid));
         }
-        let request = match preset(letter) {
-            Some((height, width)) => {
-                let (down, across) = request.magnify(height, width);
-                Request { height: Some(height * down), width: Some(width * across) }
-            }
-            None if letter == '0' => request,
-            None => return None,
-        };
-        Some(Sized::scalable(Face::CondensedBold, request, grid))
+        if letter == '0' {
+            return Some(Sized::scalable(Face::CondensedBold, request, grid));
+        }
+        let &(_, Preset { cell, letters, baseline }) = PRESETS.iter().find(|(name, _)| *name == letter)?;
+        let (down, across) = request.magnify(cell.0, cell.1);
+        let request = Request { height: Some(letters.0 * down), width: Some(letters.1 * across) };
+        let drawn = Sized::scalable(Face::CondensedBold, request, grid);
+        Some(Sized { height: cell.0 * down, ascent: baseline * down, ..drawn })
     }
 }

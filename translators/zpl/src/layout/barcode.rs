@@ -124,7 +124,7 @@ fn build(order: &Order) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
         _ if order.data.is_empty() => return Ok(None),
         "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BR" | "^BT" | "^BX" => matrix::build(order)?,
         "^BQ" => qr::build(order),
-        _ => linear::build(order)?,
+        _ => linear::build(order),
     };
     if barcode.bytes().is_empty() {
         return Ok(None);

@@ -8,7 +8,9 @@ use super::linear::modulo_10;
 
 pub fn build(order: &Order) -> Barcode {
     let data = with_optional_check_digit(order);
-    let (data, text) = match order.args.choice(5, "NUAD") {
+    let mode = order.args.choice(5, "NUAD");
+    warn_of_disputes(order, mode);
+    let (data, text) = match mode {
         Some('A') if data.starts_with(b">;>8") || data.starts_with(b">8") => (after_fnc1(parts(&data)), None),
         Some('A') => (Token::bytes(data), None),
         Some('U') => (case_code(order), None),
@@ -21,6 +23,21 @@ pub fn build(order: &Order) -> Barcode {
     let text = text.or_else(|| barcode.data.contains(&Token::Fnc1).then(plain));
     barcode.caption = order.caption(2, true, text);
     barcode
+}
+
+/// Where the manual, a ZD621 and the Labelary emulator do not all give the same data.
+fn warn_of_disputes(order: &Order, mode: Option<char>) {
+    let is_outside_subset_c = !matches!(mode, Some('U' | 'D')) && !order.data.starts_with(b">;");
+    if is_outside_subset_c && order.args.flag(4) == Some(true) {
+        let message = "sources disagree on the check digit outside subset C; none is added, but a Zebra may add one";
+        order.args.warn("barcode-data", message);
+    }
+    let is_invocation = |pair: &[u8]| pair[0] == b'>' && invocation(pair[1], Token::CodeB).is_some();
+    if mode == Some('A') && order.data.windows(2).any(is_invocation) {
+        let message = "sources disagree on invocation codes in mode A; they are obeyed only after a leading FNC1, \
+                       but a Zebra may obey all";
+        order.args.warn("barcode-data", message);
+    }
 }
 
 /// The fifth parameter asks for a check digit, which completes the last pair of subset C.

@@ -13,13 +13,13 @@ pub const PERCENT_SHIFTED: &[u8] = b"\x1b\x1c\x1d\x1e\x1f;<=>?[\\]^_{|}~\x7f\0@`
 /// How far the guard bars of EAN and UPC reach below the others, in dots.
 const GUARD: Dots = 13;
 
-pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
+pub fn build(order: &Order) -> Barcode {
     let args = &order.args;
     let plain = |symbology, data: &[u8], height: usize| Barcode {
         caption: order.caption(height + 1, true, None),
         ..order.bars(symbology, Token::bytes(data), height)
     };
-    Ok(match args.name() {
+    match args.name() {
         "^BC" => code128::build(order),
         "^B3" | "^BL" => code_39(order),
         "^BA" => plain(Symbology::Code93, &code_93(order.data), 1),
@@ -38,17 +38,17 @@ pub fn build(order: &Order) -> Result<Barcode, Diagnostic> {
         "^BK" => plain(Symbology::Codabar, &codabar(order), 2),
         "^BP" => plain(Symbology::Plessey, order.data, 2),
         "^BM" => msi(order),
-        "^BE" => retail(order, Symbology::Ean13, fixed_digits(order, order.data, 12)?),
-        "^B8" => retail(order, Symbology::Ean8, fixed_digits(order, order.data, 7)?),
-        "^BU" => retail(order, Symbology::UpcA, fixed_digits(order, order.data, 11)?),
-        "^B9" => retail(order, Symbology::UpcE, upc_e(order, order.data)?),
+        "^BE" => retail(order, Symbology::Ean13, retail_digits(order, order.data, 12)),
+        "^B8" => retail(order, Symbology::Ean8, retail_digits(order, order.data, 7)),
+        "^BU" => retail(order, Symbology::UpcA, retail_digits(order, order.data, 11)),
+        "^B9" => retail(order, Symbology::UpcE, upc_e(order, order.data)),
         "^BS" => {
-            let digits = fixed_digits(order, order.data, if order.data.len() <= 2 { 2 } else { 5 })?;
+            let digits = fitted(order, &zeroed(order, order.data), if order.data.len() <= 2 { 2 } else { 5 });
             let caption = order.caption_at(args.flag(3) != Some(false), None).filter(|_| args.flag(2) != Some(false));
             Barcode { caption, ..order.bars(Symbology::AddOn, Token::bytes(digits), 1) }
         }
         _ => postal(order),
-    })
+    }
 }
 
 /// The command gives the start and stop letters, unless the data has its own.
@@ -80,18 +80,47 @@ fn digits(order: &Order) -> Vec<u8> {
     digits
 }
 
-/// A printer fills short data with leading zeros, and works the check digit out itself.
+/// The number of a DataBar.
 pub fn fixed_digits(order: &Order, data: &[u8], count: usize) -> Result<Vec<u8>, Diagnostic> {
     let data = data.trim_ascii();
     if !data.iter().all(u8::is_ascii_digit) {
         return Err(order.refuse("the symbology holds digits alone"));
     }
+    Ok(fitted(order, data, count))
+}
+
+/// The number of an EAN or UPC. Data that is longer than the number and its check digit loses its first digits.
+pub fn retail_digits(order: &Order, data: &[u8], count: usize) -> Vec<u8> {
+    let data = zeroed(order, data);
+    if data.len() <= count + 1 {
+        return fitted(order, &data, count);
+    }
+    let digits = data[data.len() - count..].to_vec();
+    warn_of_length(order, &digits);
+    digits
+}
+
+/// In EAN and UPC, a printer puts a zero for whatever is no digit.
+fn zeroed(order: &Order, data: &[u8]) -> Vec<u8> {
+    let data = data.trim_ascii();
+    if !data.iter().all(u8::is_ascii_digit) {
+        order.args.warn("barcode-data", "the symbology holds digits alone; as on a printer, the rest become zeros");
+    }
+    data.iter().map(|&byte| if byte.is_ascii_digit() { byte } else { b'0' }).collect()
+}
+
+/// A printer fills short data with leading zeros, and works the check digit out itself.
+fn fitted(order: &Order, data: &[u8], count: usize) -> Vec<u8> {
     let digits = [&b"0".repeat(count.saturating_sub(data.len())), &data[..count.min(data.len())]].concat();
     if data != digits && data != [&digits[..], &[modulo_10(&digits)]].concat() {
-        let message = format!("the symbology takes {count} digits, so it holds {}", String::from_utf8_lossy(&digits));
-        order.args.warn("barcode-data", message);
+        warn_of_length(order, &digits);
     }
-    Ok(digits)
+    digits
+}
+
+fn warn_of_length(order: &Order, digits: &[u8]) {
+    let message = format!("the symbology takes {} digits, so it holds {}", digits.len(), digits.escape_ascii());
+    order.args.warn("barcode-data", message);
 }
 
 fn retail(order: &Order, symbology: Symbology, digits: Vec<u8>) -> Barcode {
@@ -128,18 +157,18 @@ fn in_ocr_b(order: &Order) -> Option<Caption> {
 }
 
 /// `^B9` takes the ten digits of maker and product, and leaves out their zeros. The six that remain are taken too.
-pub fn upc_e(order: &Order, data: &[u8]) -> Result<Vec<u8>, Diagnostic> {
-    let data = data.trim_ascii();
+pub fn upc_e(order: &Order, data: &[u8]) -> Vec<u8> {
+    let data = &zeroed(order, data)[..];
     let (system, code) = match data.len() {
-        6 => return Ok([b"0", data].concat()),
-        7 | 8 => return Ok(data[..7].to_vec()),
+        6 => return [b"0", data].concat(),
+        7 | 8 => return data[..7].to_vec(),
         11 | 12 => (data[0], data[1..11].to_vec()),
-        _ => (b'0', fixed_digits(order, data, 10)?),
+        _ => (b'0', retail_digits(order, data, 10)),
     };
-    Ok(check::upc_a_to_e(&[&[system], &code[..]].concat()).unwrap_or_else(|| {
+    check::upc_a_to_e(&[&[system], &code[..]].concat()).unwrap_or_else(|| {
         order.args.warn("barcode-data", "this number has too few zeros for UPC-E");
         Vec::new()
-    }))
+    })
 }
 
 fn code_39(order: &Order) -> Barcode {

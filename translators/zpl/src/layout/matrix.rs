@@ -3,7 +3,7 @@
 use label::{AztecSize, Barcode, DataBarKind, Diagnostic, Dots, Symbology, Token};
 
 use super::barcode::Order;
-use super::linear::{fixed_digits, upc_e};
+use super::linear::{fixed_digits, retail_digits, upc_e};
 use crate::format::MOST_DOTS;
 use crate::syntax::excerpt;
 
@@ -174,6 +174,7 @@ fn databar(order: &Order) -> Result<Barcode, Diagnostic> {
         bytes.iter().map(|&byte| if byte == b'#' || byte == GS { Token::Fnc1 } else { Token::Byte(byte) }).collect()
     };
     let digits = |count| fixed_digits(order, linear, count).map(Token::bytes);
+    let retail = |count| Token::bytes(retail_digits(order, linear, count));
     let separator = args.integer(3, 1..=2).unwrap_or(1) as u8;
     let databar = |kind| Symbology::DataBar { kind, composite_row: composite.map(|_| 2), separator };
     let height = args.integer(4, 1..=MOST_DOTS).unwrap_or(25);
@@ -184,10 +185,10 @@ fn databar(order: &Order) -> Result<Barcode, Diagnostic> {
         4 => (databar(DataBarKind::StackedOmni), digits(13)?, 66 + 3 * Dots::from(separator)),
         5 => (databar(DataBarKind::Limited), digits(13)?, 10),
         6 => (databar(DataBarKind::Expanded { segments: args.count(5, 22).unwrap_or(22) }), elements(linear), 34),
-        7 => (Symbology::UpcA, digits(11)?, 74),
-        8 => (Symbology::UpcE, Token::bytes(upc_e(order, linear)?), 74),
-        9 => (Symbology::Ean13, digits(12)?, 74),
-        10 => (Symbology::Ean8, digits(7)?, 60),
+        7 => (Symbology::UpcA, retail(11), 74),
+        8 => (Symbology::UpcE, Token::bytes(upc_e(order, linear)), 74),
+        9 => (Symbology::Ean13, retail(12), 74),
+        10 => (Symbology::Ean8, retail(7), 60),
         _ => (Symbology::Code128, [vec![Token::Fnc1], elements(linear)].concat(), height),
     };
     if let Some(composite) = composite {

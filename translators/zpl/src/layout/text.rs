@@ -11,6 +11,8 @@ use crate::format::{Block, Direction, Extent, FieldSpec, TextSpec, Typeface};
 
 /// From one line of `^TB` to the next, in heights of a scalable font.
 const TEXT_BLOCK_LEADING: f64 = 1.26;
+/// From one tab stop to the next.
+const TAB_DOTS: f64 = 80.0;
 /// No text is laid out further than this, so that sums of a few distances cannot overflow.
 const FARTHEST: Dots = 1 << 24;
 
@@ -29,13 +31,13 @@ impl Sheet<'_> {
             text = text.to_uppercase();
         }
         if let Some(block) = &style.block {
-            return self.block(spec, style, block, &text, (height, ascent));
+            return self.block(spec, style, block, &text.replace('\t', " "), (height, ascent));
         }
-        text.retain(|character| !character.is_control());
+        text.retain(|character| !character.is_control() || (character == '\t' && style.direction == Direction::Across));
         if style.direction == Direction::Down {
             return self.column(spec, style, &text, (height, ascent));
         }
-        let width = self.width(style, &text);
+        let (columns, width) = self.tabulated(style, &text);
         // A turned line is held by its last dot, not by the edge after it.
         let length = if spec.anchor.right { width.round() as Dots } else { (width - 0.01) as Dots };
         let mut frame = self.frame(spec, spec.quarters, (length, height), ascent).moved(0, ascent);
@@ -46,7 +48,24 @@ impl Sheet<'_> {
             text = text.chars().rev().collect();
         }
         self.cover(frame, (length, -ascent));
-        self.line(spec, style, frame, &text, if spec.anchor.right { Align::Right } else { Align::Left })
+        let align = if spec.anchor.right { Align::Right } else { Align::Left };
+        for (part, along) in text.split('\t').zip(columns) {
+            self.line(spec, style, frame.moved(along, 0), part, align)?;
+        }
+        Ok(())
+    }
+
+    /// Where each part between tabs starts, and the width of the whole.
+    fn tabulated(&self, style: &TextSpec, text: &str) -> (Vec<Dots>, f64) {
+        let mut columns = Vec::new();
+        let mut end = 0.0_f64;
+        for part in text.split('\t') {
+            let next_stop = ((end / TAB_DOTS).floor() + 1.0) * TAB_DOTS;
+            let start = if columns.is_empty() { 0.0 } else { next_stop.min(FARTHEST.into()) };
+            columns.push(start as Dots);
+            end = start + self.width(style, part);
+        }
+        (columns, end)
     }
 
     /// Upright characters, one below the other.
@@ -149,11 +168,10 @@ impl Sheet<'_> {
     }
 
     fn advance(&self, style: &TextSpec, character: char) -> f64 {
-        let gap = if matches!(style.typeface, Typeface::Drawn(_)) { style.gap } else { 0 };
-        self.width(style, character.encode_utf8(&mut [0; 4])) + f64::from(gap)
+        self.width(style, character.encode_utf8(&mut [0; 4]))
     }
 
-    /// In dots.
+    /// In dots, with the gap of `^FP` after each character.
     fn width(&self, style: &TextSpec, text: &str) -> f64 {
         let width = match &style.typeface {
             Typeface::Drawn(font) => {

@@ -8,6 +8,9 @@ use crate::format::{
 };
 use crate::syntax::{Arguments, Command, unescape};
 
+/// The widest module that `^BY` takes.
+const MOST_MODULE: Dots = 10;
+
 /// The field that is being described.
 #[derive(Default)]
 pub struct Draft {
@@ -63,6 +66,9 @@ fn field_number(data: &[u8]) -> i32 {
 
 impl Machine {
     pub(super) fn field_command(&mut self, args: &Arguments) -> Outcome {
+        if !matches!(args.name(), "^FS" | "^FR") {
+            self.end_picture(args)?;
+        }
         let (data, draft) = (&args.command.data, &mut self.format.draft);
         match args.name() {
             "^FS" => return self.end_field(args),
@@ -98,9 +104,27 @@ impl Machine {
         Ok(())
     }
 
-    pub(super) fn barcode_command(&mut self, args: &Arguments) {
+    pub(super) fn barcode_command(&mut self, args: &Arguments) -> Outcome {
+        self.end_picture(args)?;
+        // The manual does not say so, but on a ZD621 this magnification is the module of later barcodes.
+        if args.name() == "^BQ"
+            && let Some(magnification @ 1..) = self.dots(&Arguments::new(args.command), 2)
+        {
+            self.setup.bars.module = magnification.min(MOST_MODULE);
+        }
         self.format.draft.barcode = Some(args.command.clone());
         self.format.draft.position.get_or_insert(args.command.position);
+        Ok(())
+    }
+
+    /// Drivers put no `^FS` after a picture, so whatever describes another field ends it. Its origin stays in force.
+    pub(super) fn end_picture(&mut self, args: &Arguments) -> Outcome {
+        if matches!(self.format.draft.kind, Some(Kind::Image(_))) {
+            let anchor = self.format.draft.anchor;
+            self.end_field(args)?;
+            self.format.draft.anchor = anchor;
+        }
+        Ok(())
     }
 
     fn place(&mut self, args: &Arguments) -> Outcome {

@@ -12,6 +12,7 @@ use crate::transfer;
 
 impl Machine {
     pub(super) fn graphic_command(&mut self, args: &Arguments) -> Outcome {
+        self.end_picture(args)?;
         let kind = match args.name() {
             "^GB" | "^GC" | "^GD" | "^GE" => Some(self.shape(args)),
             "^GF" => {
@@ -37,7 +38,7 @@ impl Machine {
                 None
             }
         };
-        if matches!(self.format.draft.kind, Some(Kind::Shape { .. } | Kind::Image(_))) {
+        if matches!(self.format.draft.kind, Some(Kind::Shape { .. })) {
             args.warn("missing-separator", "the field already has a graphic, which this one replaces");
         }
         self.format.draft.kind = kind;

@@ -109,7 +109,7 @@ impl Machine {
         match commands::handling(args.command.name) {
             Some(Handling::Format) => self.format_command(args)?,
             Some(Handling::Field) => self.field_command(args)?,
-            Some(Handling::Barcode) => self.barcode_command(args),
+            Some(Handling::Barcode) => self.barcode_command(args)?,
             Some(Handling::Graphic) => self.graphic_command(args)?,
             Some(Handling::Storage) => self.storage_command(args)?,
             Some(Handling::Font) => self.font_command(args),

@@ -1,6 +1,6 @@
 //! Cuts a stream into commands. It looks at each byte once, however the stream arrives.
 
-use label::{Diagnostic, Input, Limits, Position};
+use label::{Diagnostic, Input, Limits, Position, pjl};
 
 use super::{Arguments, Command, Name, Request, excerpt};
 use crate::commands;
@@ -8,7 +8,13 @@ use crate::commands;
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
 const SI: u8 = 0x0f;
+/// A printer takes these three for the tilde, the caret and the comma, whichever marks are set.
 const DLE: u8 = 0x10;
+const RS: u8 = 0x1e;
+const US: u8 = 0x1f;
+const ESC: u8 = 0x1b;
+/// Editors put a few bytes of their own for the DLE that opens a driver's preamble, and a byte order mark before it.
+const DAMAGED_PREAMBLE_BYTES: usize = 16;
 /// How much of a line outside any command is kept: enough for a Set-Get-Do request.
 const STRAY_BYTES: usize = 1024;
 
@@ -38,12 +44,16 @@ pub struct Scanner {
     state: State,
     /// The format began with STX, so SI stands for `^FS` and ETX for `^XZ`.
     terse: bool,
+    /// The command that is being read began with RS or DLE.
+    by_control_byte: bool,
 }
 
 enum State {
     Between,
     /// Bytes that belong to no command.
     Stray(Vec<u8>, Position),
+    /// So many more bytes of a driver's record.
+    Record(usize),
     Name(Vec<u8>, Position),
     Body(Body),
 }
@@ -53,6 +63,8 @@ struct Body {
     end: End,
     most: usize,
     too_long: bool,
+    /// RS, DLE and US are data here: they are separators in barcodes, and halves of characters in UTF-16.
+    keeps_control_bytes: bool,
 }
 
 /// What ends a command, besides the next prefix.
@@ -71,7 +83,7 @@ enum End {
 }
 
 impl Body {
-    fn new(command: Command, limits: &Limits) -> Body {
+    fn new(command: Command, by_control_byte: bool, limits: &Limits) -> Body {
         let (mut most, name) = (limits.line_bytes, command.name.as_str());
         if matches!(name, "^GF" | "~DG" | "~DY" | "~DU" | "~DB" | "~DE" | "~DS" | "~DT") {
             most = limits.download_bytes;
@@ -86,7 +98,13 @@ impl Body {
             _ if command.name.is_control() && most == limits.line_bytes => End::Line,
             _ => End::Prefix,
         };
-        Body { command, end, most, too_long: false }
+        let keeps_control_bytes = !by_control_byte && matches!(name, "^FD" | "^FV" | "^SN" | "^HV");
+        Body { command, end, most, too_long: false, keeps_control_bytes }
+    }
+
+    /// Whether RS or DLE with this name after it is the next command.
+    fn yields_to(&self, name: Name) -> bool {
+        if self.keeps_control_bytes { name.as_str() == "^FS" } else { commands::handling(name).is_some() }
     }
 
     fn keep(&mut self, bytes: &[u8]) {
@@ -122,9 +140,14 @@ fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\r' | b'\n')
 }
 
+/// The name that RS or DLE and two more bytes stand for.
+fn name_after(prefix: u8, first: u8, second: u8) -> Name {
+    Name::new([if prefix == RS { b'^' } else { b'~' }, first, second])
+}
+
 impl Scanner {
     pub fn new(marks: Marks, limits: Limits) -> Scanner {
-        Scanner { marks, limits, state: State::Between, terse: false }
+        Scanner { marks, limits, state: State::Between, terse: false, by_control_byte: false }
     }
 
     /// `None` once the input has run dry.
@@ -133,12 +156,23 @@ impl Scanner {
             match std::mem::replace(&mut self.state, State::Between) {
                 State::Between => self.state = self.begin(input)?,
                 State::Stray(mut bytes, position) => {
-                    if !self.read_stray(&mut bytes, input) {
+                    let is_whole = self.read_stray(&mut bytes, input);
+                    let may_be_preamble = bytes.ends_with(b"CT") && bytes.len() <= DAMAGED_PREAMBLE_BYTES;
+                    if !is_whole || (may_be_preamble && input.rest() == b"~" && !input.is_ended()) {
                         self.state = State::Stray(bytes, position);
                         return None;
                     }
-                    if let Some(item) = stray_item(&bytes, position) {
+                    if may_be_preamble && input.rest().starts_with(b"~~") {
+                        self.state = self.body(*b"~CT", position);
+                    } else if let Some(item) = stray_item(&bytes, position) {
                         return Some(item);
+                    }
+                }
+                State::Record(length) => {
+                    let left = length - input.consume(length).len();
+                    if left > 0 {
+                        self.state = State::Record(left);
+                        return None;
                     }
                 }
                 State::Name(mut name, position) => {
@@ -162,20 +196,34 @@ impl Scanner {
 
     fn body(&self, name: [u8; 3], position: Position) -> State {
         let command = Command { name: Name::new(name), data: Vec::new(), delimiter: self.marks.delimiter, position };
-        State::Body(Body::new(command, &self.limits))
+        State::Body(Body::new(command, self.by_control_byte, &self.limits))
     }
 
     fn begin(&mut self, input: &mut Input) -> Option<State> {
         let blanks = input.rest().iter().take_while(|&&byte| byte <= b' ' && !self.may_begin(byte)).count();
         input.consume(blanks);
+        match pjl::start(input.rest(), input.is_ended()) {
+            pjl::Start::Command(length) => {
+                input.consume(length);
+                return Some(State::Between);
+            }
+            pjl::Start::Undecided => return None,
+            _ => {}
+        }
         let position = input.position();
+        self.by_control_byte = matches!(input.rest(), [RS | DLE, ..]);
         let state = match *input.rest() {
             [] => return None,
             [byte, ..] if byte == self.marks.format => State::Name(vec![b'^'], position),
             [byte, ..] if byte == self.marks.control => State::Name(vec![b'~'], position),
-            [STX | DLE] if !input.is_ended() => return None,
-            // Drivers open with DLE CT~ in case the printer is set to control characters as prefixes.
-            [DLE, b'C', ..] => State::Name(vec![b'~'], position),
+            [STX | DLE | RS] | [DLE | RS, _] if !input.is_ended() => return None,
+            [prefix @ (DLE | RS), a, b, ..] if commands::handling(name_after(prefix, a, b)).is_some() => {
+                State::Name(vec![name_after(prefix, a, b).bytes()[0]], position)
+            }
+            // Zebra's Windows driver puts records of its own between formats: a kind, a length and binary data.
+            [ESC, b'#', b'#', _, low, high, ..] => State::Record(5 + usize::from(u16::from_le_bytes([low, high]))),
+            [ESC, b'#'] | [ESC, b'#', b'#', ..] if !input.is_ended() => return None,
+            [RS | ESC, ..] => State::Between,
             [STX, next, ..] if next == self.marks.format || is_line_end(next) => {
                 self.terse = true;
                 self.body(*b"^XA", position)
@@ -189,7 +237,7 @@ impl Scanner {
     }
 
     fn may_begin(&self, byte: u8) -> bool {
-        self.is_prefix(byte) || byte == STX || byte == DLE
+        self.is_prefix(byte) || matches!(byte, STX | DLE | RS | ESC)
     }
 
     fn is_prefix(&self, byte: u8) -> bool {
@@ -205,7 +253,7 @@ impl Scanner {
         let end = input.rest().iter().position(|&byte| {
             seen += 1;
             quoted ^= is_request && byte == b'"' && seen <= room;
-            is_line_end(byte) || (!quoted && self.is_prefix(byte))
+            is_line_end(byte) || (!quoted && (self.is_prefix(byte) || matches!(byte, DLE | RS)))
         });
         let passed = input.consume(end.unwrap_or(usize::MAX));
         bytes.extend_from_slice(&passed[..passed.len().min(room)]);
@@ -228,7 +276,7 @@ impl Scanner {
     fn true_length(&self, count: usize, input: &Input) -> Option<usize> {
         let (data, after) = input.rest().split_at(count.min(input.rest().len()));
         let after = &after[after.iter().take(4).take_while(|&&byte| is_line_end(byte)).count()..];
-        let separator = [self.marks.format, b'F', b'S'];
+        let separator = [if self.by_control_byte { RS } else { self.marks.format }, b'F', b'S'];
         if self.terse || after.starts_with(&separator) {
             return Some(count);
         }
@@ -236,12 +284,12 @@ impl Scanner {
         is_known.then(|| data.windows(3).position(|three| three == separator).unwrap_or(count))
     }
 
-    /// The bytes before the first line end or prefix. Pictures are long, so they are passed sixteen at a time.
+    /// The bytes before the first control byte or prefix. Pictures are long, so they are passed sixteen at a time.
     fn plain_length(&self, bytes: &[u8]) -> usize {
         let may_end = |byte: u8| (byte < b' ') | (byte == self.marks.format) | (byte == self.marks.control);
         let is_plain = |chunk: &&[u8; 16]| !chunk.iter().fold(false, |found, &byte| found | may_end(byte));
         let passed = 16 * bytes.as_chunks().0.iter().take_while(is_plain).count();
-        passed + bytes[passed..].iter().take_while(|&&byte| !is_line_end(byte) && !self.is_prefix(byte)).count()
+        passed + bytes[passed..].iter().take_while(|&&byte| !may_end(byte)).count()
     }
 
     /// Whether the command is complete.
@@ -271,6 +319,12 @@ impl Scanner {
                     _ => body.keep_one(byte),
                 },
                 [byte, ..] if self.is_prefix(byte) => return true,
+                [prefix @ (RS | DLE), ref name @ ..] => match *name {
+                    [a, b, ..] if body.yields_to(name_after(prefix, a, b)) => return true,
+                    [] | [_] if !input.is_ended() => return false,
+                    _ => body.keep_one(prefix),
+                },
+                [US, ..] if !body.keeps_control_bytes => body.keep_one(self.marks.delimiter),
                 [byte, ..] => body.keep_one(byte),
             }
             input.consume(1);

@@ -26,6 +26,7 @@ pub fn spell(code: &Barcode, symbol: &Symbol, spot: Spot, caption: Option<bool>)
     let (command, data) = match code.symbology {
         Symbology::Code128 => match invocations(&code.data) {
             Some(data) => (format!("^BC{turn},{bars},N,N"), data),
+            None if data.contains(&b'>') => return Err("printers differ on what > means in mode A"),
             None => (format!("^BC{turn},{bars},N,A"), data),
         },
         Symbology::Code39 { full_ascii: true } => (format!("^B3{turn},N,{bars}"), spelt(&data, b"$%/+")),

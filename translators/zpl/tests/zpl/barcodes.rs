@@ -88,7 +88,7 @@ fn a_full_carrier_message_fits_maxicode() {
 
 #[test]
 fn data_that_a_symbology_cannot_hold_fails_that_label_alone() {
-    let output = send("^XA^BEN^FD12AB^FS^XZ^XA^FDnext^FS^XZ");
+    let output = send("^XA^BRN,1^FD12AB^FS^XZ^XA^FDnext^FS^XZ");
     assert_eq!((output.codes(Severity::Error), output.texts()), (vec!["barcode-data"], vec!["next".to_owned()]));
 }
 

@@ -1,7 +1,9 @@
 //! ZPL through the crate's public interface. Expected values are worked out from the language's rules.
 
 mod barcodes;
+mod drivers;
 mod fields;
+mod firmware;
 mod printer;
 mod software;
 mod state;
