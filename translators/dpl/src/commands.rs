@@ -65,6 +65,8 @@ const COMMANDS: &[(Level, Family, Arguments, &str)] = &[
     (Level::System, Family::NoEffect, Digits(4), "f M O Kf"),
     (Level::System, Family::NoEffect, Characters(1), "S"),
     (Level::System, Family::NoEffect, Line, "z"),
+    // Citizen's additions, which set up its mechanism.
+    (Level::System, Family::NoEffect, Line, "ESC"),
     (Level::System, Family::Unsupported, Nothing, "J P T Y Z KC"),
     (Level::System, Family::Unsupported, Line, "KD"),
     (Level::Format, Family::Printing, Nothing, "E X"),

@@ -110,6 +110,8 @@ pub struct Pen {
     pub bold: bool,
     pub italic: bool,
     pub underline: bool,
+    /// `FA+`: text may hold tags that change its style.
+    pub has_tags: bool,
 }
 
 impl Pen {
@@ -125,6 +127,7 @@ impl Pen {
             bold: false,
             italic: false,
             underline: false,
+            has_tags: false,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod figure;
 mod symbol;
+mod tags;
 mod text;
 mod variables;
 
@@ -96,7 +97,7 @@ fn draw(
         _ if let Some(Object::BitmapFont(font)) = &record.object => {
             Ok(text::pictured(record, font.draw(value, dots_left).ok_or_else(|| too_many_dots(record))?, grid))
         }
-        b'0'..=b':' => text::draw(record, value, grid, warnings),
+        _ if record.header.is_text() => text::draw(record, value, grid, warnings),
         b'X' => figure::shape(record, value, grid),
         b'Y' => figure::image(record, value, grid),
         _ => return symbol::draw(record, value, grid, warnings),

@@ -7,6 +7,7 @@ use label::{
     Style, Text,
 };
 
+use super::tags::{self, Change};
 use super::{Drawn, Piece, figure};
 use crate::fonts::{self, BitmapFont, SCALABLE, SMOOTH_POINTS};
 use crate::format::{Attribute, Record};
@@ -16,6 +17,8 @@ use crate::syntax::{from_hex, number, quoted};
 
 /// The slant of italic letters, in degrees.
 const ITALIC: i8 = 12;
+/// Far wider than any label, and narrow enough for the widths of a record's runs to be added.
+const WIDEST_RUN: Dots = 1 << 20;
 
 pub(super) fn draw(
     record: &Record,
@@ -23,9 +26,77 @@ pub(super) fn draw(
     grid: Resolution,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Drawn, Diagnostic> {
+    let words = decode(record, value)?;
+    if record.pen.has_tags {
+        return tagged(record, &words, grid, warnings);
+    }
+    Ok(attributed(set(record, words, grid, warnings)?, record.pen.attribute, grid))
+}
+
+/// Text in its font, with the height of its cells above and below the baseline.
+struct Line {
+    text: Text,
+    ascent: Dots,
+    descent: Dots,
+}
+
+/// The runs between tags stand side by side, on the baseline that the record has without them.
+fn tagged(record: &Record, words: &str, grid: Resolution, warnings: &mut Vec<Diagnostic>) -> Result<Drawn, Diagnostic> {
+    let baseline = set(record, String::new(), grid, warnings)?.descent;
+    let mut styled = record.clone();
+    styled.pen.align = Align::Left;
+    let mut lines = Vec::new();
+    for run in tags::runs(words) {
+        run.changes.into_iter().for_each(|change| restyle(&mut styled, change, warnings));
+        if !run.text.is_empty() {
+            lines.push(set(&styled, run.text, grid, warnings)?);
+        }
+    }
+    let width = |line: &Line| grid.dots(raster::text_width(&line.text, grid)).min(WIDEST_RUN);
+    let mut along = left_edge(record.pen.align, lines.iter().map(width).sum());
+    let mut whole = Drawn::default();
+    for line in lines {
+        let advance = width(&line);
+        let up = baseline - line.descent;
+        let Drawn { pieces, bounds: [left, bottom, right, top] } = attributed(line, record.pen.attribute, grid);
+        let moved = |piece: Piece| Piece { along: piece.along + along, up: piece.up + up, ..piece };
+        whole.pieces.extend(pieces.into_iter().map(moved));
+        let [l, b, r, t] = whole.bounds;
+        whole.bounds = [l.min(left + along), b.min(bottom + up), r.max(right.saturating_add(along)), t.max(top + up)];
+        along += advance;
+    }
+    Ok(whole)
+}
+
+fn restyle(record: &mut Record, change: Change, warnings: &mut Vec<Diagnostic>) {
+    // Only a scalable font has a height and a width to replace.
+    let mut resize = |start: usize, points: u16| {
+        if let Some(size) = record.scale.get_mut(start..start + 4) {
+            size.copy_from_slice(format!("P{:03}", points.min(999)).as_bytes());
+        }
+    };
+    match change {
+        Change::Height(points) => resize(0, points),
+        Change::Width(points) => resize(4, points),
+        Change::Bold(on) => record.pen.bold = on,
+        Change::Italic(on) => record.pen.italic = on,
+        Change::Underline(on) => record.pen.underline = on,
+        Change::Angle(0) => {}
+        Change::Angle(_) => warn_once(warnings, record.warning("unsupported-command", "FR does not turn the baseline")),
+    }
+}
+
+/// What many records of a label have in common is said at the first.
+fn warn_once(warnings: &mut Vec<Diagnostic>, warning: Diagnostic) {
+    if !warnings.iter().any(|earlier| earlier.message == warning.message) {
+        warnings.push(warning);
+    }
+}
+
+fn set(record: &Record, words: String, grid: Resolution, warnings: &mut Vec<Diagnostic>) -> Result<Line, Diagnostic> {
     let (header, pen) = (&record.header, &record.pen);
     let (across, down) = (header.across.max(1), header.down.max(1));
-    let mut text = Text::new(decode(record, value)?, Font::outline(Face::Sans, Length::ZERO));
+    let mut text = Text::new(words, Font::outline(Face::Sans, Length::ZERO));
     text.align = pen.align;
     let (ascent, descent) = if let number @ b'0'..=b'8' = header.id[0] {
         let (font, down) = (BitmapFont::new(number - b'0', grid), down * pen.dot.1);
@@ -43,11 +114,11 @@ pub(super) fn draw(
         let metrics = raster::font_metrics(&text.font);
         (grid.dots(metrics.ascent), grid.dots(metrics.descent))
     };
-    Ok(attributed(text, pen.attribute, ascent, descent, grid))
+    Ok(Line { text, ascent, descent })
 }
 
 /// The record's position is the bottom of the character cells.
-fn attributed(mut text: Text, attribute: Attribute, ascent: Dots, descent: Dots, grid: Resolution) -> Drawn {
+fn attributed(Line { mut text, ascent, descent }: Line, attribute: Attribute, grid: Resolution) -> Drawn {
     let (width, height) = (grid.dots(raster::text_width(&text, grid)), ascent + descent);
     let left = left_edge(text.align, width);
     let mut pieces = Vec::from_iter(wiped_cells(attribute, left, (width, height), grid));
@@ -100,13 +171,14 @@ fn decode(record: &Record, value: &[u8]) -> Result<String, Diagnostic> {
             sets.double_byte(&bytes.ok_or_else(|| record.warning("bad-record", "the text is not hex; it is left out"))?)
         }
         _ if record.symbol_sets.is_none() => CodePage::UTF_8.decode(value),
-        (b'9' | b':', _) => sets.single_byte(value),
+        (b'9'.., _) => sets.single_byte(value),
         _ => bitmap_font_text(value),
     })
 }
 
 fn substitute(record: &Record) -> Diagnostic {
-    let message = format!("font {} is not in the printer; another takes its place", quoted(&record.header.size));
+    let name = if record.header.id == b"9" { &record.header.size[..] } else { &record.header.id };
+    let message = format!("font {} is not in the printer; another takes its place", quoted(name));
     record.warning("missing-font", message)
 }
 
@@ -117,11 +189,13 @@ fn smooth(record: &Record, warnings: &mut Vec<Diagnostic>) -> (Face, Length) {
         return (Face::Mono, fonts::points(15));
     }
     let resident = match size[0] {
-        b'A' => number(&size[1..]).filter(|&points| points > 0),
+        _ if record.header.id != b"9" => None,
+        // Citizen's drivers write C for the same sizes.
+        b'A' | b'C' => number(&size[1..]).filter(|&points| points > 0),
         _ => number(&size).and_then(|index| SMOOTH_POINTS.get(index as usize).copied()),
     };
     let points = resident.unwrap_or_else(|| {
-        warnings.push(substitute(record));
+        warn_once(warnings, substitute(record));
         number(&size[1..]).filter(|&points| points > 0 && size[0].is_ascii_alphabetic()).unwrap_or(10)
     });
     (Face::Sans, fonts::points(points))
@@ -139,7 +213,7 @@ fn scalable(
         (Some(Object::Font(file)), _) => (Face::Downloaded(file.clone()), false, false),
         (_, Some((_, face, bold, italic))) => (face, bold, italic),
         _ => {
-            warnings.push(substitute(record));
+            warn_once(warnings, substitute(record));
             (Face::Sans, false, false)
         }
     };

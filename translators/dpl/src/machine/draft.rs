@@ -24,20 +24,16 @@ impl Draft {
     }
 
     fn set_styles(&mut self, command: &Command) -> Outcome {
-        let mut outcome = Ok(());
         for pair in command.arguments.trim_ascii().chunks(2) {
             match *pair {
                 [b'B', sign @ (b'+' | b'-')] => self.pen.bold = sign == b'+',
                 [b'I', sign @ (b'+' | b'-')] => self.pen.italic = sign == b'+',
                 [b'U', sign @ (b'+' | b'-')] => self.pen.underline = sign == b'+',
-                [b'A', b'-'] => {}
-                [b'A', b'+'] => {
-                    outcome = Err(command.warning("unsupported-command", "styles inside data print as text"))
-                }
-                _ => return Err(command.expected("B, I or U with + or -")),
+                [b'A', sign @ (b'+' | b'-')] => self.pen.has_tags = sign == b'+',
+                _ => return Err(command.expected("A, B, I or U with + or -")),
             }
         }
-        outcome
+        Ok(())
     }
 
     fn add_counter(&mut self, command: &Command) -> Outcome {

@@ -101,7 +101,11 @@ impl Codes {
         let stops = |byte| self.ends_line(byte) || self.starts_command(byte);
         let length = if stops(first) { 0 } else { 1 + usize::from(level == Level::System && first == b'K') };
         let (rest, name) = take(length).parse(input)?;
-        let name = if name == b"@" && level == Level::Format { b"^" } else { name };
+        let name: &[u8] = match (level, name) {
+            (Level::Format, b"@") => b"^",
+            (Level::System, [ESC]) => b"ESC",
+            _ => name,
+        };
         let digits = |most| verify(up_to(most, |b: u8| b.is_ascii_digit()), |d: &[u8]| !d.is_empty());
         let (rest, arguments) = match look_up(level, name).map(|(_, arguments)| arguments) {
             Some(Arguments::Nothing) => (rest, &rest[..0]),

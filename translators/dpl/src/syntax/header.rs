@@ -68,7 +68,12 @@ impl Header {
     }
 
     pub fn is_barcode(&self) -> bool {
-        !matches!(self.id[0], b'0'..=b':' | b'X' | b'Y')
+        !self.is_text() && !matches!(self.id[0], b'X' | b'Y')
+    }
+
+    /// Argox numbers its further fonts with the characters that follow 9.
+    pub fn is_text(&self) -> bool {
+        matches!(self.id[0], b'0'..=b'@')
     }
 
     /// Whether it is a barcode that holds digits alone.

@@ -1,6 +1,6 @@
 //! Takes items from the input as they become whole.
 
-use label::{Diagnostic, Input, Limits, Position};
+use label::{Diagnostic, Input, Limits, Position, pjl};
 
 use super::grammar::{Codes, Token};
 use super::transfer::Transfer;
@@ -47,6 +47,14 @@ impl Scanner {
                 State::Between => {}
             }
             self.state = State::Between;
+            match pjl::start(input.rest(), input.is_ended()) {
+                pjl::Start::Command(length) if !in_format => {
+                    input.consume(length);
+                    continue;
+                }
+                pjl::Start::Undecided if !in_format => return None,
+                _ => {}
+            }
             match *input.rest().first()? {
                 b'|' if self.codes.alternate => {
                     self.codes.bar = true;
