@@ -1,6 +1,7 @@
 //! Picture files: the formats that printers take, and the ones that people look at.
 
 mod gem;
+mod indexed_tiff;
 mod output;
 mod scanlines;
 
@@ -89,6 +90,9 @@ impl Grey {
 }
 
 fn decode_common(bytes: &[u8], declared: image::ImageFormat, most_dots: usize) -> Result<Grey, ImageError> {
+    if indexed_tiff::is_one(bytes) {
+        return indexed_tiff::decode(bytes, most_dots);
+    }
     let mut reader =
         image::ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).unwrap_or(declared));
     let mut limits = image::Limits::default();
@@ -109,8 +113,11 @@ fn decode_pcx(bytes: &[u8], most_dots: usize) -> Result<Grey, ImageError> {
     check_size(width, height, most_dots)?;
     let mut colours = vec![0; width * height * 3];
     reader.read_rgb_pixels(&mut colours).map_err(broken)?;
-    let level = |rgb: &[u8]| ((u32::from(rgb[0]) * 2 + u32::from(rgb[1]) * 7 + u32::from(rgb[2])) / 10) as u8;
-    Ok(Grey { width, levels: colours.chunks_exact(3).map(level).collect() })
+    Ok(Grey { width, levels: colours.as_chunks().0.iter().copied().map(grey_level).collect() })
+}
+
+fn grey_level([red, green, blue]: [u8; 3]) -> u8 {
+    ((u32::from(red) * 2 + u32::from(green) * 7 + u32::from(blue)) / 10) as u8
 }
 
 /// 576 by 720 dots in PackBits runs after a header of 512 bytes, which a MacBinary header of 128 may precede.

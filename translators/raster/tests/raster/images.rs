@@ -91,3 +91,46 @@ fn a_pdf_has_true_page_sizes_and_offsets() {
             .all(|(&offset, number)| file[offset..].starts_with(format!("{number} 0 obj").as_bytes()))
     );
 }
+
+/// A TIFF file of 3 by 2 dots in one strip, laid out as TIFF 6.0 says.
+fn small_tiff(big_endian: bool, [bits, compression, photometric]: [u16; 3], map: &[u16], strip: &[u8]) -> Vec<u8> {
+    let short = |value: u16| if big_endian { value.to_be_bytes() } else { value.to_le_bytes() };
+    let long = |value: usize| if big_endian { (value as u32).to_be_bytes() } else { (value as u32).to_le_bytes() };
+    let map_start = 8 + strip.len();
+    let mut file = [if big_endian { *b"MM\0*" } else { *b"II*\0" }, long(map_start + 2 * map.len())].concat();
+    file.extend(strip);
+    file.extend(map.iter().copied().flat_map(short));
+    let tags = [256, 257, 258, 259, 262, 273, 278, 279];
+    file.extend(short(tags.len() as u16 + u16::from(!map.is_empty())));
+    for (tag, value) in tags.into_iter().zip([3, 2, bits, compression, photometric, 8, 2, strip.len() as u16]) {
+        file.extend([&short(tag)[..], &short(3), &long(1), &short(value), &[0, 0]].concat());
+    }
+    if !map.is_empty() {
+        file.extend([&short(320)[..], &short(3), &long(map.len()), &long(map_start)].concat());
+    }
+    file.extend([0; 4]);
+    file
+}
+
+#[test]
+fn a_tiff_may_have_a_palette_or_sixteen_greys() {
+    // Colour 2 is black, and all others are white.
+    let map = |count: usize| (0..3 * count).map(|at| if at % count == 2 { 0 } else { 0xffff }).collect::<Vec<_>>();
+    let expected = Bitmap::from_fn(3, 2, |x, y| (x + y) % 2 == 0);
+    for big_endian in [false, true] {
+        for file in [
+            small_tiff(big_endian, [8, 1, 3], &map(256), &[2, 0, 2, 9, 2, 255]),
+            small_tiff(big_endian, [4, 1, 3], &map(16), &[0x20, 0x20, 0x12, 0xf0]),
+            small_tiff(big_endian, [4, 32773, 3], &map(16), &[0xff, 0x20, 1, 0x12, 0xf0]),
+            small_tiff(big_endian, [4, 1, 1], &[], &[0x0f, 0x00, 0xf0, 0xf0]),
+            small_tiff(big_endian, [4, 1, 0], &[], &[0xf0, 0xf0, 0x0f, 0x00]),
+        ] {
+            assert_eq!(decode_image(&file, ImageFormat::Tiff, 100, 0).as_ref(), Ok(&expected));
+            assert_eq!(decode_image(&file, ImageFormat::Tiff, 5, 0), Err(ImageError::TooLarge(3, 2)));
+            for length in 0..file.len() - 4 {
+                assert!(decode_image(&file[..length], ImageFormat::Tiff, 100, 0).is_err());
+            }
+        }
+    }
+    assert!(decode_image(&small_tiff(false, [8, 1, 3], &map(16), &[0; 6]), ImageFormat::Tiff, 100, 0).is_err());
+}
