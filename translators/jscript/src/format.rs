@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use label::{Database, Face, Field, FileName, Length, Point, Position, Rotation, Settings, Size};
+use label::{CodePage, Database, Face, Field, FileName, Length, Point, Position, Rotation, Settings, Size};
 
 use crate::content::Table;
 use crate::fault::{Fault, Outcome, quoted};
@@ -41,6 +41,7 @@ pub struct Extensions {
     pub database: Option<Database>,
     pub log: Option<FileName>,
     pub counter: Option<FileName>,
+    pub tag_code_page: Option<CodePage>,
 }
 
 #[derive(Clone)]

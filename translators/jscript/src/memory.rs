@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Bitmap, Downloads, Environment, FileName, FontFile};
+use label::{Bitmap, Downloads, Drive, DrivePath, Environment, FontFile};
 use raster::{GemRows, ImageError, ImageFormat};
 
 use crate::fault::{Fault, Outcome, quoted};
@@ -19,8 +19,6 @@ const PICTURES: [(&str, Option<ImageFormat>); 8] = [
     ("asc", None),
 ];
 
-/// Every drive of a real printer leads to the one storage.
-const DRIVES: [&str; 10] = ["card", "iffs", "sd", "sdcard", "usbmem", "temp", "webdav", "cf", "cfext", "pccard"];
 pub const FOLDERS: [&str; 4] = ["fonts", "images", "labels", "misc"];
 
 /// The type that commands give a file, as its extension in lower case.
@@ -60,29 +58,30 @@ impl FileType {
     }
 
     /// The file that a command means by `path`.
-    pub fn file(&self, path: &str) -> Outcome<FileName> {
+    pub fn file(&self, path: &str) -> Outcome<DrivePath> {
         let folder = match self.extension() {
             "ttf" => "fonts",
             _ if self.is_picture() => "images",
             _ if self.is_label() => "labels",
             _ => "misc",
         };
-        let name = without_drive(path);
+        let (drive, name) = split_drive(path);
         let complete = name.to_ascii_lowercase().ends_with(&format!(".{}", self.0))
             || (matches!(self.extension(), "sqlite3" | "db" | "res") && name.contains('.'));
         let name = if complete { name.to_owned() } else { format!("{name}.{}", self.0) };
-        FileName::new(folder, &name).map_err(|_| Fault::parameter(format!("{} is not a file name", quoted(path))))
+        DrivePath::new(drive, folder, &name)
+            .map_err(|_| Fault::parameter(format!("{} is not a file name", quoted(path))))
     }
 }
 
-fn without_drive(path: &str) -> &str {
-    let mut path = path.trim();
-    if let Some((drive, rest)) = path.strip_prefix('/').and_then(|path| path.split_once('/'))
-        && DRIVES.contains(&drive.to_ascii_lowercase().as_str())
-    {
-        path = rest.split_once('/').filter(|(folder, _)| FOLDERS.contains(folder)).map_or(rest, |(_, name)| name);
-    }
-    path
+/// The drive that a path names, and the name of its file.
+pub fn split_drive(path: &str) -> (Option<Drive>, &str) {
+    let path = path.trim();
+    let parts = path.strip_prefix('/').map(|path| path.split_once('/').unwrap_or((path, "")));
+    let Some((drive, rest)) = parts.and_then(|(drive, rest)| Some((Drive::named(drive)?, rest))) else {
+        return (None, path);
+    };
+    (Some(drive), rest.split_once('/').filter(|(folder, _)| FOLDERS.contains(folder)).map_or(rest, |(_, name)| name))
 }
 
 #[derive(Clone, Default)]
@@ -92,7 +91,7 @@ pub struct Memory {
 }
 
 pub fn key(name: &str) -> String {
-    without_drive(name).to_uppercase()
+    split_drive(name).1.to_uppercase()
 }
 
 impl From<ImageError> for Fault {
@@ -132,7 +131,7 @@ impl Memory {
     /// Loads a picture or a font from the card. `false` if it is not there.
     pub fn load(&mut self, kind: &FileType, name: &str, env: &Environment) -> Outcome<bool> {
         for kind in kind.family() {
-            if let Some(bytes) = env.storage.read(&kind.file(name)?)? {
+            if let Some(bytes) = kind.file(name)?.read(&*env.storage)? {
                 return self.keep(&kind, name, &bytes, 0, env).map(|()| true);
             }
         }

@@ -34,10 +34,25 @@ impl Country {
         word(self.names, 6 + month as usize)
     }
 
+    pub fn short_weekday(self, day: Weekday, letters: usize) -> &'static str {
+        shortened(self.weekday(day), letters, self.names.split(' ').take(7))
+    }
+
+    pub fn short_month(self, month: i8) -> &'static str {
+        shortened(self.month(month), 3, self.names.split(' ').skip(7))
+    }
+
     pub fn jalali_month(self, month: i64) -> String {
         let names = if matches!(self.code, "IR" | "EG") { JALALI_MONTHS } else { JALALI_MONTHS_IN_LATIN };
         word(names, month as usize - 1).to_owned()
     }
+}
+
+/// The first `letters` of a name, and more where it takes more to tell it from the others: `juin` and `juil`.
+fn shortened(name: &str, letters: usize, all: impl Iterator<Item = &'static str>) -> &str {
+    let shared = |other: &str| name.chars().zip(other.chars()).take_while(|(own, other)| own == other).count();
+    let length = all.filter(|other| *other != name).map(|other| shared(other) + 1).fold(letters, usize::max);
+    name.char_indices().nth(length).map_or(name, |(end, _)| &name[..end])
 }
 
 fn word(words: &'static str, index: usize) -> &'static str {
@@ -149,3 +164,23 @@ const CHINESE: &str = "星期一 星期二 星期三 星期四 星期五 星期�
 const JALALI_MONTHS: &str = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند";
 const JALALI_MONTHS_IN_LATIN: &str =
     "Farvardin Ordibehesht Khordad Tir Mordad Shahrivar Mehr Aban Azar Dey Bahman Esfand";
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn no_country_has_two_short_names_alike() {
+        for country in COUNTRIES {
+            let months: HashSet<_> = (1..=12).map(|month| country.short_month(month)).collect();
+            assert_eq!(months.len(), 12, "{}", country.code);
+            for letters in [2, 3] {
+                let week = Weekday::Monday.cycle_forward().take(7);
+                let days: HashSet<_> = week.map(|day| country.short_weekday(day, letters)).collect();
+                assert_eq!(days.len(), 7, "{}", country.code);
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Values from outside the label: dBASE files, SQL databases and the abc program.
 
-use label::{Database, Environment};
+use label::{Database, Environment, SqlValue};
 
 use super::prompts::no_record;
 use super::records::Record;
@@ -32,18 +32,19 @@ pub fn look_up(evaluator: &mut Evaluator, call: &Call) -> Result<String, Halt> {
 pub struct Statement {
     database: Database,
     parts: Vec<String>,
-    values: Vec<String>,
+    values: Vec<SqlValue>,
 }
 
 impl Statement {
     pub fn run(&self, environment: &Environment) -> Outcome<Option<Vec<String>>> {
         let databases = environment.databases.as_ref().ok_or_else(|| "no database is configured".to_owned());
-        let row = databases.and_then(|databases| databases.query(&self.database, &self.parts, &self.values));
+        let row = databases.and_then(|databases| databases.query_typed(&self.database, &self.parts, &self.values));
         row.map_err(|reason| Fault::new("database", reason))
     }
 }
 
 /// A `{field}` becomes a bound value. So does a whole quoted string that holds one, as in `LIKE '%{name}%'`.
+/// A printer pastes the field into the statement, so digits outside quotes are a number.
 fn statement(evaluator: &mut Evaluator, call: &Call, database: Database) -> Result<Statement, Halt> {
     let (mut parts, mut values) = (vec![String::new()], Vec::new());
     let sql = call.arguments.replace(['‘', '’'], "'");
@@ -60,13 +61,14 @@ fn statement(evaluator: &mut Evaluator, call: &Call, database: Database) -> Resu
         match (in_string, fields.is_empty()) {
             (true, true) => parts[part].push_str(&format!("'{}'", first.replace('\'', "''"))),
             (true, false) => {
-                values.push(fields.into_iter().zip(texts).fold(first, |whole, (field, text)| whole + &field + &text));
+                let whole = fields.into_iter().zip(texts).fold(first, |whole, (field, text)| whole + &field + &text);
+                values.push(SqlValue::Text(whole));
                 parts.push(String::new());
             }
             (false, _) => {
                 parts[part].push_str(&first);
                 parts.extend(texts);
-                values.extend(fields);
+                values.extend(fields.into_iter().map(SqlValue::unquoted));
             }
         }
         in_string = !in_string;

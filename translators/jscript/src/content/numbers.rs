@@ -191,8 +191,12 @@ pub fn serial(evaluator: &mut Evaluator, call: &Call) -> Result<String, Halt> {
     let first = i128::from_str_radix(start, base).ok();
     let number = first.and_then(|first| first.checked_add(i128::from(step) * i128::from(printed / each)));
     let number = number.ok_or_else(|| evaluator.refuse(call, format!("{} cannot start a counter", quoted(start))))?;
+    let width = start.trim_start_matches(['+', '-']).len();
+    // The manual's hexadecimal counter starts again after F. Of decimal ones it says no such thing.
+    let round = i128::from(base).checked_pow(width.max(evaluator.current.notation.digits) as u32);
+    let number = round.filter(|_| base != 10).map_or(number, |round| number.rem_euclid(round));
     let digits = written(number.unsigned_abs(), &DIGITS.chars().take(base as usize).collect::<Vec<_>>());
-    let (sign, width) = (if number < 0 { "-" } else { "" }, start.trim_start_matches(['+', '-']).len());
+    let sign = if number < 0 { "-" } else { "" };
     Ok(evaluator.current.notation.filled(&format!("{sign}{digits:0>width$}")))
 }
 

@@ -1,6 +1,6 @@
 //! What a label reads from and leaves in counter files, logs and its RFID tag.
 
-use label::{Diagnostic, Environment, FileName, TagBank, TagOperation};
+use label::{CodePage, Diagnostic, Environment, FileName, TagBank, TagOperation};
 
 use super::databases::Statement;
 use super::{Evaluator, Halt, Values};
@@ -8,7 +8,7 @@ use crate::fault::{Fault, Outcome};
 use crate::format::Format;
 use crate::syntax::Call;
 
-/// The simulated tag is blank, has this much memory, and this ISO 15693 identifier.
+/// The tag that previews read is blank, has this much memory, and this ISO 15693 identifier.
 const TAG_BYTES: usize = 8192;
 const TAG_ID: &str = "E004010000000001";
 
@@ -81,7 +81,7 @@ pub fn note(evaluator: &mut Evaluator, call: &Call, text: &str) -> Result<(), Ha
             return Ok(());
         }
         "WTAG" if call.has_colon => {
-            let mut data: Vec<u8> = text.chars().map(|character| character as u8).collect();
+            let mut data = tag_bytes(evaluator, call, text)?;
             let (offset, length) = span(evaluator, call, data.len())?;
             data.resize(length, 0);
             evaluator.values.tag.push(TagOperation::Write { bank: TagBank::User, offset, data });
@@ -92,6 +92,18 @@ pub fn note(evaluator: &mut Evaluator, call: &Call, text: &str) -> Result<(), Ha
     evaluator.changes_after(1);
     evaluator.values.records.extend(record.map(|record| (evaluator.current.index, record)));
     Ok(())
+}
+
+/// Text goes in the code page of `E RFID`. Without one, and in binary data, a character up to U+00FF is one byte.
+fn tag_bytes(evaluator: &Evaluator, call: &Call, text: &str) -> Result<Vec<u8>, Halt> {
+    let is_binary = evaluator.field().data.calls().any(|call| call.name.starts_with("BIN") || call.name == "BITFIELD");
+    let single_bytes = || text.chars().map(|character| u8::try_from(character).ok()).collect::<Option<Vec<u8>>>();
+    let bytes = match evaluator.context.format.extensions.tag_code_page {
+        Some(page) if is_binary => single_bytes().or_else(|| page.encode(text)),
+        Some(page) => page.encode(text),
+        None => single_bytes().or_else(|| CodePage::WINDOWS_1252.encode(text)),
+    };
+    bytes.ok_or_else(|| evaluator.refuse(call, "the tag's code page lacks a character; E RFID names one with C:"))
 }
 
 fn span(evaluator: &mut Evaluator, call: &Call, usual_length: usize) -> Result<(usize, usize), Halt> {
@@ -119,7 +131,11 @@ pub fn read_tag(evaluator: &mut Evaluator, call: &Call) -> Result<String, Halt> 
         }
     }
     let bytes = memory[offset..offset + length].iter().filter(|&&byte| byte != 0 || call.name == "RTAGBIN");
-    Ok(bytes.map(|&byte| char::from(byte)).collect())
+    let bytes: Vec<u8> = bytes.copied().collect();
+    Ok(match evaluator.context.format.extensions.tag_code_page.filter(|_| call.name == "RTAG") {
+        Some(page) => page.decode(&bytes),
+        None => bytes.into_iter().map(char::from).collect(),
+    })
 }
 
 pub fn tag_id(_: &mut Evaluator, _: &Call) -> Result<String, Halt> {

@@ -8,10 +8,10 @@ use label::{
 
 use super::Sheet;
 use super::barcode_data::{self, Checks, refusal};
-use super::symbologies::{self, Reading, TYPES};
+use super::symbologies::{self, OPEN_SIDE, Reading, TYPES};
 use super::text::{frame_effect, justified};
 use crate::content::Value;
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Fault, Outcome, quoted};
 use crate::format::Definition;
 use crate::syntax::{Parameters, Unit, decimal};
 
@@ -114,6 +114,12 @@ impl Code {
             let (name, digits) = option.split_at(option.find(|c: char| c.is_ascii_digit()).unwrap_or(option.len()));
             match (name, digits.parse::<u8>().ok()) {
                 ("MOD", Some(modulus @ (10 | 11 | 16 | 36 | 43))) => self.checks.moduli.push(modulus),
+                ("XHRI", _) if retail_guard(self.symbology, self.module) > Length::ZERO => {
+                    self.unsupported = Some("+XHRI does not change the readable line of EAN and UPC")
+                }
+                ("WS" | "WS.", _) if decimal(&option[2..]).is_some_and(|size| size > 0.0) => {
+                    self.unsupported = Some("the markers of +WS are not printed")
+                }
                 ("XHRI", _) => self.checks.show_stars = true,
                 ("BARS", _) => self.bearers = (true, true),
                 ("UPBAR", _) => self.bearers.0 = true,
@@ -207,6 +213,7 @@ impl Code {
 
     /// Settles what depends on how much room the data takes.
     fn encode(&self, barcode: &mut Barcode, grid: Resolution) -> Outcome<Symbol> {
+        settle_open_side(barcode, grid)?;
         let mut encoded = barcode::encode(barcode, grid);
         // The printer lowers a Micro QR code's error correction until the data fits.
         while let (Err(_), Symbology::MicroQr { level, .. }) = (&encoded, &mut barcode.symbology)
@@ -224,6 +231,18 @@ impl Code {
             encoded = barcode::encode(barcode, grid);
         }
         encoded.map_err(refusal)
+    }
+
+    /// Where the symbol is not what the job seems to mean.
+    fn warnings(&self, text: &str, barcode: &Barcode) -> impl Iterator<Item = Fault> {
+        use Symbology::{Codabar, Code39, Interleaved2of5};
+        let substituted = barcode_data::substituted(text, self.symbology, self.reading)
+            .map(|held| format!("as on a printer, characters that the barcode lacks are replaced: {}", quoted(&held)));
+        let sscc = (self.reading == Reading::Gs1).then(|| barcode_data::sscc_complaint(&barcode.data)).flatten();
+        let has_ratio = matches!(self.symbology, Codabar | Code39 { .. } | Interleaved2of5);
+        let ratio = (has_ratio && self.ratio > Some(WIDEST_RATIO)).then_some("a ratio above 3 is printed as 3");
+        let unsupported = self.unsupported.into_iter().chain(ratio).map(|message| Fault::new("unsupported", message));
+        substituted.into_iter().chain(sscc).map(refusal).chain(unsupported)
     }
 
     pub fn lay_out(&self, sheet: &mut Sheet, field: &Definition, origin: Point, value: &Value) -> Outcome {
@@ -245,10 +264,8 @@ impl Code {
         if let Some(caption) = barcode.caption.as_mut().filter(|caption| caption.above) {
             down = std::mem::replace(&mut caption.baseline, barcode.module);
         }
+        self.warnings(&value.text, &barcode).for_each(|warning| sheet.warn(field, warning));
         let mut placed = field.field(origin.moved(field.rotation, along, down), Content::Barcode(barcode));
-        if let Some(message) = self.unsupported {
-            sheet.warn(field, Fault::new("unsupported", message));
-        }
         if !lies_on(sheet.label, &placed, &symbol, 0) {
             sheet.warn(
                 field,
@@ -263,6 +280,24 @@ impl Code {
         sheet.label.fields.push(placed);
         Ok(())
     }
+}
+
+/// With only its rows or its columns given, a Data Matrix is square if it can be, else the smallest that holds the data.
+fn settle_open_side(barcode: &mut Barcode, grid: Resolution) -> Outcome {
+    let Symbology::DataMatrix { size: Some((rows, columns)), rectangular } = barcode.symbology else { return Ok(()) };
+    if rows != OPEN_SIDE && columns != OPEN_SIDE {
+        return Ok(());
+    }
+    let given = rows.max(columns);
+    let square = (!rectangular).then_some(given);
+    for other in square.into_iter().chain((8..=144).step_by(2).filter(|&other| other != given)) {
+        let size = if rows == OPEN_SIDE { (other, given) } else { (given, other) };
+        barcode.symbology = Symbology::DataMatrix { size: Some(size), rectangular };
+        if barcode::encode(barcode, grid).is_ok() {
+            return Ok(());
+        }
+    }
+    Err(refusal(format!("no Data Matrix with a side of {given} holds the data")))
 }
 
 fn numbers_ahead(parameters: &Parameters) -> usize {

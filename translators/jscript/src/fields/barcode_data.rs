@@ -60,6 +60,34 @@ fn element_strings(tokens: &[Token]) -> Outcome<Vec<Token>> {
     Ok(data)
 }
 
+/// The text as the symbol holds it, if the manual says that the printer replaces some of its characters.
+pub fn substituted(text: &str, symbology: Symbology, reading: Reading) -> Option<String> {
+    let (text, stand_in, is_valid): (&str, char, fn(char) -> bool) = match (symbology, reading) {
+        (Symbology::Code39 { full_ascii: true }, _) => (text, ' ', |character| character.is_ascii()),
+        (_, Reading::ZeroSuppressed) => (text.trim_ascii(), '0', |character| character.is_ascii_digit()),
+        (_, Reading::DeutschePost) => (text.trim_ascii(), '0', |character| matches!(character, '0'..='9' | '.' | ' ')),
+        _ => return None,
+    };
+    let held = |character| if is_valid(character) || function_code(character).is_some() { character } else { stand_in };
+    Some(text.chars().map(held).collect::<String>()).filter(|held| held != text)
+}
+
+/// What is wrong with the SSCC that GS1 data starts with, or that follows a separator.
+pub fn sscc_complaint(data: &[Token]) -> Option<String> {
+    let mut elements = data.split(|token| matches!(token, Token::Fnc1 | Token::Composite | Token::Byte(GS))).map(bytes);
+    elements.find_map(|element| {
+        let digits = element.strip_prefix(b"00")?;
+        let Some(&given) = digits.get(17) else {
+            return Some(format!("an SSCC has 18 digits, and this one has {}", digits.len()));
+        };
+        match check::mod10(&digits[..17]) {
+            Some(check) if check == given => None,
+            Some(check) => Some(format!("the SSCC's check digit should be {}", char::from(check))),
+            None => Some("an SSCC has digits alone".to_owned()),
+        }
+    })
+}
+
 /// The symbol's data, and its caption if that is not the symbology's own.
 pub fn read(
     text: &str,
@@ -67,7 +95,8 @@ pub fn read(
     reading: Reading,
     checks: &Checks,
 ) -> Outcome<(Vec<Token>, Option<String>)> {
-    let all = tokens(text);
+    let held = substituted(text, symbology, reading);
+    let all = tokens(held.as_deref().unwrap_or(text));
     let mut halves = all.splitn(2, |token| *token == Token::Composite);
     let (linear, composite) = (halves.next().unwrap_or(&[]), halves.next());
     let (mut data, mut caption) = match reading {
@@ -81,6 +110,9 @@ pub fn read(
         _ => restricted(bytes(linear), symbology, reading, checks)
             .map(|(data, caption)| (Token::bytes(data), caption))?,
     };
+    if reading == Reading::DeutschePost && held.is_some() {
+        caption = caption.map(|caption| with_hash_signs(&caption, text));
+    }
     if symbology != Symbology::Msi {
         for modulus in &checks.moduli {
             let check = check_characters(&bytes(&data), *modulus, symbology)?;
@@ -172,6 +204,13 @@ fn complete_deutsche_post(data: &mut Vec<u8>) -> Outcome<String> {
     };
     let mut digits = data.iter().map(|&digit| char::from(digit));
     Ok(pattern.chars().filter_map(|c| if c == '#' { digits.next() } else { Some(c) }).collect())
+}
+
+/// The caption shows a hash sign for each character that became a zero.
+fn with_hash_signs(caption: &str, text: &str) -> String {
+    let mut given = text.trim_ascii().chars().filter(|character| !". ".contains(*character));
+    let mut was_replaced = || given.next().is_some_and(|character| !character.is_ascii_digit());
+    caption.chars().map(|shown| if shown.is_ascii_digit() && was_replaced() { '#' } else { shown }).collect()
 }
 
 /// A UPC-A number as one of UPC-E.

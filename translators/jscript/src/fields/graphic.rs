@@ -58,10 +58,8 @@ impl Graphic {
             let unknown = || Fault::parameter(format!("{} is no option of a graphic", call.written)).at(call.column);
             graphic.option(call, parameters).ok_or_else(unknown)?;
         }
-        // An outline by itself leaves the figure empty.
-        if graphic.shape.outlined && !options.uses(&["F", "S"]) {
-            graphic.shape.paint = Paint::Tint(0);
-        }
+        // Without a fill the figure is black, and its outline adds nothing.
+        graphic.shape.outlined &= options.uses(&["F", "S"]);
         Ok(graphic)
     }
 

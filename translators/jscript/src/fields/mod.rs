@@ -5,6 +5,7 @@ mod barcode_data;
 mod block;
 mod graphic;
 mod html;
+mod negative;
 mod symbologies;
 mod text;
 
@@ -20,6 +21,7 @@ use crate::syntax::Parameters;
 
 pub use barcode::{caption_of, interpret, is_matrix, lies_on, retail_guard};
 pub use graphic::{LINE_ENDS, PATTERNS, TINTS};
+pub use negative::clear_behind_negative_text;
 #[cfg(test)]
 pub use symbologies::TYPES;
 pub use text::{LARGEST_TEXT_MM, RESIDENT_FONTS, SLANTS, Typecase, bitmap_font, face};

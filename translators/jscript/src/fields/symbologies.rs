@@ -16,6 +16,9 @@ pub enum Reading {
     Digits(usize),
 }
 
+/// The side of a Data Matrix that no option has fixed.
+pub const OPEN_SIDE: u8 = 0;
+
 const QR: Symbology = Symbology::Qr { level: QrLevel::L, version: None, mask: None };
 const MATRIX: Symbology = Symbology::DataMatrix { size: None, rectangular: false };
 
@@ -82,8 +85,8 @@ pub fn apply(symbology: &mut Symbology, name: &str, number: Option<u8>) -> Optio
         (Symbology::Qr { level, .. } | Symbology::MicroQr { level, .. }, _) => *level = qr_level()?,
         (Symbology::Aztec { size }, "EL") => *size = AztecSize::Percent(number?),
         (Symbology::DataMatrix { rectangular, .. }, "RECT") => *rectangular = true,
-        (Symbology::DataMatrix { size, .. }, "ROWS") => *size = Some((number?, size.map_or(number?, |size| size.1))),
-        (Symbology::DataMatrix { size, .. }, "COLS") => *size = Some((size.map_or(number?, |size| size.0), number?)),
+        (Symbology::DataMatrix { size, .. }, "ROWS") => *size = Some((number?, size.map_or(OPEN_SIDE, |size| size.1))),
+        (Symbology::DataMatrix { size, .. }, "COLS") => *size = Some((size.map_or(OPEN_SIDE, |size| size.0), number?)),
         (Symbology::DotCode { square_dots, .. }, "SQUARES") => *square_dots = true,
         (Symbology::MaxiCode { mode }, "MODE") => *mode = number?,
         (Symbology::Pdf417 { security, .. }, "EL") => *security = number?,

@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 
-use label::{Event, FileName, Input, StoredFile};
+use label::{Drive, DrivePath, Event, FileName, Input, StoredFile};
 
 use super::capture::{Ending, Purpose};
 use super::download::Download;
 use super::{Machine, Recalled};
 use crate::fault::{Fault, Outcome};
-use crate::memory::{FOLDERS, FileType};
+use crate::memory::{FOLDERS, FileType, split_drive};
 use crate::syntax::{Parameters, Scanner};
 
 pub(super) fn missing(file: &FileName) -> Fault {
@@ -20,8 +20,8 @@ impl Machine {
         let action = parameters.letter("cdflrsu").ok_or_else(|| parameters.fault("expected c, d, f, l, r, s or u"))?;
         let storage = self.environment.storage.clone();
         match action {
-            'c' => return self.list_card(),
-            'f' => return self.all_files()?.iter().try_for_each(|file| Ok(storage.remove(&file.name)?)),
+            'c' => return self.list_drive(split_drive(parameters.rest()).0.unwrap_or(Drive::Default)),
+            'f' => return self.files_on(Drive::Default)?.iter().try_for_each(|file| Ok(storage.remove(&file.name)?)),
             'r' => return self.repeat_file(),
             _ => {}
         }
@@ -37,27 +37,29 @@ impl Machine {
     fn file_action(&mut self, action: char, kind: FileType, name: &str) -> Outcome {
         let (storage, file) = (self.environment.storage.clone(), kind.file(name)?);
         match action {
-            'd' => kind.family().iter().try_for_each(|kind| Outcome::Ok(storage.remove(&kind.file(name)?)?))?,
-            's' if kind.is_label() => self.begin(Purpose::Label(file), b""),
+            'd' => kind.family().iter().try_for_each(|kind| Outcome::Ok(kind.file(name)?.remove(&*storage)?))?,
+            's' if kind.is_label() => self.begin(Purpose::Label(file.own().clone()), b""),
             's' => self.await_data(Download { kind, name: name.to_owned(), save: true, brightness: 0 }),
-            'u' => self.events.push_back(Event::Reply(storage.read(&file)?.ok_or_else(|| missing(&file))?)),
+            'u' => self.events.push_back(Event::Reply(file.read(&*storage)?.ok_or_else(|| missing(file.own()))?)),
             _ if kind.is_label() => {
                 // Whatever follows is meant for this label, and must not print on the one before.
                 self.recall(&file).inspect_err(|_| self.format.failed = true)?;
             }
             _ if self.memory.load(&kind, name, &self.environment)? => {}
-            _ => return Err(missing(&file)),
+            _ => return Err(missing(file.own())),
         }
         Ok(())
     }
 
-    fn recall(&mut self, file: &FileName) -> Outcome {
-        let again = self.files.iter().any(|open| open.name.eq_ignore_ascii_case(file.name()));
+    fn recall(&mut self, path: &DrivePath) -> Outcome {
+        let file = path.own();
+        let bytes = path.read(&*self.environment.storage)?.ok_or_else(|| missing(file))?;
+        // A file may recall its namesake on another drive.
+        let again = self.files.iter().any(|open| open.name.eq_ignore_ascii_case(file.name()) && open.bytes == bytes);
         if again || self.files.len() >= self.environment.limits.nesting {
             self.files.clear();
             return Err(Fault::limit(format!("{} recalls itself, or is nested too deeply", file.name())));
         }
-        let bytes = self.environment.storage.read(file)?.ok_or_else(|| missing(file))?;
         // A recall costs as much as reading a line for each of its kilobytes.
         self.recalled_lines = self.recalled_lines.saturating_add((bytes.len() >> 10) as u32);
         let (name, input, position) = (file.name().into(), Input::whole(&bytes), self.place.position);
@@ -75,15 +77,16 @@ impl Machine {
         Ok(())
     }
 
-    fn all_files(&self) -> Outcome<Vec<StoredFile>> {
-        let folders: Result<Vec<_>, _> = FOLDERS.iter().map(|folder| self.environment.storage.list(folder)).collect();
+    fn files_on(&self, drive: Drive) -> Outcome<Vec<StoredFile>> {
+        let list = |folder| self.environment.storage.list(&drive.folder(folder));
+        let folders: Result<Vec<_>, _> = FOLDERS.into_iter().map(list).collect();
         Ok(folders?.concat())
     }
 
-    fn list_card(&mut self) -> Outcome {
+    fn list_drive(&mut self, drive: Drive) -> Outcome {
         let mut listing = "Directory of 'labelbridge':\r\n".to_owned();
         let mut free = self.environment.limits.storage_bytes as u64;
-        for StoredFile { name, bytes, modified } in self.all_files()? {
+        for StoredFile { name, bytes, modified } in self.files_on(drive)? {
             let (stem, extension) = name.name().rsplit_once('.').unwrap_or((name.name(), ""));
             let (extension, time) = (extension.to_ascii_uppercase(), modified.strftime("%d.%m.%y %H:%M"));
             let _ = write!(listing, "{stem:<8} {extension:<3} {bytes:>9} {time}\r\n");

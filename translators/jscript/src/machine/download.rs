@@ -58,7 +58,7 @@ impl Machine {
         let Download { kind, name, save, brightness } = download;
         self.memory.keep(kind, name, bytes, *brightness, &self.environment)?;
         if *save || !(kind.is_picture() || kind.extension() == "ttf") {
-            self.environment.storage.write(&kind.file(name)?, bytes)?;
+            self.environment.storage.write(kind.file(name)?.own(), bytes)?;
         }
         Ok(())
     }

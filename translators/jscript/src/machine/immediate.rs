@@ -150,7 +150,7 @@ impl Machine {
     fn whereabouts(&self, subject: &str, name: &str) -> &'static str {
         let stored = |kind: &str| {
             let mut files = FileType::of(kind).family().into_iter().flat_map(|kind| kind.file(name));
-            files.any(|file| matches!(self.environment.storage.read(&file), Ok(Some(_))))
+            files.any(|file| matches!(file.read(&*self.environment.storage), Ok(Some(_))))
         };
         match subject {
             "b" if matches!(name, "-1" | "-2" | "-3" | "-4" | "-5") => "Y",

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use label::{Database, Finish, Length, Method, Point, Rotation, Size, Tracking};
+use label::{CodePage, Database, Finish, Length, Method, Point, Rotation, Size, Tracking};
 
 use super::card::missing;
 use super::{Machine, Phase};
@@ -12,7 +12,10 @@ use crate::fault::{Fault, Outcome, quoted};
 use crate::fields::{self, Kind, Typecase};
 use crate::format::{Definition, Format};
 use crate::memory::FileType;
-use crate::syntax::{Parameters, Template, decimal};
+use crate::syntax::{Parameters, Template, Unit, decimal};
+
+/// That of cab's 8-inch printers, rounded up.
+const WIDEST_HEAD_MM: f64 = 220.0;
 
 impl Machine {
     pub(super) fn start_job(&mut self, _comment: &mut Parameters) -> Outcome {
@@ -57,6 +60,11 @@ impl Machine {
         }
         if grid.exact_dots(width) * grid.exact_dots(height) > self.environment.limits.label_dots as f64 {
             return Err(Fault::limit("the label is too large"));
+        }
+        if width > Length::mm(WIDEST_HEAD_MM) {
+            let hint = if parameters.unit == Unit::Inch { "; is `m i` left from an earlier job?" } else { "" };
+            let message = format!("the label is {:.0} mm wide, more than any cab printer prints{hint}", width.to_mm());
+            self.warn(Fault::parameter(message));
         }
         (self.format.size, self.format.columns) = (Some(size), columns);
         self.format.settings.gap = (pitch > height).then(|| pitch - height);
@@ -144,12 +152,16 @@ impl Machine {
         let kind = parameters.word();
         let not_a_kind = parameters.expected("DBF, LOG, RFID, SQL, SQLITE or TMP", kind);
         let name = parameters.rest().trim();
-        let file = |extension| FileType::of(extension).file(name).map_err(|fault| parameters.blame(fault));
+        let storage = &*self.environment.storage;
+        let file = |extension| {
+            let found = FileType::of(extension).file(name).and_then(|path| Ok(path.find(storage)?));
+            found.map_err(|fault| parameters.blame(fault))
+        };
         let extensions = &mut self.format.extensions;
         match kind.to_ascii_uppercase().as_str() {
             "DBF" => {
                 let file = file("dbf")?;
-                let bytes = self.environment.storage.read(&file)?.ok_or_else(|| parameters.blame(missing(&file)))?;
+                let bytes = storage.read(&file)?.ok_or_else(|| parameters.blame(missing(&file)))?;
                 let table = Table::parse(bytes, self.setup.code_page).map_err(|fault| parameters.blame(fault))?;
                 extensions.table = Some(Arc::new(table));
             }
@@ -157,7 +169,11 @@ impl Machine {
             "TMP" => extensions.counter = Some(file("tmp")?),
             "SQLITE" => extensions.database = Some(Database::File(file("sqlite3")?)),
             "SQL" => extensions.database = Some(Database::Connector(name.to_owned())),
-            "RFID" => {}
+            "RFID" => {
+                let page = name.split([',', ';']).find_map(|setting| setting.trim().strip_prefix("C:"));
+                let known = |page| CodePage::named(page).ok_or_else(|| parameters.expected("a code page", page));
+                extensions.tag_code_page = page.map(known).transpose()?;
+            }
             _ => return Err(not_a_kind),
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::panel::Demand;
 use super::{Machine, Phase};
 use crate::content::{Context, Halt, Question, Values, evaluate};
 use crate::fault::{Fault, Outcome, quoted};
-use crate::fields::Sheet;
+use crate::fields::{Sheet, clear_behind_negative_text};
 use crate::format::{Kept, Place};
 use crate::syntax::{Parameters, Template, decimal};
 
@@ -67,12 +67,28 @@ impl Machine {
         if spoiled {
             return Err(Fault::new("label-failed", "the label is not printed, because of an earlier error"));
         }
+        if let Some(refusal) = self.tag_reading().filter(|_| !run.preview && !self.is_beside_a_printer) {
+            self.report(refusal);
+            run.preview = true;
+        }
         run.repeat &= !run.preview;
         if run.preview || (run.repeat && run.amount == Amount::Endless) {
             run.amount = Amount::Count(1);
         }
         self.run = Some(run);
         Ok(())
+    }
+
+    /// The error for a format that reads its RFID tag. Only the printer has the tag, and a made-up one must not print.
+    fn tag_reading(&self) -> Option<Diagnostic> {
+        let message = "an RFID tag cannot be read from here, so the label is only drawn as a preview";
+        self.format.fields.iter().find_map(|field| {
+            let call = field.data.calls().find(|call| match call.name.as_str() {
+                "TAGID" => self.format.find("TAGID").is_none(),
+                name => call.has_colon && matches!(name, "RTAG" | "RTAGBIN"),
+            })?;
+            Some(field.place.diagnose(Fault::new("unsupported", message).at(call.column)).in_command(&call.written))
+        })
     }
 
     fn run_of(&self, amount: Amount) -> Run {
@@ -126,6 +142,7 @@ impl Machine {
         if filled == 0 {
             return Ok(());
         }
+        clear_behind_negative_text(&mut label);
         let copies = match run.amount {
             Amount::Endless if rows > u64::from(u32::MAX) => Copies::Endless,
             Amount::Endless => Copies::OfEndlessRun(rows),

@@ -1,6 +1,6 @@
 //! Cuts a stream into lines, binary downloads and the ESC commands that may interrupt either.
 
-use label::{Input, Limits, Position};
+use label::{Input, Limits, Position, pjl};
 
 use super::escape::{Escape, escape};
 
@@ -56,6 +56,14 @@ impl Scanner {
                 input.consume(1);
             }
             let in_lines = self.framing == Framing::Lines;
+            match pjl::start(input.rest(), input.is_ended()) {
+                pjl::Start::Command(length) if self.is_clear() => {
+                    input.consume(length);
+                    continue;
+                }
+                pjl::Start::Undecided if self.is_clear() => return None,
+                _ => {}
+            }
             let limit = if in_lines && !self.long_lines { limits.line_bytes } else { limits.download_bytes };
             let stops = |byte: &u8| *byte == ESC || (in_lines && matches!(byte, b'\r' | b'\n'));
             let plain = input.rest().iter().position(stops).unwrap_or(input.rest().len());
@@ -106,6 +114,11 @@ impl Scanner {
             (Framing::Escaped, Some(b'.')) => {
                 input.consume(2);
                 return Some(Some(self.data(position)));
+            }
+            // A spooler's trailer ends the job's last line.
+            (Framing::Lines, Some(b'%')) if pjl::start(rest, ended) == pjl::Start::Undecided => return None,
+            (Framing::Lines, Some(b'%')) if pjl::start(rest, ended) != pjl::Start::Other => {
+                return Some(Some(self.line(position)));
             }
             // The command that announces a download need not have a line end.
             (Framing::Lines, Some(b'.' | b':')) if !self.is_clear() => return Some(Some(self.line(position))),

@@ -106,7 +106,9 @@ fn loops_growth_and_bad_arithmetic_fail_their_label_alone() {
 #[test]
 fn a_tag_is_written_locked_and_read_back() {
     use label::{TagBank::User, TagOperation};
-    let label = crate::printer::label("E RFID;T:Auto\nT 0,0,0,3,3;AB[WTAG:4,4][I]\nT 5,9,0,3,3;[LTAG:4,4][RTAG:4,4]");
+    let fields = "E RFID;T:Auto\nT 0,0,0,3,3;AB[WTAG:4,4][I]\nT 5,9,0,3,3;[LTAG:4,4][RTAG:4,4]";
+    let preview = |event| if let label::Event::Preview(label) = event { Some(label) } else { None };
+    let label = read(job(fields, "[PREVIEW]")).0.into_iter().find_map(preview).unwrap();
     let written = TagOperation::Write { bank: User, offset: 4, data: b"AB\0\0".to_vec() };
     assert_eq!(label.tag, [written, TagOperation::Lock { bank: User, offset: 4, length: 4 }]);
     assert_eq!(crate::printer::contents(&label), ["AB"]);

@@ -3,6 +3,7 @@
 mod card;
 mod content;
 mod fields;
+mod firmware;
 mod printer;
 mod properties;
 mod queries;
