@@ -12,10 +12,17 @@ struct Bench {
     input: VecDeque<u8>,
     output: Vec<u8>,
     rests: u32,
+    probes: u32,
+    /// What was printed while ESC commands were data.
+    transparent_output: Vec<u8>,
+    is_transparent: bool,
 }
 
 impl Printer for Bench {
     fn write(&mut self, _: &Device, bytes: &[u8]) -> io::Result<()> {
+        if self.is_transparent {
+            self.transparent_output.extend(bytes);
+        }
         io::Write::write_all(&mut self.output, bytes)
     }
 
@@ -27,8 +34,15 @@ impl Printer for Bench {
         self.rests += 1;
     }
 
-    fn probe(&mut self, _: &[u8]) -> Vec<Event> {
-        Vec::new()
+    /// It answers `q t` with the time of the last `s` command.
+    fn probe(&mut self, commands: &[u8]) -> Vec<Event> {
+        self.probes += 1;
+        let time = self.output.rsplit(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(b"s "));
+        time.filter(|_| commands == b"q t\n").map(|time| Event::Reply(time.to_vec())).into_iter().collect()
+    }
+
+    fn transparent(&mut self, on: bool) {
+        self.is_transparent = on;
     }
 
     fn warn(&mut self, _: &str) {}
@@ -206,4 +220,49 @@ fn damaged_programs_never_panic() {
         }
     }
     assert!(ran > 100, "{ran}");
+}
+
+fn bench_after(source: &str) -> Bench {
+    let mut bench = Bench::default();
+    Program::compile(source).unwrap().run(&mut bench, &Panel::default(), &card(), LIMITS).unwrap();
+    bench
+}
+
+#[test]
+fn the_clock_is_the_printers_and_is_not_asked_for_each_time() {
+    let bench = bench_after(
+        r#"print date$:print "s 310203040506":print date$:print left$(time$,8):print mod(peek("sec70"),86400)"#,
+    );
+    let expected = "6-01-01-2000-Sat-Jan\ns 310203040506\n1-02-03-2031-Mon-Feb\n04-05-06\n14706\n";
+    assert_eq!(String::from_utf8(bench.output).unwrap(), expected);
+    assert_eq!(bench.probes, 2);
+}
+
+#[test]
+fn escape_commands_are_data_while_the_hosts_interface_is_open() {
+    let source = r#"print "a";:open 1,"/dev/rawip":print "b";:close 1:print "c";
+        poke "transparent",1:open 1,"/dev/rawip":close 1:print "d";"#;
+    assert_eq!(bench_after(source).transparent_output, b"bd");
+}
+
+#[test]
+fn each_drive_keeps_its_own_files() {
+    let source = r#"open 1,"/card/n.dat","w":print #1 "card":open 2,"/iffs/n.dat","w":print #2 "flash":close 1:close 2
+        open 1,"n.dat":open 2,"/iffs/misc/n.dat":input #1 a$:input #2 b$:erase "/usbmem/n.dat":print a$,b$,exists("n.dat")"#;
+    assert_eq!(run(source).unwrap(), "cardflash1\n");
+}
+
+#[test]
+fn text_that_runs_from_right_to_left_is_held_by_its_right_end() {
+    let sides = |arguments: &str| {
+        let card = card();
+        let source = format!(r#"open window 120,20:text 60,0,{arguments}:window write to "a""#);
+        run_in(&source, b"", &Panel::default(), &card).unwrap();
+        let file = card.storage.read(&FileName::new("images", "a.png").unwrap()).unwrap().unwrap();
+        let picture = raster::decode_image(&file, raster::ImageFormat::Png, 1 << 20, 0).unwrap();
+        [0..59, 61..120].map(|mut columns| columns.any(|x| (0..20).any(|y| picture.get(x, y))))
+    };
+    assert_eq!(sides(r#""שלום""#), [true, false]);
+    assert_eq!(sides(r#""peace""#), [false, true]);
+    assert_eq!(sides(r#""שלום","lt""#), [false, true]);
 }

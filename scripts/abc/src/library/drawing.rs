@@ -6,7 +6,7 @@ use label::{Align, Content, Face, Field, Font, Label, Resolution, Text};
 
 use super::Body::Native;
 use super::Function;
-use super::files::file_name;
+use super::files::drive_path;
 use super::printer::picture_name;
 use crate::bytecode::Site;
 use crate::machine::{Machine, Outcome, failure};
@@ -29,7 +29,8 @@ pub struct Pen {
     palette: Palette,
     face: Face,
     em: f64,
-    across: Align,
+    /// Unless the program says, text is held by the end at which it starts.
+    across: Option<Align>,
     /// The share of a line's height that lies above the point where it is put.
     above: f64,
     /// The first and the last point of the curve.
@@ -38,7 +39,7 @@ pub struct Pen {
 
 impl Default for Pen {
     fn default() -> Pen {
-        let (palette, across) = (Palette::default(), Align::Left);
+        let (palette, across) = (Palette::default(), None);
         Pen {
             foreground: 0,
             background: 255,
@@ -63,10 +64,11 @@ impl Pen {
         if letters.len() != 2 || letters.contains(|c: char| !"lcrtb".contains(c.to_ascii_lowercase())) {
             return Err(failure(format!("'{letters:.40}' is not an alignment such as \"lt\" or \"cc\"")));
         }
-        self.across = [('l', Align::Left), ('r', Align::Right)]
+        let across = [('l', Align::Left), ('r', Align::Right)]
             .iter()
             .find(|side| has(side.0))
             .map_or(Align::Centre, |side| side.1);
+        self.across = Some(across);
         self.above = [('t', 0.0), ('b', 1.0)].iter().find(|side| has(side.0)).map_or(0.5, |side| side.1);
         Ok(())
     }
@@ -179,7 +181,9 @@ pub fn text(machine: &mut Machine, site: &Site) -> Outcome {
         pen.align(&option).unwrap_or_else(|_| pen.choose_font(&option));
     }
     let words = machine.string(site, 2).unwrap_or_default().chars().take(MOST_CHARACTERS).collect::<String>();
-    let text = Text { align: pen.across, ..Text::new(words, Font::outline(pen.face.clone(), GRID.length(pen.em))) };
+    let is_right_to_left = unicode_bidi::get_base_direction(&*words) == unicode_bidi::Direction::Rtl;
+    let align = pen.across.unwrap_or(if is_right_to_left { Align::Right } else { Align::Left });
+    let text = Text { align, ..Text::new(words, Font::outline(pen.face.clone(), GRID.length(pen.em))) };
     let baseline = y as f64 + (pen.font_height() * (0.8 - pen.above)).round();
     let field = Field::new(GRID.point(x as f64, baseline), Content::Text(text));
     draw(machine, |window| {
@@ -247,21 +251,22 @@ pub fn transfer_from(machine: &mut Machine, site: &Site) -> Outcome {
     })
 }
 
-fn png_name(machine: &mut Machine, site: &Site) -> Outcome<label::FileName> {
+fn png_path(machine: &mut Machine, site: &Site) -> Outcome<label::DrivePath> {
     let path = machine.string(site, 0).unwrap_or_default();
     let path = if path.to_lowercase().ends_with(".png") { path } else { path + ".png" };
     machine.meter.check()?;
-    file_name(&path).map_err(|error| failure(format!("'{path:.200}': {error}")))
+    drive_path(&path).map_err(|error| failure(format!("'{path:.200}': {error}")))
 }
 
 pub fn write(machine: &mut Machine, site: &Site) -> Outcome {
-    let (name, environment) = (png_name(machine, site)?, machine.environment);
-    draw(machine, |window| Ok(environment.storage.write(&name, &window.to_png()?).map(|()| window.bytes())?))
+    let (path, environment) = (png_path(machine, site)?, machine.environment);
+    draw(machine, |window| Ok(environment.storage.write(path.own(), &window.to_png()?).map(|()| window.bytes())?))
 }
 
 pub fn read(machine: &mut Machine, site: &Site) -> Outcome {
-    let name = png_name(machine, site)?;
-    let cannot = |error| failure(format!("cannot read {}: {error}", name.name()));
+    let path = png_path(machine, site)?;
+    let cannot = |error| failure(format!("cannot read {}: {error}", path.own().name()));
+    let name = path.find(&*machine.environment.storage).map_err(cannot)?;
     let file = machine.read_file(&name).map_err(cannot)?;
     draw(machine, |window| window.load_png(&file).map(|()| window.bytes()).map_err(cannot))
 }

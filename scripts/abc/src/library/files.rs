@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
 
-use label::{FileName, Input};
+use label::{Drive, DrivePath, FileName, Input};
 
 use super::Body::Native;
 use super::Function;
@@ -24,8 +24,8 @@ const STREAM_IN_USE: u8 = 2;
 const CANNOT_OPEN: u8 = 4;
 const CANNOT_SEEK: u8 = 10;
 const FOLDERS: [&str; 4] = ["fonts", "images", "labels", "misc"];
-/// Every drive of a real printer leads to the one storage.
-const DRIVES: [&str; 10] = ["card", "iffs", "sd", "sdcard", "usbmem", "temp", "webdav", "cf", "cfext", "pccard"];
+/// The one interface that is the host's whichever devices a port has.
+const HOST_INTERFACE: &str = "rawip";
 
 pub struct Streams {
     open: BTreeMap<i32, Stream>,
@@ -100,13 +100,13 @@ impl Streams {
 }
 
 /// A file's folder follows from its extension, unless the path names one.
-pub fn file_name(path: &str) -> io::Result<FileName> {
+pub fn drive_path(path: &str) -> io::Result<DrivePath> {
     let among = |names: &[&'static str], part: &str| names.iter().copied().find(|name| name.eq_ignore_ascii_case(part));
     let parts: Vec<&str> = path.split('/').collect();
-    let parts = match &parts[..] {
-        ["", drive, rest @ ..] if among(&DRIVES, drive).is_some() => rest,
-        ["", rest @ ..] if rest.len() == 2 => rest,
-        all => all,
+    let (drive, parts) = match &parts[..] {
+        ["", drive, rest @ ..] if let Some(drive) = Drive::named(drive) => (Some(drive), rest),
+        ["", rest @ ..] if rest.len() == 2 => (None, rest),
+        all => (None, all),
     };
     let place = match parts {
         [folder, name] => among(&FOLDERS, folder).map(|folder| (folder, name)),
@@ -120,7 +120,7 @@ pub fn file_name(path: &str) -> io::Result<FileName> {
     };
     let (folder, name) =
         place.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "this is not a place on the card"))?;
-    FileName::new(folder, name)
+    DrivePath::new(drive, folder, name)
 }
 
 impl Machine<'_> {
@@ -137,6 +137,14 @@ impl Machine<'_> {
             }
         }
         Ok(())
+    }
+
+    /// ESC commands are data after `POKE "transparent"`, and while the host's interface is open as a file.
+    pub fn update_transparency(&mut self) {
+        let is_host =
+            |stream: &Stream| matches!(&stream.end, End::Device(Device::Interface(name)) if name == HOST_INTERFACE);
+        let is_poked = self.session.settings.get("transparent").is_some_and(|&value| value != 0.0);
+        self.printer.transparent(is_poked || self.streams.open.values().any(is_host));
     }
 
     /// Storage is slow, so the clock is read each time.
@@ -175,7 +183,8 @@ impl Machine<'_> {
         if let Some(device) = path.to_ascii_lowercase().strip_prefix("/dev/") {
             return Ok(Stream::new(self.open_device(device)?, encoding));
         }
-        let name = file_name(path)?;
+        let path = drive_path(path)?;
+        let name = if mode.starts_with('w') { path.own().clone() } else { path.find(&*self.environment.storage)? };
         if mode.starts_with('r') {
             let bytes = self.read_file(&name)?;
             // A text file that starts with a byte order mark is read as UTF-8 without one.
@@ -206,6 +215,7 @@ fn open(machine: &mut Machine, site: &Site) -> Outcome<i32> {
     {
         Ok((number, stream)) => {
             machine.streams.open.insert(number, stream);
+            machine.update_transparency();
             machine.streams.error = (0, String::new());
             Ok(number)
         }
@@ -225,13 +235,15 @@ pub fn close(machine: &mut Machine, site: &Site) -> Outcome {
     let number = machine.number(site, 0) as i32;
     if number != 0 {
         machine.streams.open.remove(&number);
+        machine.update_transparency();
     }
     Ok(())
 }
 
 fn exists(machine: &mut Machine, site: &Site) -> Outcome {
     machine.before_storage()?;
-    let name = file_name(&machine.string(site, 0).unwrap_or_default());
+    let path = drive_path(&machine.string(site, 0).unwrap_or_default());
+    let name = path.and_then(|path| path.find(&*machine.environment.storage));
     let found = name.is_ok_and(|name| matches!(machine.size_of_file(&name), Ok(Some(_))));
     machine.poll().and_then(|()| machine.give(site, found))
 }
@@ -239,7 +251,7 @@ fn exists(machine: &mut Machine, site: &Site) -> Outcome {
 pub fn erase(machine: &mut Machine, site: &Site) -> Outcome {
     machine.before_storage()?;
     let path = machine.string(site, 0).unwrap_or_default();
-    let erased = file_name(&path).and_then(|name| machine.environment.storage.remove(&name));
+    let erased = drive_path(&path).and_then(|path| path.remove(&*machine.environment.storage));
     erased.map_err(|error| failure(format!("cannot erase '{path:.200}': {error}")))
 }
 

@@ -1,6 +1,7 @@
 //! The built-in functions and commands, a file for each family.
 
 pub mod arrays;
+mod clock;
 pub mod drawing;
 pub mod files;
 pub mod numbers;

@@ -31,7 +31,7 @@ const LOG_LINE: usize = 10_000;
 
 impl Machine<'_> {
     /// JScript's answer to a query.
-    fn ask(&mut self, query: &str) -> Outcome<String> {
+    pub fn ask(&mut self, query: &str) -> Outcome<String> {
         self.poll()?;
         let events = self.waiting(|machine| machine.printer.probe(query.as_bytes()))?;
         let reply = |event| if let Event::Reply(bytes) = event { bytes } else { Vec::new() };
@@ -98,7 +98,7 @@ fn peek_number(machine: &mut Machine, site: &Site) -> Outcome {
         ("secondsrunning", _) => machine.poll().map(|()| running.as_secs() as f64)?,
         ("sec70", _) => {
             let epoch = jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0);
-            machine.poll().map(|()| environment.clock.now().duration_since(epoch).as_secs() as f64)?
+            machine.now()?.duration_since(epoch).as_secs() as f64
         }
         ("iobox", _) => machine.poll().map(|()| -1.0)?,
         ("argument" | "arguments" | "isbound" | "lcd_orientation" | "rfid_rssi", _) => 0.0,
@@ -138,7 +138,7 @@ pub fn poke(machine: &mut Machine, site: &Site) -> Outcome {
     machine.session.settings.extend(setting(&name).map(|setting| (setting, number)));
     match (name.as_str(), text) {
         ("bypass", None) => machine.printer.bypass(number != 0.0),
-        ("transparent", None) => machine.printer.transparent(number != 0.0),
+        ("transparent", None) => machine.update_transparency(),
         ("lcd", None) => machine.panel.front().shown = number != 0.0,
         ("fcolor", None) => machine.pen.foreground = number as u8,
         ("bcolor", None) => machine.pen.background = number as u8,

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Body::Native;
 use super::Function;
+use super::clock::ClockOffset;
 use crate::bytecode::{Datum, Kind, Site};
 use crate::machine::{Halt, Machine, Outcome, failure};
 
@@ -24,11 +25,19 @@ pub struct Session {
     pub backfeed: bool,
     /// What was poked into the settings that can be peeked.
     pub settings: HashMap<&'static str, f64>,
+    pub clock: ClockOffset,
 }
 
 impl Default for Session {
     fn default() -> Session {
-        Session { started: Instant::now(), next_datum: 0, polls: 0, backfeed: false, settings: HashMap::new() }
+        Session {
+            started: Instant::now(),
+            next_datum: 0,
+            polls: 0,
+            backfeed: false,
+            settings: HashMap::new(),
+            clock: ClockOffset::default(),
+        }
     }
 }
 
@@ -90,12 +99,12 @@ pub fn restore(machine: &mut Machine, site: &Site) -> Outcome {
 }
 
 fn date(machine: &mut Machine, site: &Site) -> Outcome {
-    machine.poll()?;
-    machine.give_text(site, &machine.environment.clock.now().strftime("%w-%m-%d-%Y-%a-%b").to_string())
+    let now = machine.now()?;
+    machine.give_text(site, &now.strftime("%w-%m-%d-%Y-%a-%b").to_string())
 }
 
 fn time(machine: &mut Machine, site: &Site) -> Outcome {
-    machine.poll()?;
-    let (now, running) = (machine.environment.clock.now(), machine.session.started.elapsed().as_secs());
+    let now = machine.now()?;
+    let running = machine.session.started.elapsed().as_secs();
     machine.give_text(site, &format!("{}-{running}", now.strftime("%H-%M-%S")))
 }

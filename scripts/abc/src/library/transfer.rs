@@ -20,6 +20,9 @@ const MOST_OVERRUNS: u32 = 200;
 
 impl Machine<'_> {
     pub fn write_text(&mut self, number: i32, text: &str) -> Outcome {
+        if number == 0 {
+            self.session.clock.note_output(text);
+        }
         match self.streams.get(number)?.encoding {
             Encoding::Text => self.write_bytes(number, text.as_bytes()),
             Encoding::Binary => self.write_bytes(number, &text.chars().map(|c| c as u8).collect::<Vec<_>>()),
