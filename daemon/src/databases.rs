@@ -1,22 +1,25 @@
 //! The SQL databases that JScript jobs can query: SQLite files on the card, and those that the configuration maps.
 
+mod postgresql;
+mod server;
+mod verifier;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail};
-use bytes::BytesMut;
-use label::{Database, Databases};
+use label::{Database, Databases, SqlValue};
 use parking_lot::Mutex;
-use postgres::types::{Format, IsNull, ToSql, Type, to_sql_checked};
 use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::limits::Limit;
-use rusqlite::types::ValueRef;
+use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, OpenFlags};
 use serde::Deserialize;
 
 use crate::card::Card;
+use server::Server;
 
 const LONGEST_QUERY: Duration = Duration::from_secs(5);
 const LONGEST_VALUE: i32 = 1 << 20;
@@ -25,7 +28,7 @@ const LONGEST_VALUE: i32 = 1 << 20;
 #[serde(try_from = "String")]
 pub enum Backend {
     Sqlite(PathBuf),
-    Postgres(Box<postgres::Config>),
+    Postgres(Box<Server>),
 }
 
 impl TryFrom<String> for Backend {
@@ -35,7 +38,7 @@ impl TryFrom<String> for Backend {
         match uri.split_once(':') {
             Some(("sqlite", path)) => Ok(Backend::Sqlite(path.into())),
             Some(("postgres" | "postgresql", _)) => {
-                Ok(Backend::Postgres(Box::new(uri.parse().map_err(|e| format!("{e}"))?)))
+                Ok(Backend::Postgres(Box::new(Server::parse(&uri).map_err(|error| format!("{error:#}"))?)))
             }
             _ => Err("expected sqlite:FILE or postgresql://user:password@host/database".to_owned()),
         }
@@ -44,7 +47,10 @@ impl TryFrom<String> for Backend {
 
 impl Backend {
     pub fn path_mut(&mut self) -> Option<&mut PathBuf> {
-        if let Backend::Sqlite(path) = self { Some(path) } else { None }
+        match self {
+            Backend::Sqlite(path) => Some(path),
+            Backend::Postgres(server) => server.root_file_mut(),
+        }
     }
 }
 
@@ -67,7 +73,7 @@ impl SqlDatabases {
         self.idle.lock().clear();
     }
 
-    fn run(&self, database: &Database, sql: &[String], values: &[String]) -> anyhow::Result<Option<Vec<String>>> {
+    fn run(&self, database: &Database, sql: &[String], values: &[SqlValue]) -> anyhow::Result<Option<Vec<String>>> {
         let address = match database {
             Database::Connector(address) => address,
             Database::File(name) => {
@@ -79,17 +85,14 @@ impl SqlDatabases {
         let backend = self.mapped.lock().get(address).cloned();
         match backend {
             Some(Backend::Sqlite(path)) => sqlite(&path, None, &numbered(sql, '?'), values),
-            Some(Backend::Postgres(mut config)) => {
+            Some(Backend::Postgres(server)) => {
                 let idle = self.idle.lock().remove(address);
                 let mut client = match idle.and_then(|mut client| client.is_valid(LONGEST_QUERY).ok().map(|()| client))
                 {
                     Some(client) => client,
-                    None => {
-                        let timeout = format!("-c statement_timeout={}", LONGEST_QUERY.as_millis());
-                        config.connect_timeout(LONGEST_QUERY).options(&timeout).connect(postgres::NoTls)?
-                    }
+                    None => server.connect()?,
                 };
-                let row = postgresql(&mut client, &numbered(sql, '$'), values)?;
+                let row = postgresql::first_row(&mut client, &numbered(sql, '$'), values)?;
                 self.idle.lock().insert(address.clone(), client);
                 Ok(row)
             }
@@ -100,6 +103,15 @@ impl SqlDatabases {
 
 impl Databases for SqlDatabases {
     fn query(&self, database: &Database, sql: &[String], values: &[String]) -> Result<Option<Vec<String>>, String> {
+        self.query_typed(database, sql, &values.iter().cloned().map(SqlValue::Text).collect::<Vec<_>>())
+    }
+
+    fn query_typed(
+        &self,
+        database: &Database,
+        sql: &[String],
+        values: &[SqlValue],
+    ) -> Result<Option<Vec<String>>, String> {
         self.run(database, sql, values).map_err(|error| format!("{error:#}"))
     }
 }
@@ -111,7 +123,12 @@ fn numbered(parts: &[String], sign: char) -> String {
     parts.iter().enumerate().map(each).collect()
 }
 
-fn sqlite(path: &Path, most_bytes: Option<usize>, sql: &str, values: &[String]) -> anyhow::Result<Option<Vec<String>>> {
+fn sqlite(
+    path: &Path,
+    most_bytes: Option<usize>,
+    sql: &str,
+    values: &[SqlValue],
+) -> anyhow::Result<Option<Vec<String>>> {
     let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     connection.busy_timeout(LONGEST_QUERY)?;
     connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, LONGEST_VALUE)?;
@@ -128,7 +145,7 @@ fn sqlite(path: &Path, most_bytes: Option<usize>, sql: &str, values: &[String]) 
     connection.progress_handler(10_000, Some(move || Instant::now() > deadline));
     let mut statement = connection.prepare(sql)?;
     let columns = statement.column_count();
-    let mut rows = statement.query(rusqlite::params_from_iter(values))?;
+    let mut rows = statement.query(rusqlite::params_from_iter(values.iter().map(sqlite_value)))?;
     let Some(row) = rows.next()? else { return Ok(None) };
     let text = |column| {
         Ok(match row.get_ref(column)? {
@@ -141,39 +158,12 @@ fn sqlite(path: &Path, most_bytes: Option<usize>, sql: &str, values: &[String]) 
     (0..columns).map(text).collect::<anyhow::Result<_>>().map(Some)
 }
 
-fn postgresql(client: &mut postgres::Client, sql: &str, values: &[String]) -> anyhow::Result<Option<Vec<String>>> {
-    let values: Vec<AsText> = values.iter().map(|value| AsText(value)).collect();
-    let values: Vec<&(dyn ToSql + Sync)> = values.iter().map(|value| value as _).collect();
-    let statement = client.prepare(sql)?;
-    if statement.columns().is_empty() {
-        client.execute(&statement, &values)?;
-        return Ok(None);
-    }
-    // The server turns every column into text, whatever its type.
-    let sql = sql.trim_end().trim_end_matches(';');
-    let as_text =
-        format!("WITH t AS ({sql}\n) SELECT array(SELECT value FROM json_each_text(row_to_json(t))) FROM t LIMIT 1");
-    let row = client.query_opt(&as_text, &values)?.map(|row| row.try_get::<_, Vec<Option<String>>>(0)).transpose()?;
-    Ok(row.map(|columns| columns.into_iter().map(Option::unwrap_or_default).collect()))
-}
-
-/// A value that the server reads as whatever type the statement needs.
-#[derive(Debug)]
-struct AsText<'a>(&'a str);
-
-impl ToSql for AsText<'_> {
-    fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, Box<dyn std::error::Error + Sync + Send>> {
-        out.extend_from_slice(self.0.as_bytes());
-        Ok(IsNull::No)
-    }
-
-    fn accepts(_: &Type) -> bool {
-        true
-    }
-
-    fn encode_format(&self, _: &Type) -> Format {
-        Format::Text
-    }
-
-    to_sql_checked!();
+/// A whole number beyond 64 bits stays text, which keeps all its digits.
+fn sqlite_value(value: &SqlValue) -> Value {
+    let number = match value {
+        SqlValue::Number(digits) if digits.contains('.') => digits.trim().parse().ok().map(Value::Real),
+        SqlValue::Number(digits) => digits.trim().parse().ok().map(Value::Integer),
+        _ => None,
+    };
+    number.unwrap_or_else(|| Value::Text(value.text().to_owned()))
 }

@@ -84,6 +84,17 @@ fn values_stay_values(options: &[&str], extension: &str) {
     assert_eq!(ask("7", "SELECT * FROM parts WHERE id = {K}"), "=7\x1dO'Neil; --\x1d1.25");
     assert_eq!(ask("Nei", "SELECT id FROM parts WHERE name LIKE 'O''%{K}%'"), "=7");
     assert!(ask("' OR ''='", "SELECT id FROM parts WHERE name = '{K}'").contains("no-record"));
+    for (key, sql, expected) in [
+        ("13", "SELECT COUNT(*) FROM parts WHERE id * 2 > {K}", "=1"),
+        ("0013.5", "SELECT COUNT(*) FROM parts WHERE id * 2 > {K}", "=1"),
+        ("-3000000000", "SELECT COUNT(*) FROM parts WHERE id * 2 > {K}", "=1"),
+        ("7", "SELECT COUNT(*) FROM parts WHERE name = {K}", "=0"),
+        ("007", "SELECT '{K}', {K}", "=007\x1d7"),
+        ("1 OR 1", "SELECT {K}", "=1 OR 1"),
+        ("", "SELECT id AS t, 1 AS result, 2 AS value, 3 AS pair, 4 AS pair FROM parts", "=7\x1d1\x1d2\x1d3\x1d4"),
+    ] {
+        assert_eq!(ask(key, sql), expected, "{sql}");
+    }
     assert_eq!(ask("", "DROP TABLE parts"), "=");
 }
 
