@@ -117,6 +117,8 @@ impl Scanner {
         let (level, name, arguments) = match &token {
             Token::Command { level, name, arguments } => (*level, *name, *arguments),
             Token::Tag(tag) => return Some(Item::Tag(tag.to_vec())),
+            // The byte order mark of a file that was joined to another.
+            Token::Stray(b"\xef\xbb\xbf") => return None,
             Token::Stray(text) => {
                 let message = format!("{} is no command; it is ignored", quoted(text));
                 return Some(Item::Fault(Diagnostic::warning("stray-text", position, message)));

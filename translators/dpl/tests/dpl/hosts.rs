@@ -91,3 +91,9 @@ fn tags_change_the_style_inside_a_record() {
     assert_eq!(texts(&label(format(record))), [&record[23..]]);
     assert_eq!(codes(&events(format("FA+\r1911S0101000100P010P010a\\<FR+90>b"))), ["unsupported-command"]);
 }
+
+#[test]
+fn joined_files_may_each_have_a_byte_order_mark() {
+    let events = events(["\u{feff}", &format("121100001000100Bin 9")].concat().repeat(2));
+    assert_eq!((printed(&events).len(), codes(&events)), (2, vec![]));
+}
