@@ -1,5 +1,7 @@
 //! Tells the printer languages apart by how a job begins.
 
+use label::pjl;
+
 use crate::language::Language;
 
 /// How far into a stream the first recognisable command may lie.
@@ -27,7 +29,15 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
     let undecided = if ended { Guess::Unknown } else { Guess::Wait };
     let mut has_passed_text = false;
     loop {
-        rest = &rest[rest.iter().position(|byte| !b" \t\r\n\0\x0c\x10".contains(byte)).unwrap_or(rest.len())..];
+        rest = &rest[rest.iter().position(|byte| !b" \t\r\n\0\x0c".contains(byte)).unwrap_or(rest.len())..];
+        match pjl::start(rest, ended) {
+            pjl::Start::Command(length) => {
+                rest = &rest[length..];
+                continue;
+            }
+            pjl::Start::Undecided => return undecided,
+            _ => {}
+        }
         if rest.starts_with(b"<xpml>") {
             // The tags that close a DPL job are not the next job's.
             if current == Some(Language::Dpl) {
@@ -43,10 +53,11 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
             found => return found,
         }
         let is_comment = rest[0] == b';';
-        let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && b"^~\x01\x02\x1b".contains(byte));
+        let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && b"^~\x01\x02\x10\x1b\x1e".contains(byte));
         let end = rest.iter().skip(1).position(stops).map(|end| end + 1);
         let line = &rest[..end.unwrap_or(rest.len())];
-        if current.is_none() && !is_comment && line.iter().any(|byte| is_control(*byte)) {
+        let is_driver_record = line.starts_with(b"\x1b##");
+        if current.is_none() && !is_comment && !is_driver_record && line.iter().any(|byte| is_control(*byte)) {
             return Guess::Unknown;
         }
         if end.is_none() && !ended {
@@ -68,19 +79,19 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
 }
 
 fn is_control(byte: u8) -> bool {
-    byte < b' ' && !byte.is_ascii_whitespace() && byte != 0x1a
+    byte < b' ' && !byte.is_ascii_whitespace() && !matches!(byte, 0x10 | 0x1a)
 }
 
 /// Whether the start of the bytes is text, but for the control codes that begin commands.
 pub fn is_text(bytes: &[u8]) -> bool {
-    bytes.iter().take(64).all(|&byte| !is_control(byte) || b"\0\x01\x02\x10\x1b".contains(&byte))
+    bytes.iter().take(64).all(|&byte| !is_control(byte) || b"\0\x01\x02\x1b\x1e".contains(&byte))
 }
 
 /// The commands that are too clear to be chance, even behind text.
 fn opens_label(bytes: &[u8]) -> Guess {
     match *bytes {
-        [] | [b'^' | b'~' | 0x02] | [b'^', b'X' | b'x'] | [b'~', b'D'] | [0x02, _] => Guess::Wait,
-        [b'^', b'X' | b'x', b'A' | b'a', ..] | [b'~', b'D', b'G' | b'Y', ..] => Guess::Is(Language::Zpl),
+        [] | [b'^' | b'~' | 0x02 | 0x1e] | [b'^' | 0x1e, b'X' | b'x'] | [b'~', b'D'] | [0x02, _] => Guess::Wait,
+        [b'^' | 0x1e, b'X' | b'x', b'A' | b'a', ..] | [b'~', b'D', b'G' | b'Y', ..] => Guess::Is(Language::Zpl),
         [0x02, b'L', ..] | [0x02, b'A'..=b'z', b'\r' | b'\n' | 0x02 | b'0'..=b'9', ..] => Guess::Is(Language::Dpl),
         _ => Guess::Unknown,
     }
@@ -96,7 +107,10 @@ fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
         // Zebra's driver puts these records between formats.
         [0x1b, b'#', ..] => Guess::Unknown,
         [0x1b, letter, ..] if current.is_some() || b"!.:?abcfgijloprstxyz".contains(&letter) => Guess::Is(Jscript),
-        // ZPL takes STX for ^XA.
+        // ZPL takes RS for the caret, DLE for the tilde, and STX for ^XA.
+        [0x10 | 0x1e] | [0x10 | 0x1e, _] => Guess::Wait,
+        [0x1e, b'X' | b'x', b'A' | b'a', ..] => Guess::Is(Zpl),
+        [0x10, a, b, ..] if is_zpl(a, b) => Guess::Is(Zpl),
         [0x02, b'^', ..] => Guess::Is(Zpl),
         [0x01, letter, ..] if current.is_none() && !b"#*ABCDEFae".contains(&letter) => Guess::Unknown,
         [0x01 | 0x02, b'!'..=b'z' | 0x1b, ..] => Guess::Is(Dpl),
@@ -172,6 +186,10 @@ mod tests {
         (b"~DGR:A.GRF,1,1,FF", Zpl),
         (b"~SD15^XA", Zpl),
         (b"~HS", Zpl),
+        (b"\x10HS", Zpl),
+        (b"\x1eXA\x1eFO1\x1f1", Zpl),
+        (b"\x1b%-12345X@PJL JOB NAME=\"~L\"\r\n@PJL ENTER LANGUAGE=ZPL\r\n^XA", Zpl),
+        (b"\x1b%-12345X@PJL\n\x02L\r", Dpl),
         (b"! U1 getvar \"device.languages\"\r\n", Zpl),
         (b"\0\0\0\x02n\r\x02L\r", Dpl),
         (b"\x01A", Dpl),

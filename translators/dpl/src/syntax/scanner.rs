@@ -1,6 +1,6 @@
 //! Takes items from the input as they become whole.
 
-use label::{Diagnostic, Input, Limits, Position};
+use label::{Diagnostic, Input, Limits, Position, pjl};
 
 use super::grammar::{Codes, Token};
 use super::transfer::Transfer;
@@ -47,6 +47,14 @@ impl Scanner {
                 State::Between => {}
             }
             self.state = State::Between;
+            match pjl::start(input.rest(), input.is_ended()) {
+                pjl::Start::Command(length) if !in_format => {
+                    input.consume(length);
+                    continue;
+                }
+                pjl::Start::Undecided if !in_format => return None,
+                _ => {}
+            }
             match *input.rest().first()? {
                 b'|' if self.codes.alternate => {
                     self.codes.bar = true;
@@ -109,6 +117,8 @@ impl Scanner {
         let (level, name, arguments) = match &token {
             Token::Command { level, name, arguments } => (*level, *name, *arguments),
             Token::Tag(tag) => return Some(Item::Tag(tag.to_vec())),
+            // The byte order mark of a file that was joined to another.
+            Token::Stray(b"\xef\xbb\xbf") => return None,
             Token::Stray(text) => {
                 let message = format!("{} is no command; it is ignored", quoted(text));
                 return Some(Item::Fault(Diagnostic::warning("stray-text", position, message)));
