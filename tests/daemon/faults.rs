@@ -29,12 +29,30 @@ fn host(name: usize, port: SocketAddr, total: &AtomicUsize) -> Vec<usize> {
 
 #[test]
 fn no_accepted_label_is_lost_or_out_of_order_and_every_repeat_is_marked() {
+    run(false);
+}
+
+#[test]
+fn the_same_holds_for_printers_that_are_polled() {
+    run(true);
+}
+
+fn run(is_polled: bool) {
     let (mut daemon, mut random) = (Daemon::new(), fastrand::Rng::with_seed(7));
     let lanes: Vec<(StandIn, SocketAddr)> = (0..PRINTERS).map(|_| (StandIn::on(), free_address())).collect();
     let mut config = String::new();
     for (index, (printer, port)) in lanes.iter().enumerate() {
-        printer.behaviour.lock().resets.extend((0..5000).map(|_| (random.u8(..10) == 0).then(|| random.usize(..400))));
-        let keys = printer.keys(["jscript", "dpl", "zpl"][index % 3]);
+        let language = ["jscript", "dpl", "zpl"][index % 3];
+        // A polled printer's connection lasts while it has labels, so each is reset sooner or later.
+        let reset = |_| {
+            if is_polled {
+                Some(random.usize(100..60_000))
+            } else {
+                (random.u8(..10) == 0).then(|| random.usize(..400))
+            }
+        };
+        printer.behaviour.lock().resets.extend((0..5000).map(reset));
+        let keys = if is_polled { printer.counts(language, 0).polled(language) } else { printer.keys(language) };
         config +=
             &format!("[[printer]]\nname = 'p{index}'\n{keys}\n[[port]]\nlisten = '{port}'\nprinter = 'p{index}'\n");
     }
@@ -53,9 +71,17 @@ fn no_accepted_label_is_lost_or_out_of_order_and_every_repeat_is_marked() {
         }
         hosts.into_iter().map(|host| host.join().unwrap()).collect()
     });
-    eventually("an empty queue", || daemon.command(&["jobs", "--json", "--state", "queued"]).stdout.is_empty());
+    let waiting = || daemon.command(&["status"]).stdout;
+    while !daemon.command(&["jobs", "--json", "--state", "queued"]).stdout.is_empty() {
+        let before = waiting();
+        eventually("the queues to shrink", || {
+            std::thread::sleep(Duration::from_millis(300));
+            waiting() != before || daemon.command(&["jobs", "--json", "--state", "queued"]).stdout.is_empty()
+        });
+    }
 
     let jobs = daemon.jobs();
+    assert!(jobs.iter().filter(|job| job["labels"] != 0).all(|job| job["confirmed"] == is_polled));
     let doubts = jobs.iter().filter(|job| job["in_doubt"] != 0);
     let marked: HashMap<String, u64> = doubts
         .filter_map(|job| Some((marks(job["summary"].as_str()?.as_bytes()).pop()?, job["in_doubt"].as_u64()?)))

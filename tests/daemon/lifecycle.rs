@@ -88,3 +88,39 @@ fn real_client_socket_activation() {
     exchange(daemon.port, zpl("activated")).unwrap();
     printer.await_marks(&["activated"]);
 }
+
+#[test]
+fn a_reload_translates_waiting_jobs_for_a_changed_printer_and_shows_those_of_a_removed_one() {
+    let (old, new) = (StandIn::off(), StandIn::on());
+    let daemon = Daemon::with(&old.keys("zpl"), "");
+    daemon.send(zpl("waits"));
+    let mut host = connect(daemon.port).unwrap();
+    daemon.configure(&format!("[[printer]]\nname = 'q'\n{}", new.keys("zpl")));
+    assert!(daemon.command(&["reload"]).status.success());
+    let status = String::from_utf8(daemon.command(&["status"]).stdout).unwrap();
+    assert!(status.contains("\np: no longer in the configuration") && status.contains("1 jobs"), "{status}");
+
+    daemon.configure_one(&new.keys("jscript"), "");
+    assert!(daemon.command(&["reload"]).status.success());
+    host.write_all(zpl("connected").as_bytes()).unwrap();
+    new.await_marks(&["waits", "connected"]);
+    assert!(!new.text().contains("^XA"), "{}", new.text());
+}
+
+#[test]
+fn a_reload_can_widen_an_address_and_fails_where_the_daemon_cannot_listen() {
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&printer.keys("zpl"), "");
+    let listen = |address: String| {
+        let port = format!("[[port]]\nlisten = '{address}'\nprinter = 'p'\nallow = ['127.0.0.0/8']");
+        daemon.configure(&format!("[[printer]]\nname = 'p'\n{}\n{port}", printer.keys("zpl")));
+        daemon.command(&["reload"])
+    };
+    assert!(listen(format!("0.0.0.0:{}", daemon.port.port())).status.success(), "{}", daemon.log());
+    exchange(([127, 0, 0, 2], daemon.port.port()).into(), zpl("wide")).unwrap();
+
+    let refused = listen(printer.address.to_string());
+    assert!(!refused.status.success() && String::from_utf8_lossy(&refused.stderr).contains("cannot listen"));
+    eventually("the old socket to close", || exchange(daemon.port, zpl("still")).is_ok());
+    printer.await_marks(&["wide", "still"]);
+}

@@ -1,12 +1,15 @@
 //! End to end: the real binary, over loopback sockets and pseudo-terminals.
 
 mod commands;
+mod delivery;
 mod faults;
 mod ftp;
+mod lacking;
 mod lifecycle;
 mod promises;
 mod protocols;
 mod rig;
+mod room;
 mod scripts;
 mod stand_in;
 mod status;

@@ -51,7 +51,8 @@ fn a_disk_that_takes_no_more_resets_new_jobs_and_loses_no_old_one() {
     cramped.args(["-c", "trap '' XFSZ; ulimit -f 2000; exec \"$0\" \"$@\"", crate::rig::BINARY]);
     daemon.launch(cramped);
     eventually("the daemon to listen", || daemon.log().contains("ready for hosts"));
-    let taken = (0..1000).take_while(|number| exchange(daemon.port, zpl(number)).is_ok()).count();
+    let job = |number: usize| format!("^XA^FX{}^FS{}", "x".repeat(1000), &zpl(number)[3..]);
+    let taken = (0..1000).take_while(|number| exchange(daemon.port, job(*number)).is_ok()).count();
     assert!((3..1000).contains(&taken), "{taken}");
     daemon.kill();
     daemon.start();

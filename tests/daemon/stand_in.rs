@@ -16,6 +16,8 @@ pub struct Behaviour {
     /// For each of the next connections, the bytes after which it is reset; `None` for one that is left alone.
     pub resets: std::collections::VecDeque<Option<usize>>,
     pub resets_done: usize,
+    /// With the next label that it gets, it goes over to these answers.
+    pub answers_at_label: Option<Vec<(&'static str, String)>>,
 }
 
 #[derive(Clone)]
@@ -52,8 +54,14 @@ impl StandIn {
             let mut connections = self.connections.lock();
             let record = connections.last_mut().unwrap();
             record.extend_from_slice(&chunk[..length]);
-            for (query, answer) in &self.behaviour.lock().answers {
-                if let Some(at) = record.windows(query.len()).position(|window| window == query.as_bytes()) {
+            let mut behaviour = self.behaviour.lock();
+            if let Some(answers) = behaviour.answers_at_label.take_if(|_| chunk[..length].contains(&b'<')) {
+                behaviour.answers = answers;
+            }
+            for (query, answer) in &behaviour.answers {
+                let from = record.len().saturating_sub(length + 16);
+                while let Some(at) = record[from..].windows(query.len()).position(|window| window == query.as_bytes()) {
+                    let at = from + at;
                     record.drain(at..at + query.len());
                     let _ = stream.write_all(answer.as_bytes());
                 }
@@ -61,6 +69,31 @@ impl StandIn {
         }
         self.behaviour.lock().resets_done += 1;
         socket2::SockRef::from(&stream).set_linger(Some(Duration::ZERO)).unwrap();
+    }
+
+    /// From now on it answers status queries, and has this many labels left.
+    pub fn counts(&self, language: &str, left: usize) -> &StandIn {
+        let busy = if left > 0 { 'Y' } else { 'N' };
+        let zebra =
+            format!("\x02030,0,0,1218,000,0,0,0,000,0,0,0\x03\x02000,0,0,0,0,2,6,0,{left:08},1,000\x03\x021234,0\x03");
+        self.behaviour.lock().answers = match language {
+            "zpl" => vec![("~HQES", String::new()), ("~HS", zebra)],
+            "dpl" => {
+                vec![("\x01A", format!("NNN{busy}NNNN\r")), ("\x01a", String::new()), ("\x01E", format!("{left:04}\r"))]
+            }
+            _ => vec![
+                ("\x1bj", "\r".into()),
+                ("\x1bs", format!("Y-{left:06}{busy}")),
+                ("\x1bz", "NNNNNNNNNNNNN\r".into()),
+            ],
+        };
+        self
+    }
+
+    /// It is idle now, and stays at this count once it has got a label.
+    pub fn sticks_at(&self, language: &str, left: usize) {
+        let stuck = self.counts(language, left).behaviour.lock().answers.clone();
+        self.counts(language, 0).behaviour.lock().answers_at_label = Some(stuck);
     }
 
     /// The keys of a printer that is never polled.

@@ -193,6 +193,8 @@ pub struct Policy {
     query: Option<Query>,
     reply: Vec<u8>,
     status: Option<PrinterStatus>,
+    /// By its last answer, it has labels to print.
+    shows_labels: bool,
     trouble: Option<Trouble>,
     /// Since when an answer has been owed while nothing has moved.
     silent_since: Option<Instant>,
@@ -246,6 +248,7 @@ impl Policy {
             query: None,
             reply: Vec::new(),
             status: None,
+            shows_labels: false,
             trouble: None,
             silent_since: None,
             last_answer: None,
@@ -412,9 +415,11 @@ impl Policy {
     }
 
     fn finish(&mut self, now: Instant) {
-        if self.is_counted() && self.recovery.as_ref().is_none_or(Recovery::trusts_printer) {
+        // The next daemon would not know of withdrawn labels, and would take their count for that of others.
+        let is_known = self.window.pieces.iter().all(|piece| !piece.is_withdrawn);
+        if self.is_counted() && is_known && self.recovery.as_ref().is_none_or(Recovery::trusts_printer) {
             let received = self.window.pieces.iter().take_while(|piece| piece.is_received);
-            let ids = received.filter(|piece| !piece.is_withdrawn).map(|piece| piece.id).collect();
+            let ids = received.map(|piece| piece.id).collect();
             self.actions.push_back(Action::LeaveInPrinter(ids));
         }
         self.close_link(now, Action::Disconnect);

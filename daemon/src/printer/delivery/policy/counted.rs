@@ -106,11 +106,19 @@ impl Policy {
         }
         let is_fresh = self.status.is_some() && self.last_answer.is_some_and(|when| now - when < FRESH);
         let wants_labels = self.wants_labels() && self.is_due(now, self.retry_at);
-        if wants_labels && is_fresh && !self.has_orders() && self.recovery.is_none() && self.has_room(now) {
+        // The count of another sender's labels would be taken for ours, so those have to be out first.
+        let has_other_labels = self.window.is_empty() && self.shows_labels;
+        if wants_labels
+            && is_fresh
+            && !has_other_labels
+            && !self.has_orders()
+            && self.recovery.is_none()
+            && self.has_room(now)
+        {
             return self.actions.push_back(Action::Fetch(self.room()));
         }
         let is_urgent = self.has_orders() || (wants_labels && !is_fresh);
-        let time = match is_urgent || self.recovery.is_some() || !self.window.is_empty() {
+        let time = match is_urgent || wants_labels || self.recovery.is_some() || !self.window.is_empty() {
             true => self.next_query(now, is_urgent),
             false if now >= self.next_poll && self.stop_since.is_none() => self.quiet_until,
             false => return self.close_link(now, Action::Disconnect),
@@ -166,7 +174,9 @@ impl Policy {
         if is_empty && self.settings.link == LinkKind::Connection && self.is_due(now, asked + RECONNECT_AFTER) {
             return self.close_link(now, Action::Disconnect);
         }
-        if !self.is_due(now, sent + ASK_AGAIN) {
+        let waits_behind_labels = self.settings.link == LinkKind::Connection && !self.window.is_all_received();
+        let first_wait = if waits_behind_labels { SILENCE_BEHIND_LABELS } else { ASK_AGAIN };
+        if !self.is_due(now, (asked + first_wait).max(sent + ASK_AGAIN)) {
             return;
         }
         // Whether a cut download is still open cannot be known, so its end is tried until the printer answers.
@@ -202,6 +212,7 @@ impl Policy {
         if self.recovery.is_none() {
             self.note_receipt(now, query);
         }
+        self.shows_labels = report.status.labels_left > 0 || report.formats_waiting.is_some_and(|formats| formats > 0);
         let is_idle = self.is_idle(now, report);
         if query.follows_cancel {
             self.note_cancel_heard(now);
@@ -325,7 +336,7 @@ impl Policy {
             return has_kept;
         }
         let left = report.status.labels_left;
-        let is_at_work = left > 0 || report.formats_waiting.is_some_and(|formats| formats > 0);
+        let is_at_work = self.shows_labels;
         let long_run = self.window.long_run();
         let counts_exactly = self.window.pieces.front().is_some_and(|piece| piece.quantity == Quantity::Copies);
         let run_goes_on = long_run.is_some_and(|run| left > 0 && (left <= run || !counts_exactly));
