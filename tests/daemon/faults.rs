@@ -9,13 +9,12 @@ use crate::rig::{Daemon, eventually, exchange, free_address, marks, zpl};
 use crate::stand_in::StandIn;
 
 const HOSTS: usize = 50;
-const LABELS_A_HOST: usize = 200;
 const PRINTERS: usize = 5;
 const KILLS: usize = 20;
 
 /// Sends new numbers until enough have been accepted, and gives those. A number that was refused is never sent
 /// again, so every repeat at a printer is the daemon's.
-fn host(name: usize, port: SocketAddr, total: &AtomicUsize) -> Vec<usize> {
+fn host(name: usize, labels: usize, port: SocketAddr, total: &AtomicUsize) -> Vec<usize> {
     let accepted = (0..).filter(|number| {
         let outcome = exchange(port, zpl(format!("{name}-{number}")));
         match outcome {
@@ -24,20 +23,21 @@ fn host(name: usize, port: SocketAddr, total: &AtomicUsize) -> Vec<usize> {
         }
         outcome.is_ok()
     });
-    accepted.take(LABELS_A_HOST).collect()
+    accepted.take(labels).collect()
 }
 
 #[test]
 fn no_accepted_label_is_lost_or_out_of_order_and_every_repeat_is_marked() {
-    run(false);
+    run(false, 200);
 }
 
 #[test]
 fn the_same_holds_for_printers_that_are_polled() {
-    run(true);
+    // A cab printer may be asked only twice a second, which makes this the slower run.
+    run(true, 60);
 }
 
-fn run(is_polled: bool) {
+fn run(is_polled: bool, labels_a_host: usize) {
     let (mut daemon, mut random) = (Daemon::new(), fastrand::Rng::with_seed(7));
     let lanes: Vec<(StandIn, SocketAddr)> = (0..PRINTERS).map(|_| (StandIn::on(), free_address())).collect();
     let mut config = String::new();
@@ -46,7 +46,7 @@ fn run(is_polled: bool) {
         // A polled printer's connection lasts while it has labels, so each is reset sooner or later.
         let reset = |_| {
             if is_polled {
-                Some(random.usize(100..60_000))
+                Some(random.usize(100..30_000))
             } else {
                 (random.u8(..10) == 0).then(|| random.usize(..400))
             }
@@ -62,10 +62,11 @@ fn run(is_polled: bool) {
     let total = AtomicUsize::new(0);
     let accepted: Vec<Vec<usize>> = std::thread::scope(|scope| {
         let (total, lanes) = (&total, &lanes);
-        let hosts: Vec<_> =
-            (0..HOSTS).map(|name| scope.spawn(move || host(name, lanes[name % PRINTERS].1, total))).collect();
+        let hosts: Vec<_> = (0..HOSTS)
+            .map(|name| scope.spawn(move || host(name, labels_a_host, lanes[name % PRINTERS].1, total)))
+            .collect();
         for kill in 1..=KILLS {
-            eventually("progress", || total.load(Ordering::Relaxed) >= kill * HOSTS * LABELS_A_HOST / (KILLS + 1));
+            eventually("progress", || total.load(Ordering::Relaxed) >= kill * HOSTS * labels_a_host / (KILLS + 1));
             daemon.kill();
             daemon.start();
         }

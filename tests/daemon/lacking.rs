@@ -47,7 +47,7 @@ fn a_run_that_a_hook_has_stopped_goes_on_from_the_label_that_failed() {
 #[test]
 fn a_huge_run_waits_for_its_printer_and_is_finished_by_a_retry_after_a_kill() {
     let printer = StandIn::off();
-    let mut daemon = Daemon::with(&printer.keys("jscript"), "[limits]\nspool_bytes = 400_000");
+    let mut daemon = Daemon::with(&printer.keys("zpl"), "[limits]\nspool_bytes = 400_000");
     let mut host = connect(daemon.port).unwrap();
     host.write_all(b"m m\nJ\nT 5,9,0,7,5;<[SER:1]>\nA 3000\n").unwrap();
     eventually("a backlog", || daemon.jobs().first().is_some_and(|job| job["labels"].as_i64() > Some(100)));

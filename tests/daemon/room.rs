@@ -37,7 +37,8 @@ fn on_a_small_disk_finished_jobs_give_way_and_waiting_ones_make_the_spool_unwell
     eventually("the daemon to listen", || daemon.log().contains("ready for hosts"));
     for number in 0..200 {
         daemon.send(large(number));
-        eventually("its label", || printer.connections.lock().len() > number);
+        let has_it = |bytes: &Vec<u8>| marks(bytes) == [number.to_string()];
+        eventually("its label", || printer.connections.lock().iter().rev().any(has_it));
     }
     assert!(is_healthy(web) && daemon.jobs().len() < 100);
 

@@ -18,14 +18,23 @@ const TRIAL: [&str; 4] = [
     "DELETE FROM jobs WHERE id = 0",
 ];
 
+#[derive(Clone, Default)]
+enum State {
+    /// An earlier daemon may have met a failure.
+    #[default]
+    Untried,
+    Well,
+    Failed(Instant, Error),
+}
+
 #[derive(Default)]
-pub(super) struct Health(Mutex<Option<(Instant, Error)>>);
+pub(super) struct Health(Mutex<State>);
 
 impl Health {
     /// A spool that has reached its configured size works as it should.
     pub fn note(&self, error: &Error) {
         if !matches!(error, Error::Full | Error::ShareUsed) {
-            *self.0.lock() = Some((Instant::now(), error.clone()));
+            *self.0.lock() = State::Failed(Instant::now(), error.clone());
         }
     }
 }
@@ -36,14 +45,14 @@ impl Spool {
         self.health.note(error);
     }
 
-    /// After a failure, the spool is well again once it has stored a job on trial.
+    /// At the start and after a failure, the spool is well once it has stored a job on trial.
     pub fn check_health(&self) -> Result<()> {
         self.job(0)?;
-        let failure = self.health.0.lock().clone();
-        match failure {
-            None => Ok(()),
-            Some((when, error)) if when.elapsed() < REMEMBERED => Err(error),
-            Some(_) => {
+        let state = self.health.0.lock().clone();
+        match state {
+            State::Well => Ok(()),
+            State::Failed(when, error) if when.elapsed() < REMEMBERED => Err(error),
+            State::Untried | State::Failed(..) => {
                 let space = self.space.clone();
                 self.writer.now(Survives::PowerCut, move |connection| {
                     space
@@ -51,7 +60,10 @@ impl Spool {
                         .or_else(|error| matches!(error, Error::Full).then_some(()).ok_or(error))?;
                     TRIAL.iter().try_for_each(|sql| Ok(execute(connection, sql, []).map(drop)?))
                 })?;
-                self.health.0.lock().take_if(|(when, _)| when.elapsed() >= REMEMBERED);
+                let mut state = self.health.0.lock();
+                if !matches!(*state, State::Failed(when, _) if when.elapsed() < REMEMBERED) {
+                    *state = State::Well;
+                }
                 Ok(())
             }
         }

@@ -93,17 +93,20 @@ fn run(connection: &Connection, receiver: &Receiver<Entry>, space: &Space, healt
         space.measure(connection);
         let went_together = entries.len() > 1 && commit(connection, &mut entries).is_ok();
         for mut entry in entries {
-            let outcome = if went_together { Ok(()) } else { commit_alone(connection, &mut entry, space) };
+            let outcome = if went_together { Ok(()) } else { commit_alone(connection, &mut entry, space, health) };
             entry.1.conclude(outcome.inspect_err(|error| health.note(error)));
         }
     }
 }
 
-fn commit_alone(connection: &Connection, entry: &mut Entry, space: &Space) -> Result<()> {
+fn commit_alone(connection: &Connection, entry: &mut Entry, space: &Space, health: &Health) -> Result<()> {
     let mut has_made_room = false;
     for _ in 0..MOST_REMEDIES {
         match commit(connection, std::slice::from_mut(entry)) {
-            Err(Error::Damaged { job, cause }) => orders::set_aside(connection, job, &cause)?,
+            Err(Error::Damaged { job, cause }) => {
+                orders::set_aside(connection, job, &cause)?;
+                health.note(&Error::Damaged { job, cause });
+            }
             Err(Error::Disk(_)) if !std::mem::replace(&mut has_made_room, true) => space.relieve(connection),
             outcome => return outcome,
         }

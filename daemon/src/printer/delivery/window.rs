@@ -19,6 +19,8 @@ pub struct Sent {
     pub written: Option<Instant>,
     /// The printer has answered a query that came behind it.
     pub is_received: bool,
+    /// When it did so, unless that was before this policy began.
+    pub received_at: Option<Instant>,
     /// Its job was cancelled or moved.
     pub is_withdrawn: bool,
     /// The printer has had an error that may have made it skip the piece.
@@ -37,6 +39,7 @@ impl Sent {
             mark: None,
             written: None,
             is_received,
+            received_at: None,
             is_withdrawn: false,
             is_suspect: false,
             most_left: 0,
@@ -131,16 +134,23 @@ impl Window {
         self.pieces.iter().position(|piece| piece.mark.is_some() && piece.mark == report.mark).unwrap_or(0)
     }
 
+    /// Applies the answer of an idle printer. It has had time to count the first `settled` pieces.
+    pub fn count_idle(&mut self, report: &Report, settled: usize) -> Vec<Progress> {
+        let marked = self.pieces.iter().position(|piece| piece.mark.is_some() && piece.mark == report.mark);
+        self.pass(settled.max(marked.map_or(0, |index| index + 1)), true)
+    }
+
     /// Applies the answer of a printer that is at work. It has had time to count the first `settled` pieces.
     pub fn count(&mut self, report: &Report, settled: usize) -> Vec<Progress> {
-        let mut through = self.before_mark(report).min(settled);
+        let received = self.pieces.iter().take_while(|piece| piece.is_received).count();
+        let mut through = self.before_mark(report);
         if let Some(waiting) = report.formats_waiting {
             // Formats that print nothing may be in the count too, which only makes this more careful.
             let mut labels = (0..settled).rev().filter(|&index| self.pieces[index].labels > 0);
             through = through.max(labels.nth(waiting as usize).unwrap_or(0));
         }
         let left = report.status.labels_left;
-        let current = (through..settled).find(|&index| left > 0 && self.pieces[index].may_have_left(left));
+        let current = (through..received).find(|&index| left > 0 && self.pieces[index].may_have_left(left));
         let mut progress = self.pass(current.unwrap_or(through), true);
         self.is_at_first = current.is_some() && !self.pieces.iter().skip(1).any(|piece| piece.may_have_left(left));
         self.tells_position = report.formats_waiting.is_some() || (report.mark.is_some() && self.has_marks());

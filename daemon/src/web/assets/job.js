@@ -11,6 +11,9 @@ import { badges, progress } from "./jobs.js";
  */
 function actions(job, printers) {
   const isWaiting = job.state === "queued" || job.state === "held";
+  const isUnread = job.state === "failed" || job.state === "damaged";
+  const isOver = job.state === "done" || job.state === "cancelled";
+  const again = job.state === "cancelled" && job.labels_sent > 0 ? "Print the rest" : "Reprint";
   /** @type {(text: string, action: string, done: string, className?: string) => HTMLElement} */
   const order = (text, action, done, className) =>
     button(text, () => post(`jobs/${job.id}/${action}`).then(() => done), className);
@@ -19,8 +22,9 @@ function actions(job, printers) {
   const move = () => post(`jobs/${job.id}/move`, JSON.stringify({ printer: to.value })).then(() => `Moved to ${to.value}`);
   return [
     job.state === "held" && order("Release", "reprint", "The job goes on", "primary"),
-    job.state === "failed" && order("Read again", "reprint", "It is read again, as a new job", "primary"),
-    !isWaiting && job.labels > 0 && order("Reprint", "reprint", `Queued again for ${job.printer}`, "primary"),
+    isUnread && order("Read again", "reprint", "It is read again, as a new job", "primary"),
+    job.state === "incomplete" && order("Print what is missing", "reprint", "The missing labels are read again", "primary"),
+    isOver && job.labels > 0 && order(again, "reprint", `Queued again for ${job.printer}`, "primary"),
     isWaiting && order("Cancel", "cancel", "Cancelled", "danger"),
     job.labels > 0 && others.length > 0 && h("span", "joined", button("Move to", move), to),
     h("a", { className: "button", href: `#/playground?job=${job.id}` }, "Open in playground"),
@@ -65,7 +69,7 @@ export function jobPage(id) {
       if (!(error instanceof Refusal)) throw error;
       return fill(view, blank(causeOf(error), "Finished jobs are forgotten after a while."));
     }
-    const names = printers.map((printer) => printer.name);
+    const names = printers.filter(({ state }) => state !== "removed").map((printer) => printer.name);
     const now = {
       tools: JSON.stringify([job.state, job.printer, job.labels > 0, names]),
       comparison: JSON.stringify([job.printer, job.language]),

@@ -4,7 +4,7 @@ import { API, get, query } from "./api.js";
 import { LANGUAGES, badge, blank, counted, fill, h, heading, mirror, printerOptions, select } from "./dom.js";
 
 const PAGE = 30;
-const STATES = ["queued", "held", "done", "failed", "cancelled"];
+const STATES = ["queued", "held", "done", "incomplete", "failed", "damaged", "cancelled"];
 
 /** @param {string} created */
 function when(created) {
@@ -14,8 +14,10 @@ function when(created) {
 }
 
 /** @param {Job} job */
-export function progress({ labels, labels_sent: sent }) {
-  return sent === labels || sent === 0 ? counted(labels, "label") : `${sent} of ${counted(labels, "label")}`;
+export function progress({ labels, labels_waiting: waiting, labels_sent: sent, labels_printed: printed }) {
+  if (printed === labels || waiting === labels || sent + waiting === 0) return counted(labels, "label");
+  const parts = [waiting > 0 && `${waiting} waiting`, sent > printed && `${sent - printed} sent`, printed > 0 && `${printed} printed`];
+  return `${counted(labels, "label")}: ${parts.filter(Boolean).join(", ")}`;
 }
 
 /** @param {Job} job */
@@ -24,6 +26,7 @@ export function badges(job) {
     job.errors > 0 && badge("error", counted(job.errors, "error")),
     job.warnings > 0 && badge("warning", counted(job.warnings, "warning")),
     job.in_doubt > 0 && badge("warning", `${job.in_doubt} in doubt`),
+    !job.confirmed && badge("cancelled", "unconfirmed"),
     badge(job.state),
   ];
 }

@@ -40,7 +40,7 @@ async function refresh() {
     /** @type {[Printer[], Question[]]} */
     const [printers, prompts] = await Promise.all([get("printers"), get("prompts")]);
     if (own !== round) return;
-    const troubled = printers.filter(({ state }) => state === "offline" || state === "fault");
+    const troubled = printers.filter(({ state }) => ["offline", "fault", "removed"].includes(state));
     byId("troubles").textContent = String(troubled.length || "");
     byId("prompts").textContent = String(prompts.length || "");
     await page.refresh({ printers, prompts });

@@ -107,8 +107,9 @@ function build() {
 
   /** @param {Live} live */
   function refresh({ printers }) {
-    lists.forEach((show) => show(printers));
-    tools.hidden = printers.length === 0;
+    const configured = printers.filter(({ state }) => state !== "removed");
+    lists.forEach((show) => show(configured));
+    tools.hidden = configured.length === 0;
   }
 
   /** @param {string} id */

@@ -7,25 +7,27 @@ import { jobRow } from "./jobs.js";
 const QUEUE_SHOWN = 4;
 
 /** @param {Printer} printer */
-function actions({ name, paused }) {
+function actions({ name, paused, state }) {
   const order = (/** @type {string} */ action) => post(`${printerPath(name)}/${action}`);
+  const jobs = h("a", { className: "button", href: `#/jobs${query({ printer: name })}` }, "Jobs");
+  if (state === "removed") return [jobs];
   return [
     paused
       ? button("Resume", () => order("resume").then(() => `${name} goes on`), "primary")
       : button("Pause", () => order("pause").then(() => `${name} is paused. New jobs wait here.`)),
     button("Test label", () => order("test").then(() => `A test label is queued for ${name}`)),
-    h("a", { className: "button", href: `#/jobs${query({ printer: name })}` }, "Jobs"),
+    jobs,
   ];
 }
 
 /** @param {Printer} printer */
 function about(printer) {
-  const hasTrouble = printer.state === "offline" || printer.state === "fault";
+  const hasTrouble = ["offline", "fault", "removed"].includes(printer.state);
   const waiting = printer.jobs > 0 ? `${counted(printer.jobs, "job")}, ${counted(printer.labels, "label")}` : "empty";
   const facts = [
     ["Speaks", dialect(printer.language, printer.dpi)],
     ["Queue", waiting],
-    ["Address", printer.uri],
+    ["Address", printer.uri || "none"],
     ["Hosts print to", printer.ports.join(", ") || "no port"],
   ];
   const supplies = [printer.paper_low && badge("warning", "paper low"), printer.ribbon_low && badge("warning", "ribbon low")];
@@ -42,13 +44,13 @@ function about(printer) {
 function printerCard(name) {
   const [top, tools, queue] = [h("div"), h("div", "tools"), h("div", "list")];
   const [showAbout, showQueue] = [mirror(top, about), mirror(queue, jobRow)];
-  /** @type {boolean | undefined} */
-  let wasPaused;
+  let shown = "";
   /** @param {Printer} printer */
   async function refresh(printer) {
     showAbout([printer]);
-    if (printer.paused !== wasPaused) fill(tools, ...actions(printer));
-    wasPaused = printer.paused;
+    const offered = JSON.stringify([printer.paused, printer.state === "removed"]);
+    if (offered !== shown) fill(tools, ...actions(printer));
+    shown = offered;
     const waiting = (/** @type {string} */ state) => get(`jobs${query({ printer: name, state, limit: QUEUE_SHOWN })}`);
     const jobs = printer.jobs > 0 ? await Promise.all([waiting("held"), waiting("queued")]) : [];
     showQueue(jobs.flat().slice(0, QUEUE_SHOWN));

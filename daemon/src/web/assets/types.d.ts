@@ -8,7 +8,7 @@ interface Printer {
   language: Language;
   dpi: number;
   ports: string[];
-  state: "ready" | "printing" | "paused" | "fault" | "offline";
+  state: "ready" | "printing" | "paused" | "fault" | "offline" | "removed";
   condition: string;
   paused: boolean;
   ribbon_low: boolean;
@@ -21,7 +21,7 @@ interface Printer {
 interface Job {
   id: number;
   printer: string;
-  state: "queued" | "held" | "done" | "failed" | "cancelled" | "resubmitted";
+  state: "queued" | "held" | "done" | "failed" | "cancelled" | "resubmitted" | "incomplete" | "damaged";
   created: string;
   port: string;
   host: string;
@@ -33,7 +33,10 @@ interface Job {
   errors: number;
   warnings: number;
   labels: number;
+  labels_waiting: number;
   labels_sent: number;
+  labels_printed: number;
+  confirmed: boolean;
   in_doubt: number;
 }
 

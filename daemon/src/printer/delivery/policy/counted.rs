@@ -10,9 +10,11 @@ use label::{Control, Fault, Report};
 use super::{Action, Link, LinkKind, Policy, Query, Trouble};
 use crate::printer::delivery::pace::RunRate;
 use crate::printer::delivery::printer_memory::PrinterMemory;
+use crate::printer::delivery::window::Sent;
 use crate::spool::{MOST_IN_PRINTER, Quantity, Room};
 
-/// A printer answers a query on arrival, before it has read the labels in front of it. It gets this long for them.
+/// A printer answers a query on arrival, before it has read the labels in front of it. So "idle" counts only
+/// for labels that it had acknowledged this long before.
 const SETTLE: Duration = Duration::from_millis(100);
 /// How often a printer is asked while it prints, and while only its becoming idle can make room for more labels.
 const POLL_PRINTING: Duration = Duration::from_millis(200);
@@ -150,22 +152,19 @@ impl Policy {
         let awaits_idle =
             !self.window.tells_position() && self.window.weight() <= MOST_IN_PRINTER && self.window.weight() > 1;
         let regular = last + if awaits_idle && !is_stopped { POLL_FOR_IDLE } else { POLL_PRINTING };
-        let unreceived = self.window.pieces.iter().find(|piece| !piece.is_received && self.recovery.is_none());
-        let time = unreceived
-            .and_then(|piece| piece.written)
-            .map_or(regular, |written| written + SETTLE)
-            .max(self.quiet_until);
+        if !self.window.is_all_received() && self.recovery.is_none() {
+            return self.quiet_until;
+        }
+        let time = regular.max(self.quiet_until);
         // One query just before the printer is done would put off the next for a whole pause.
         let is_too_close = |end: &Instant| *end > time.max(now) && *end < time.max(now) + self.habits.query_gap;
-        self.pace.expected_end().filter(|_| awaits_idle && unreceived.is_none()).filter(is_too_close).unwrap_or(time)
+        self.pace.expected_end().filter(|_| awaits_idle).filter(is_too_close).unwrap_or(time)
     }
 
     pub(super) fn settled_pieces(&self, now: Instant) -> usize {
-        self.window
-            .pieces
-            .iter()
-            .take_while(|piece| piece.written.is_none_or(|written| now - written >= SETTLE))
-            .count()
+        let has_settled =
+            |piece: &&Sent| piece.is_received && piece.received_at.is_none_or(|then| now - then >= SETTLE);
+        self.window.pieces.iter().take_while(has_settled).count()
     }
 
     fn await_answer(&mut self, now: Instant) {
@@ -235,7 +234,10 @@ impl Policy {
         } else if took < QUICK_ANSWER && self.window.unreceived() >= self.stride {
             self.stride = (self.stride * 2).min(MOST_IN_PRINTER);
         }
-        self.window.pieces.iter_mut().take(query.pieces_ahead).for_each(|piece| piece.is_received = true);
+        for piece in self.window.pieces.iter_mut().take(query.pieces_ahead).filter(|piece| !piece.is_received) {
+            piece.is_received = true;
+            piece.received_at = Some(now);
+        }
         if self.settings.link == LinkKind::Wire && query.is_repeated && took >= SILENCE_ON_A_WIRE {
             self.memory = PrinterMemory::default();
             self.may_hold_half_a_label |= !self.window.is_empty();
@@ -263,7 +265,8 @@ impl Policy {
             return;
         }
         let first = self.window.pieces.front().map(|piece| piece.id);
-        let progress = if is_idle { self.window.pass(settled, true) } else { self.window.count(report, settled) };
+        let progress =
+            if is_idle { self.window.count_idle(report, settled) } else { self.window.count(report, settled) };
         self.advance(progress);
         if !is_idle || self.window.is_empty() {
             self.pace.note_answer(now, is_idle);

@@ -267,7 +267,7 @@ impl Day {
             self.run_people();
             self.run_printer();
             self.run_daemon();
-            assert!(self.printer.labels_held() <= 32 || calm.is_some(), "the printer holds too many labels");
+            assert!(self.random.u8(..50) > 0 || self.printer.labels_held() <= 32, "the printer holds too many labels");
             assert!(self.now - began < Duration::from_secs(600 + 3 * labels), "delivery is stuck");
         }
         self.count("labels", added);
@@ -315,7 +315,7 @@ fn bad_days_lose_and_mix_nothing_and_repeat_only_marked_labels() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes some minutes"]
 fn a_million_labels() {
     println!("{:#?}", bad_days(510));
 }

@@ -125,6 +125,10 @@ impl Printer {
         let mut answers = String::new();
         while self.buffer.len() < self.capacity || self.run.is_none() {
             let Some(byte) = wire.pop_front() else { break };
+            if self.tail.is_empty() && byte != b'~' && byte != 0x1b && byte != 0x01 {
+                self.keep(char::from(byte), now);
+                continue;
+            }
             self.tail.push(char::from(byte));
             let commands = self.make.immediate_commands();
             if commands.contains(&self.tail.as_str()) && (!self.in_binary || self.tail == "\x1b.") {
@@ -154,7 +158,7 @@ impl Printer {
         let left = self.run.as_ref().map_or(0, |run| run.2);
         let flags = |flags: &[bool]| flags.iter().map(|&flag| if flag { 'Y' } else { 'N' }).collect::<String>();
         let (out, paused) = (!self.has_paper, self.is_paused);
-        let formats = if now >= self.reads_at { self.buffer.matches("^XZ").count() } else { 0 };
+        let formats = if now >= self.reads_at && command == "~HS" { self.buffer.matches("^XZ").count() } else { 0 };
         let datamax = flags(&[false, out, false, left > 0, left > 0 && !out, paused, false, false]);
         match command {
             "~HQES" => {
