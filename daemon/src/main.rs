@@ -1,26 +1,18 @@
 //! labelbridge stands between label software and label printers, and translates what passes.
+//!
+//! Each module uses only those below it in the table of `docs/architecture.md`.
 
-mod bridge;
-mod card;
 mod cli;
-mod clock;
 mod config;
-mod databases;
-mod describe;
-mod desk;
-mod detect;
-mod foreign;
+mod environment;
 mod intake;
-mod language;
-mod lock_file;
-mod measures;
-mod picture;
+mod languages;
+mod pipeline;
 mod ports;
 mod printer;
 mod scripts;
-mod serve;
+mod server;
 mod spool;
-mod stream;
 mod web;
 
 fn main() -> std::process::ExitCode {

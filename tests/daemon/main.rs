@@ -13,5 +13,6 @@ mod room;
 mod scripts;
 mod stand_in;
 mod status;
+mod structure;
 mod translation;
 mod web;

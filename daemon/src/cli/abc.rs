@@ -11,11 +11,9 @@ use abc::{Device, Panel, Received};
 use anyhow::anyhow;
 use label::{Environment, Event, Input, Reader};
 
-use crate::card::Card;
-use crate::clock::SystemClock;
-use crate::config::Limits;
-use crate::language::Language;
-use crate::scripts::Listing;
+use crate::config::{Limits, Listing};
+use crate::environment::{Card, SystemClock};
+use crate::languages::Language;
 
 /// Of what a program prints between two questions to JScript, no more than this bears on the answer.
 const MOST_UNREAD: usize = 1 << 16;

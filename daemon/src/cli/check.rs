@@ -9,7 +9,7 @@ use label::{Content, Field, Label, Position, Route};
 use super::convert::{Printer, Translation};
 use super::source::{self, Source};
 use crate::config::Config;
-use crate::language::Language;
+use crate::languages::Language;
 
 #[derive(clap::Args)]
 #[group(id = "check")]

@@ -10,8 +10,8 @@ use label::{Copies, Mode, Resolution, Target, Writer, Written};
 
 use super::render::cannot_write;
 use super::source::{self, Run, Source};
-use crate::language::Language;
-use crate::measures::{parse_dpi, parse_mode};
+use crate::config::{parse_dpi, parse_mode};
+use crate::languages::Language;
 
 #[derive(clap::Args)]
 #[group(id = "convert")]

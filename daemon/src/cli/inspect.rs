@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use super::source::{Options, Source};
-use crate::describe::label_json;
+use crate::pipeline::label_json;
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     let (mut source, mut out) = (Source::open(options)?, BufWriter::new(io::stdout().lock()));

@@ -66,7 +66,7 @@ pub fn run() -> ExitCode {
     let outcome = match Arguments::parse().command.unwrap_or(Command::Serve(Serve::default())) {
         Command::Serve(Serve { config, quiet }) => {
             let level = if quiet { LevelFilter::WARN } else { LevelFilter::INFO };
-            crate::serve::serve(config.as_deref(), level).map(|()| ExitCode::SUCCESS)
+            crate::server::serve(config.as_deref(), level).map(|()| ExitCode::SUCCESS)
         }
         Command::Manual { folder } => manual::run(&folder),
         Command::Jobs(options) => queue::jobs(&options),

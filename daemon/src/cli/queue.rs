@@ -8,10 +8,10 @@ use anyhow::{Context, ensure};
 use serde_json::json;
 
 use crate::config::Config;
-use crate::describe::visible;
-use crate::lock_file;
+use crate::pipeline::visible;
 use crate::printer::REMOVED;
 use crate::printer::moving::move_job;
+use crate::server::lock_file;
 use crate::spool::{Filter, Job, Note, Spool, State};
 
 /// Where the package puts the configuration.

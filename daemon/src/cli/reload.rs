@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::queue::Daemon;
-use crate::lock_file;
+use crate::server::lock_file;
 
 const ANSWER_WITHIN: Duration = Duration::from_secs(60);
 

@@ -10,8 +10,8 @@ use label::{Bitmap, Diagnostic, Position, Resolution};
 use raster::{Pdf, encode_png};
 
 use super::source::{self, Source};
-use crate::measures::parse_dpi;
-use crate::picture::draw;
+use crate::config::parse_dpi;
+use crate::pipeline::draw;
 
 #[derive(clap::Args)]
 #[group(id = "render")]

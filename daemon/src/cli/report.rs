@@ -2,7 +2,7 @@
 
 use label::{Diagnostic, Position};
 
-use crate::describe::visible;
+use crate::pipeline::visible;
 
 /// The most bytes shown on each side of the fault. ZPL often has a whole label on one line.
 const CONTEXT: usize = 48;

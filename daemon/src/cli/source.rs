@@ -12,13 +12,11 @@ use jiff::civil::DateTime;
 use label::{Copies, Diagnostic, Environment, Event, Label, Recorded, Resolution, Severity};
 
 use super::report;
-use crate::card::Card;
-use crate::clock::SystemClock;
-use crate::databases::{Backend, SqlDatabases};
-use crate::language::{Language, Spoken};
-use crate::measures::{Media, parse_dpi};
-use crate::scripts::{Piped, Scripts};
-use crate::stream::Stream;
+use crate::config::{DatabaseUri, Media, Scripts, parse_dpi};
+use crate::environment::{Card, SqlDatabases, SystemClock};
+use crate::languages::{Language, Spoken};
+use crate::pipeline::Stream;
+use crate::scripts::Piped;
 
 const DEFAULT_LIMIT: u64 = 1000;
 /// At least this much of the input is kept, to show the line that a diagnostic points at.
@@ -57,10 +55,10 @@ pub struct Options {
     fonts: Option<PathBuf>,
     /// What stands behind a job's `E SQL;host:port`, as host:port=sqlite:FILE or host:port=postgresql://…
     #[arg(long, value_name = "ADDRESS=URI", value_parser = parse_database)]
-    database: Vec<(String, Backend)>,
+    database: Vec<(String, DatabaseUri)>,
 }
 
-fn parse_database(text: &str) -> Result<(String, Backend), String> {
+fn parse_database(text: &str) -> Result<(String, DatabaseUri), String> {
     let (address, uri) = text.split_once('=').ok_or("expected an address, = and a URI")?;
     Ok((address.to_owned(), uri.to_owned().try_into()?))
 }

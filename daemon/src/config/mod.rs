@@ -1,7 +1,10 @@
 //! The configuration file.
 
 mod check;
+mod database;
 mod limits;
+mod measures;
+mod scripts;
 mod secret;
 mod tls;
 mod uri;
@@ -16,12 +19,12 @@ use ipnet::IpNet;
 use label::{Mode, Resolution};
 use serde::{Deserialize, Deserializer, de};
 
-use crate::databases::Backend;
-use crate::language::{Language, Spoken};
-use crate::measures::{Lengths, Media, parse_dpi, parse_mode};
-use crate::scripts::Scripts;
+use crate::languages::{Language, Spoken};
 use crate::spool::Job;
+pub use database::{DatabaseUri, PostgresServer, Roots, TlsMode};
 pub use limits::Limits;
+pub use measures::{Lengths, Media, parse_dpi, parse_mode};
+pub use scripts::{Listing, Scripts};
 pub use secret::Secret;
 pub use uri::{Listen, SerialLine, Uri};
 
@@ -157,7 +160,7 @@ pub enum Protocol {
 #[serde(deny_unknown_fields)]
 pub struct DatabaseConfig {
     pub address: String,
-    pub uri: Backend,
+    pub uri: DatabaseUri,
 }
 
 fn yes() -> bool {

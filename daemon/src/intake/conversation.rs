@@ -13,15 +13,16 @@ use label::{Control, Diagnostic, Event, Position, Severity};
 use super::follower::Follower;
 use super::forwarding::Forwarding;
 use super::framing::{self, Action, Framing};
+use super::front::Front;
 use super::host::InTurn;
 use super::host_order::Turn;
 use super::job::Job;
 use super::segment::Segment;
 use super::{Entrance, Host, Received, Refusal};
-use crate::language::Language;
-use crate::scripts::{Failure, Front};
+use crate::languages::Language;
+use crate::pipeline::{Readers, Stream};
+use crate::scripts::Failure;
 use crate::spool::Missing;
-use crate::stream::{Readers, Stream};
 
 /// After a file that was refused, a host that has been silent for this long may begin a new job.
 const PAUSE_AFTER_A_FILE: Duration = Duration::from_secs(1);

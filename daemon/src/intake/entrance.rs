@@ -5,13 +5,11 @@ use std::sync::Arc;
 
 use label::{Environment, Ledger, Reader, Resolution, Size};
 
-use crate::bridge::Bridge;
-use crate::clock::SystemClock;
-use crate::config::{Limits, PrinterConfig, Uri};
-use crate::language::Language;
-use crate::measures::Media;
+use super::Bridge;
+use crate::config::{Limits, Media, PrinterConfig, Scripts, Uri};
+use crate::environment::SystemClock;
+use crate::languages::Language;
 use crate::printer::{Printer, Scope};
-use crate::scripts::Scripts;
 
 pub struct Entrance {
     pub bridge: Arc<Bridge>,
@@ -110,7 +108,7 @@ impl Entrance {
         if self.forwards(language) {
             return harmless;
         }
-        let attended = Environment { operator: self.bridge.desk.operator(&self.printer.name), ..harmless };
+        let attended = Environment { operator: self.bridge.prompts.operator(&self.printer.name), ..harmless };
         if self.is_isolated() {
             return attended;
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use label::{Kept, Ledger, LedgerEntry};
 
-use crate::language::Language;
+use crate::languages::Language;
 use crate::spool::{Need, Reliance, Slot};
 
 /// The place of the whole layout: it is sent again whole or not at all.

@@ -6,7 +6,7 @@ use bytes::Bytes;
 
 use super::forwarding::is_only_immediate;
 use super::host_order::Turn;
-use crate::language::Language;
+use crate::languages::Language;
 use crate::scripts::Failure;
 
 pub enum Received {

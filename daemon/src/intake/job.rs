@@ -7,8 +7,8 @@ use tracing::{info, warn};
 
 use super::Entrance;
 use crate::config::PrinterConfig;
-use crate::describe::{bitmaps, texts};
-use crate::language::Language;
+use crate::languages::Language;
+use crate::pipeline::{bitmaps, texts};
 use crate::printer::Printer;
 use crate::spool::{self, Given, Missing, NewPiece, Note, OpenJob, Origin, Record};
 

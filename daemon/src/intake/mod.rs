@@ -3,14 +3,17 @@
 //! A job is what a host sends without a pause; `framing` decides where it ends. Its labels go to the spool one by
 //! one, as each is complete.
 
+mod bridge;
 mod conversation;
 mod entrance;
 mod follower;
 mod forwarding;
 mod framing;
+mod front;
 mod host;
 mod host_order;
 mod job;
+mod programs;
 mod retry;
 mod segment;
 mod tally;
@@ -18,10 +21,11 @@ mod tally;
 use std::sync::Arc;
 
 use crate::spool;
+pub use bridge::Bridge;
 pub use conversation::converse;
 pub use entrance::Entrance;
 pub use host::{Host, Received, WholeFile};
-pub use host_order::HostOrder;
+pub use programs::start_residents;
 pub use retry::retry;
 
 /// Why the host has to be told that its job was not taken.

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use label::{Copies, Diagnostic, Event, Input, Position, Severity};
 
+use super::front::Front;
 use super::job::{Job, Order};
 use super::tally::Tally;
 use super::{Entrance, Refusal, WholeFile, submit};
 use crate::printer::replay;
-use crate::scripts::Front;
 use crate::spool::{self, Missing, State};
 
 const AWAIT_PRINTER: Duration = Duration::from_millis(50);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use label::Copies;
 
 use super::tally::Tally;
-use crate::language::Language;
+use crate::languages::Language;
 use crate::spool::Quantity;
 
 /// A command that is longer than this is more than a query, whatever it answers.

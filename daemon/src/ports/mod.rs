@@ -19,9 +19,8 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
-use crate::bridge::Bridge;
 use crate::config::{Config, Listen, PortConfig, Protocol};
-use crate::intake::{self, Refusal};
+use crate::intake::{self, Bridge, Refusal};
 use line::Line;
 
 /// What every port needs of the daemon.
@@ -99,7 +98,7 @@ impl Ports {
     }
 
     pub fn apply(&mut self, Bound(ports): Bound) {
-        crate::scripts::start_residents(&self.site.bridge);
+        intake::start_residents(&self.site.bridge);
         self.have_been_open = true;
         let mut old = std::mem::take(&mut self.open);
         for (port, listener) in ports {

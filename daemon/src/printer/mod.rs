@@ -1,10 +1,10 @@
 //! One printer as hosts see it: its state, its storage, and what they have left in its memory.
 
 mod delivery;
-mod fit;
 mod host_memory;
 pub mod link;
 pub mod moving;
+mod prompts;
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -16,17 +16,16 @@ use label::{Control, Fault, Label, PrinterStatus, Receipt, StatusSource};
 use parking_lot::{Condvar, Mutex, RwLock};
 use tracing::warn;
 
-use crate::card::Card;
-use crate::config::{Config, PrinterConfig};
-use crate::databases::SqlDatabases;
-use crate::language::Language;
-use crate::measures::Media;
+use crate::config::{Config, Media, PrinterConfig};
+use crate::environment::{Card, SqlDatabases};
+use crate::languages::Language;
 use crate::scripts::Programs;
 use crate::spool::{self, Spool};
 use delivery::{Condition, Trouble};
 pub use delivery::{STOP_WITHIN, commands_of};
 use host_memory::HostMemory;
 pub use host_memory::{Scope, replay};
+pub use prompts::{Prompts, Question};
 
 /// cab clients poll twice a second, and wait until they have seen the printer busy.
 const BUSY_AFTER_A_JOB: Duration = Duration::from_millis(1200);
@@ -102,7 +101,7 @@ impl Printer {
     }
 
     pub fn stop(&self) {
-        self.programs.stop_unless(|_| false);
+        self.programs.stop_unless(|_, _| false);
         self.change(|live| live.stopping = true);
     }
 

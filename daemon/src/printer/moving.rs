@@ -8,10 +8,9 @@ use label::{Control, Copies, Diagnostic, Environment, Event, Input, Position, Re
 use tracing::{error, info};
 
 use super::delivery::PrinterMemory;
-use super::fit::Fit;
-use crate::config::{Config, PrinterConfig};
-use crate::language::Language;
-use crate::measures::Media;
+use crate::config::{Config, Media, PrinterConfig};
+use crate::languages::Language;
+use crate::pipeline::Fit;
 use crate::spool::{self, Job, NewPiece, Piece, Spool};
 
 /// A job is translated anew in memory, so it has to be smaller than this.

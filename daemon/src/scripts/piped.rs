@@ -8,10 +8,10 @@ use label::{Copies, Diagnostic, Environment, Label, Position, Reader};
 use parking_lot::Mutex;
 
 use super::running::{BYTE_ORDER_MARK, Buffers, Running, Surroundings};
-use super::{Listing, Programs, Scripts, fault};
-use crate::config::Limits;
-use crate::language::Language;
-use crate::stream::Stream;
+use super::{Programs, fault};
+use crate::config::{Limits, Listing, Scripts};
+use crate::languages::Language;
+use crate::pipeline::Stream;
 
 /// What is read at a time, and how much of it `on_data` gets at a time.
 const CHUNK: usize = 32 << 10;

@@ -10,10 +10,10 @@ use abc::Panel;
 use label::{Environment, Reader};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
+use super::Failure;
 use super::feeder::Turn;
 use super::socket::Socket;
-use super::{Failure, Listing};
-use crate::config::Uri;
+use crate::config::{Listing, Uri};
 
 /// A program that has paused or polled its panel for this long is not waited for any more.
 const DOZING: Duration = Duration::from_secs(2);

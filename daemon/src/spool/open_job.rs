@@ -13,7 +13,7 @@ use super::piece::Numbering;
 use super::space::Space;
 use super::writer::{Survives, Writer};
 use super::{Destination, Error, Job, NewPiece, Note, Result, Spool, all, delivery, execute, first, named, now};
-use crate::language::Language;
+use crate::languages::Language;
 
 /// A job takes its turn after all that are waiting, even if the clock has been set back.
 pub(super) const NEXT_TURN: &str =

@@ -7,7 +7,7 @@ use label::{Copies, Receipt, Resolution, Written};
 use rusqlite::{Connection, params};
 
 use super::{Error, Result, execute, first};
-use crate::language::Language;
+use crate::languages::Language;
 
 /// No more labels than this are in a printer unconfirmed, and so in doubt after a break. A longer run of copies is
 /// followed by the printer's count.

@@ -8,8 +8,7 @@ use serde_json::{Value, json};
 use super::listing;
 use super::problem::Answer;
 use super::reading::Reading;
-use crate::describe::label_json;
-use crate::picture::draw;
+use crate::pipeline::{draw, label_json};
 
 pub fn png(label: &Label, grid: Option<Resolution>) -> Answer<Vec<u8>> {
     let grid = grid.unwrap_or(label.resolution);

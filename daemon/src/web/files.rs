@@ -13,15 +13,13 @@ use serde_json::{Value, json};
 use super::comparison::{Side, png};
 use super::options::Options;
 use super::problem::{Answer, Problem};
-use super::reading::{Reading, Setup, Understudy};
+use super::reading::{Placeholders, Reading, Setup};
 use super::upload::Upload;
 use super::{Console, guard, printers};
-use crate::bridge::Bridge;
 use crate::config::PrinterConfig;
-use crate::describe::{bitmaps, label_json};
-use crate::intake::Entrance;
-use crate::language::Language;
-use crate::picture::draw;
+use crate::intake::{Bridge, Entrance};
+use crate::languages::Language;
+use crate::pipeline::{bitmaps, draw, label_json};
 use crate::spool::Note;
 
 pub const PNG: &str = "image/png";
@@ -169,10 +167,10 @@ pub async fn inspect(State(console): State<Console>, options: Options, upload: U
 
 pub async fn preview(State(console): State<Console>, options: Options, upload: Upload) -> Answer<Json<Value>> {
     let work = move |bridge: &Arc<Bridge>| {
-        let (index, understudy) = (options.label.unwrap_or(0), Arc::new(Understudy::default()));
+        let (index, placeholders) = (options.label.unwrap_or(0), Arc::new(Placeholders::default()));
         let (mut translation, mut setup) = (Translation::new(bridge, &options)?, setup(bridge, &options)?);
         if options.answers.is_empty() {
-            setup = setup.attended_by(understudy.clone());
+            setup = setup.attended_by(placeholders.clone());
         }
         let mut reading = setup.read(upload.bytes().clone());
         let chosen = translation.run(&mut reading, Some(index));
@@ -182,7 +180,7 @@ pub async fn preview(State(console): State<Console>, options: Options, upload: U
         let output = bytes::Bytes::from(translation.bytes);
         let printer = Setup::of_printer(bridge, translation.language, grid, size).beside(source.label());
         let mut translated = Side::read(output.clone(), printer.read(output), index);
-        let caveat = understudy.has_answered().then_some("The job has prompts. Their answers here are placeholders.");
+        let caveat = placeholders.has_answered().then_some("The job has prompts. Their answers here are placeholders.");
         Ok(Json(json!({"source": source.json()?, "translated": translated.json()?, "caveat": caveat})))
     };
     console.draw(work).await

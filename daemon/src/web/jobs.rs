@@ -14,12 +14,12 @@ use super::comparison::{Side, png};
 use super::files::{BINARY, PNG, file, no_label};
 use super::options::Options;
 use super::problem::{Answer, Problem};
-use super::reading::{MOST_BYTES, Setup, Understudy};
+use super::reading::{MOST_BYTES, Placeholders, Setup};
 use super::upload::Upload;
 use super::{Console, Peer, printers};
-use crate::bridge::Bridge;
-use crate::describe::texts;
-use crate::language::Language;
+use crate::intake::Bridge;
+use crate::languages::Language;
+use crate::pipeline::texts;
 use crate::printer::moving::move_job;
 use crate::printer::{commands_of, log_cancel};
 use crate::spool::{self, Filter, Job, Note};
@@ -122,18 +122,18 @@ pub async fn comparison(State(console): State<Console>, Path(id): Path<i64>, opt
 fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
     let (input, notes) = bridge.spool.record(job.id)?;
     let (input, output) = (Bytes::from(input), Bytes::from(output_of(bridge, job, MOST_BYTES)?));
-    let (entrance, understudy) = (bridge.entrance_of(job), Arc::new(Understudy::default()));
+    let (entrance, placeholders) = (bridge.entrance_of(job), Arc::new(Placeholders::default()));
     let then = Options {
         from: job.language,
         dpi: job.dpi.and_then(Resolution::from_dpi),
         clock: Some(job.created.to_zoned(jiff::tz::TimeZone::system()).datetime()),
         ..Options::default()
     };
-    let host = Setup::new(bridge, &then, entrance.as_deref()).attended_by(understudy.clone());
+    let host = Setup::new(bridge, &then, entrance.as_deref()).attended_by(placeholders.clone());
     let mut source = Side::read(input.clone(), host.read(input), index);
     let printer = printer_of(bridge, job).beside(source.label());
     let mut translated = Side::read(output.clone(), printer.read(output), index);
-    let caveat = match understudy.has_answered() {
+    let caveat = match placeholders.has_answered() {
         true => Some(ANSWERS_ARE_GONE),
         false if entrance.is_some_and(|entrance| !entrance.scripts.is_empty()) => Some(SCRIPTS_RAN),
         false => reads_otherwise(job, &notes, &source, &translated, index).then_some(STATE_IS_GONE),

@@ -14,9 +14,9 @@ use super::problem::{Answer, Problem};
 use super::reading::{MOST_LABELS, Reading, Setup};
 use super::upload::Upload;
 use super::{Console, guard};
-use crate::bridge::Bridge;
-use crate::language::Language;
-use crate::measures::parse_dpi;
+use crate::config::parse_dpi;
+use crate::intake::Bridge;
+use crate::languages::Language;
 
 const LONGEST_SIDE_INCHES: f64 = 15.0;
 /// The slashes in `/v1/printers/8dpmm/labels/4x6/0/`.

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::describe::visible;
-use crate::language::Language;
+use crate::languages::Language;
+use crate::pipeline::visible;
 
 const MOST_ROWS: usize = 2000;
 const ROW_BYTES: usize = 240;

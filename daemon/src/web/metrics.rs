@@ -8,7 +8,7 @@ use label::Fault;
 use super::files::file;
 use super::problem::Answer;
 use super::{Console, printers};
-use crate::bridge::Bridge;
+use crate::intake::Bridge;
 
 /// A printer that is off does not make the daemon unwell: its jobs wait.
 pub async fn health(State(console): State<Console>) -> Answer<&'static str> {
@@ -34,7 +34,7 @@ const OF_PRINTERS: [(&str, &str); 6] = [
 
 pub async fn metrics(State(console): State<Console>) -> Answer {
     let work = |bridge: &Arc<Bridge>| {
-        let (mut rows, questions) = (Vec::new(), bridge.desk.questions());
+        let (mut rows, questions) = (Vec::new(), bridge.prompts.questions());
         for printer in printers::all(bridge) {
             let (status, (jobs, labels)) = (printer.status(), bridge.spool.waiting(&printer.name)?);
             let (is_up, prompts) =

@@ -33,13 +33,13 @@ use tokio::sync::Semaphore;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::{info, warn};
 
-use crate::bridge::Bridge;
 use crate::config::Config;
+use crate::intake::Bridge;
 use crate::ports::{Ports, Site};
 use problem::{Answer, Problem};
 
 /// How long a client may take over its headers, and a request may wait for its turn to be drawn.
-const PATIENCE: Duration = Duration::from_secs(30);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 const DRAWN_AT_ONCE: usize = 2;
 /// All bodies that are held at one time, unless one job may be larger.
 const BODY_BYTES: usize = 256 << 20;
@@ -48,7 +48,7 @@ const BODY_BYTES: usize = 256 << 20;
 #[derive(Clone)]
 struct Console {
     bridge: Arc<Bridge>,
-    easels: Arc<Semaphore>,
+    drawing_slots: Arc<Semaphore>,
     /// A permit is a byte.
     room: Arc<Semaphore>,
 }
@@ -72,11 +72,10 @@ impl Console {
         &self,
         work: impl FnOnce(&Arc<Bridge>) -> Answer<T> + Send + 'static,
     ) -> Answer<T> {
-        let easel = tokio::time::timeout(PATIENCE, self.easels.clone().acquire_owned()).await;
-        let easel =
-            easel.map_err(|_| Problem::new(StatusCode::TOO_MANY_REQUESTS, "too many labels wait to be drawn"))?;
+        let slot = tokio::time::timeout(REQUEST_TIMEOUT, self.drawing_slots.clone().acquire_owned()).await;
+        let slot = slot.map_err(|_| Problem::new(StatusCode::TOO_MANY_REQUESTS, "too many labels wait to be drawn"))?;
         // The work goes on if the client leaves, so it is the work that holds the permit.
-        self.work(move |bridge| (work(bridge), easel).0).await
+        self.work(move |bridge| (work(bridge), slot).0).await
     }
 }
 
@@ -135,8 +134,9 @@ impl Server {
 
 async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationToken) {
     let room = site.bridge.config().limits.job_bytes.clamp(BODY_BYTES, Semaphore::MAX_PERMITS);
-    let (easels, room) = (Arc::new(Semaphore::new(DRAWN_AT_ONCE)), Arc::new(Semaphore::new(room)));
-    let (router, connections) = (routes::router(Console { bridge: site.bridge.clone(), easels, room }), Arc::new(()));
+    let (drawing_slots, room) = (Arc::new(Semaphore::new(DRAWN_AT_ONCE)), Arc::new(Semaphore::new(room)));
+    let (router, connections) =
+        (routes::router(Console { bridge: site.bridge.clone(), drawing_slots, room }), Arc::new(()));
     while let Some(accepted) = closing.run_until_cancelled(listener.accept()).await {
         match accepted {
             Ok((_, peer)) if Arc::strong_count(&connections) > site.bridge.config().limits.connections.get() => {
@@ -157,14 +157,14 @@ async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationTok
 async fn converse(stream: TcpStream, peer: IpAddr, router: Router, closing: CancellationToken) {
     let _ = stream.set_nodelay(true);
     // A client that stops reading would keep its answer in memory for ever.
-    let _ = socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(2 * PATIENCE));
+    let _ = socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(2 * REQUEST_TIMEOUT));
     let router = TowerToHyperService::new(router);
     let service = service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
         request.extensions_mut().insert(peer.to_canonical());
         router.call(request)
     });
     let mut http = hyper::server::conn::http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
+    http.timer(TokioTimer::new()).header_read_timeout(REQUEST_TIMEOUT);
     let mut connection = std::pin::pin!(http.serve_connection(TokioIo::new(stream), service));
     if closing.run_until_cancelled(connection.as_mut()).await.is_none() {
         connection.as_mut().graceful_shutdown();

@@ -8,8 +8,8 @@ use label::{Mode, Resolution};
 
 use super::Console;
 use super::problem::{Answer, Problem};
-use crate::language::{Language, Spoken};
-use crate::measures::{Media, parse_dpi, parse_mode};
+use crate::config::{Media, parse_dpi, parse_mode};
+use crate::languages::{Language, Spoken};
 
 #[derive(Clone, Default)]
 pub struct Options {

@@ -12,8 +12,8 @@ use super::files::{PNG, file};
 use super::problem::{Answer, Problem};
 use super::upload::Upload;
 use super::{Console, printers};
-use crate::bridge::Bridge;
-use crate::desk::Question;
+use crate::intake::Bridge;
+use crate::printer::Question;
 
 /// As many as a program's buffer holds.
 const MOST_KEYS: usize = 256;
@@ -30,7 +30,7 @@ pub async fn prompts(State(console): State<Console>) -> Json<Value> {
             "complaint": complaint,
         })
     };
-    Json(console.bridge.desk.questions().into_iter().map(describe).collect())
+    Json(console.bridge.prompts.questions().into_iter().map(describe).collect())
 }
 
 #[derive(Deserialize)]
@@ -42,7 +42,7 @@ struct Reply {
 }
 
 pub async fn answer(State(console): State<Console>, Path(id): Path<u64>, upload: Upload) -> Answer<StatusCode> {
-    let is_taken = console.bridge.desk.answer(id, upload.json::<Reply>()?.answer);
+    let is_taken = console.bridge.prompts.answer(id, upload.json::<Reply>()?.answer);
     is_taken.then_some(StatusCode::NO_CONTENT).ok_or_else(|| Problem::missing(format!("prompt {id} no longer waits")))
 }
 

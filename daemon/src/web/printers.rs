@@ -17,9 +17,8 @@ use super::options::Options;
 use super::problem::{Answer, Problem};
 use super::upload::Upload;
 use super::{Console, Peer, jobs};
-use crate::bridge::Bridge;
 use crate::config::PrinterConfig;
-use crate::intake::{self, Entrance};
+use crate::intake::{self, Bridge, Entrance};
 use crate::printer::{Printer, REMOVED};
 use crate::spool::Filter;
 

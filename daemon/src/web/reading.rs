@@ -9,13 +9,12 @@ use label::{Copies, Diagnostic, Environment, Event, Label, MemoryStorage, Operat
 use label::{Resolution, Severity, Size};
 
 use super::options::Options;
-use crate::bridge::Bridge;
-use crate::clock::SystemClock;
-use crate::intake::Entrance;
-use crate::language::Language;
-use crate::measures::Media;
+use crate::config::Media;
+use crate::environment::SystemClock;
+use crate::intake::{Bridge, Entrance};
+use crate::languages::Language;
+use crate::pipeline::Stream;
 use crate::spool::Note;
-use crate::stream::Stream;
 
 pub const MOST_LABELS: usize = 1000;
 /// Of a translation or a PDF file.
@@ -63,7 +62,7 @@ impl Setup {
         self
     }
 
-    pub fn attended_by(mut self, operator: Arc<Understudy>) -> Setup {
+    pub fn attended_by(mut self, operator: Arc<Placeholders>) -> Setup {
         self.environment.operator = operator;
         self
     }
@@ -82,18 +81,18 @@ impl Setup {
 
 /// Answers prompts with anything that will do, so that there is a label to look at.
 #[derive(Default)]
-pub struct Understudy {
+pub struct Placeholders {
     /// How often the last question has been answered.
     tries: AtomicUsize,
 }
 
-impl Understudy {
+impl Placeholders {
     pub fn has_answered(&self) -> bool {
         self.tries.load(Ordering::Relaxed) > 0
     }
 }
 
-impl Operator for Understudy {
+impl Operator for Placeholders {
     fn ask(&self, prompt: &Prompt) -> Option<String> {
         let tries = if prompt.complaint.is_some() { self.tries.load(Ordering::Relaxed) } else { 0 };
         self.tries.store(tries + 1, Ordering::Relaxed);

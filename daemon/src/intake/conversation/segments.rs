@@ -6,7 +6,7 @@ use super::Conversation;
 use crate::intake::Host;
 use crate::intake::follower::Follower;
 use crate::intake::segment::Segment;
-use crate::language::Language;
+use crate::languages::Language;
 use crate::spool::{Missing, NewPiece, Quantity};
 
 const LAYOUT_IS_LOST: &str = "this relies on an earlier layout that cannot be sent again, because of a counter or a \

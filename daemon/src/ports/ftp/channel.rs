@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustls::{ServerConfig, ServerConnection, Stream};
 
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub const TRANSFER_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub struct Channel {
     stream: TcpStream,
@@ -20,7 +20,7 @@ impl Channel {
     pub fn new(stream: TcpStream, read_timeout: Duration) -> io::Result<Channel> {
         stream.set_nonblocking(false)?;
         stream.set_read_timeout(Some(read_timeout))?;
-        stream.set_write_timeout(Some(PATIENCE))?;
+        stream.set_write_timeout(Some(TRANSFER_TIMEOUT))?;
         let plain = |address: SocketAddr| SocketAddr::new(address.ip().to_canonical(), address.port());
         Ok(Channel { local: plain(stream.local_addr()?), peer: plain(stream.peer_addr()?), stream, tls: None })
     }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::channel::{Channel, PATIENCE};
+use super::channel::{Channel, TRANSFER_TIMEOUT};
 use super::{Outcome, Reply, Session, reply};
 use crate::printer::link::CONNECT_TIMEOUT;
 
@@ -29,7 +29,7 @@ fn parse_address(text: &str) -> Option<SocketAddr> {
 }
 
 fn accept(listener: &TcpListener, host: IpAddr) -> io::Result<TcpStream> {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + TRANSFER_TIMEOUT;
     listener.set_nonblocking(true)?;
     while Instant::now() < deadline {
         let _ = poll(&mut [PollFd::new(listener, PollFlags::IN)], Some(&Timespec { tv_sec: 1, tv_nsec: 0 }));
@@ -76,7 +76,7 @@ impl Session<'_> {
             Route::Passive(listener) => accept(&listener, self.control.peer.ip())?,
             Route::Active(address) => TcpStream::connect_timeout(&address, CONNECT_TIMEOUT)?,
         };
-        let mut channel = Channel::new(stream, PATIENCE)?;
+        let mut channel = Channel::new(stream, TRANSFER_TIMEOUT)?;
         if let Some(tls) = self.port.tls.as_ref().filter(|_| self.protected) {
             // A client that only writes would close on unread tickets, and that reset can destroy its last bytes.
             let mut config = (**tls).clone();

@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
-use crate::language::Language;
+use crate::languages::Language;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Make {

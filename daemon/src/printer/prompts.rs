@@ -19,16 +19,16 @@ pub struct Question {
 type Waiting = (Question, SyncSender<Option<String>>);
 
 #[derive(Default)]
-pub struct Desk {
+pub struct Prompts {
     waiting: Mutex<BTreeMap<u64, Waiting>>,
     asked: AtomicU64,
     /// How long a prompt waits. Zero if there is no console to show it.
-    patience: Mutex<Duration>,
+    timeout: Mutex<Duration>,
 }
 
-impl Desk {
-    pub fn set_patience(&self, patience: Duration) {
-        *self.patience.lock() = patience;
+impl Prompts {
+    pub fn set_timeout(&self, timeout: Duration) {
+        *self.timeout.lock() = timeout;
     }
 
     pub fn questions(&self) -> Vec<Question> {
@@ -40,24 +40,25 @@ impl Desk {
         self.waiting.lock().remove(&id).is_some_and(|(_, sender)| sender.send(answer).is_ok())
     }
 
-    pub fn operator(self: &Arc<Desk>, printer: &str) -> Arc<dyn Operator> {
-        Arc::new(Panel { desk: self.clone(), printer: printer.to_owned() })
+    pub fn operator(self: &Arc<Prompts>, printer: &str) -> Arc<dyn Operator> {
+        Arc::new(ConsoleOperator { prompts: self.clone(), printer: printer.to_owned() })
     }
 }
 
-struct Panel {
-    desk: Arc<Desk>,
+struct ConsoleOperator {
+    prompts: Arc<Prompts>,
     printer: String,
 }
 
-impl Operator for Panel {
+impl Operator for ConsoleOperator {
     fn ask(&self, prompt: &Prompt) -> Option<String> {
-        let (id, patience) = (self.desk.asked.fetch_add(1, Ordering::Relaxed) + 1, *self.desk.patience.lock());
+        let id = self.prompts.asked.fetch_add(1, Ordering::Relaxed) + 1;
+        let timeout = *self.prompts.timeout.lock();
         let (sender, receiver) = sync_channel(1);
         let question = Question { id, printer: self.printer.clone(), prompt: prompt.clone() };
-        self.desk.waiting.lock().insert(id, (question, sender));
-        let answer = receiver.recv_timeout(patience).ok().flatten();
-        self.desk.waiting.lock().remove(&id);
+        self.prompts.waiting.lock().insert(id, (question, sender));
+        let answer = receiver.recv_timeout(timeout).ok().flatten();
+        self.prompts.waiting.lock().remove(&id);
         answer
     }
 }

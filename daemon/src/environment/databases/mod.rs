@@ -1,11 +1,11 @@
 //! The SQL databases that JScript jobs can query: SQLite files on the card, and those that the configuration maps.
 
+mod connection;
 mod postgresql;
-mod server;
 mod verifier;
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,48 +16,17 @@ use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::limits::Limit;
 use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, OpenFlags};
-use serde::Deserialize;
 
-use crate::card::Card;
-use server::Server;
+use super::Card;
+use crate::config::DatabaseUri;
 
 const LONGEST_QUERY: Duration = Duration::from_secs(5);
 const LONGEST_VALUE: i32 = 1 << 20;
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(try_from = "String")]
-pub enum Backend {
-    Sqlite(PathBuf),
-    Postgres(Box<Server>),
-}
-
-impl TryFrom<String> for Backend {
-    type Error = String;
-
-    fn try_from(uri: String) -> Result<Backend, String> {
-        match uri.split_once(':') {
-            Some(("sqlite", path)) => Ok(Backend::Sqlite(path.into())),
-            Some(("postgres" | "postgresql", _)) => {
-                Ok(Backend::Postgres(Box::new(Server::parse(&uri).map_err(|error| format!("{error:#}"))?)))
-            }
-            _ => Err("expected sqlite:FILE or postgresql://user:password@host/database".to_owned()),
-        }
-    }
-}
-
-impl Backend {
-    pub fn path_mut(&mut self) -> Option<&mut PathBuf> {
-        match self {
-            Backend::Sqlite(path) => Some(path),
-            Backend::Postgres(server) => server.root_file_mut(),
-        }
-    }
-}
-
 pub struct SqlDatabases {
     card: Option<Arc<Card>>,
     card_bytes: usize,
-    mapped: Mutex<HashMap<String, Backend>>,
+    mapped: Mutex<HashMap<String, DatabaseUri>>,
     /// Connections that are free, by the address that jobs use.
     idle: Mutex<HashMap<String, postgres::Client>>,
 }
@@ -68,7 +37,7 @@ impl SqlDatabases {
     }
 
     /// Says what stands behind each address. No other address is ever dialled.
-    pub fn map(&self, addresses: impl Iterator<Item = (String, Backend)>) {
+    pub fn map(&self, addresses: impl Iterator<Item = (String, DatabaseUri)>) {
         *self.mapped.lock() = addresses.collect();
         self.idle.lock().clear();
     }
@@ -84,13 +53,13 @@ impl SqlDatabases {
         };
         let backend = self.mapped.lock().get(address).cloned();
         match backend {
-            Some(Backend::Sqlite(path)) => sqlite(&path, None, &numbered(sql, '?'), values),
-            Some(Backend::Postgres(server)) => {
+            Some(DatabaseUri::Sqlite(path)) => sqlite(&path, None, &numbered(sql, '?'), values),
+            Some(DatabaseUri::Postgres(server)) => {
                 let idle = self.idle.lock().remove(address);
                 let mut client = match idle.and_then(|mut client| client.is_valid(LONGEST_QUERY).ok().map(|()| client))
                 {
                     Some(client) => client,
-                    None => server.connect()?,
+                    None => connection::connect(&server)?,
                 };
                 let row = postgresql::first_row(&mut client, &numbered(sql, '$'), values)?;
                 self.idle.lock().insert(address.clone(), client);

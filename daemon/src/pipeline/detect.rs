@@ -2,7 +2,7 @@
 
 use label::pjl;
 
-use crate::language::Language;
+use crate::languages::Language;
 
 /// How far into a stream the first recognisable command may lie.
 const WINDOW: usize = 16 << 10;

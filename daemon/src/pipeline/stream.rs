@@ -2,9 +2,9 @@
 
 use label::{Diagnostic, Event, Input, Position, Reader, Receipt};
 
-use crate::detect::{Guess, detect, is_text};
-use crate::foreign::{Foreign, recognise};
-use crate::language::Language;
+use super::detect::{Guess, detect, is_text};
+use super::foreign::{Foreign, recognise};
+use crate::languages::Language;
 
 /// Gives the reader for a language when a stream first needs it.
 pub type Readers = Box<dyn FnMut(Language) -> Box<dyn Reader> + Send>;

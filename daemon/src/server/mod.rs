@@ -1,5 +1,8 @@
 //! The daemon's life: start, reload, stop, and what systemd is told of each.
 
+mod daemon;
+pub mod lock_file;
+
 use std::io::IsTerminal;
 use std::path::Path;
 use std::sync::Arc;
@@ -15,11 +18,11 @@ use tracing::level_filters::LevelFilter;
 use tracing::{error, info, warn};
 use tracing_subscriber::prelude::*;
 
-use crate::bridge::Bridge;
 use crate::config::{Config, Uri};
 use crate::ports::{Ports, Site};
 use crate::printer::log_cancel;
 use crate::web::Server;
+use daemon::Daemon;
 
 /// How long hosts get to finish when the daemon stops.
 const HOSTS_END_WITHIN: Duration = Duration::from_secs(4);
@@ -36,9 +39,9 @@ pub fn serve(path: Option<&Path>, level: LevelFilter) -> anyhow::Result<()> {
         .max_blocking_threads(16_384)
         .enable_all()
         .build()?;
-    let bridge = Arc::new(Bridge::open(&config)?);
-    let outcome = runtime.block_on(run(&bridge, config, path, inherited));
-    bridge.stop();
+    let daemon = Arc::new(Daemon::open(&config)?);
+    let outcome = runtime.block_on(run(&daemon, config, path, inherited));
+    daemon.stop();
     runtime.shutdown_background();
     outcome
 }
@@ -59,22 +62,24 @@ fn notify(states: &[NotifyState]) {
 }
 
 async fn run(
-    bridge: &Arc<Bridge>,
+    daemon: &Arc<Daemon>,
     config: Config,
     path: Option<&Path>,
     inherited: Vec<std::net::TcpListener>,
 ) -> anyhow::Result<()> {
-    let (mut hangup, mut terminate) = (signal(SignalKind::hangup())?, signal(SignalKind::terminate())?);
+    let mut hangup = signal(SignalKind::hangup())?;
+    let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
-    let site = Site { bridge: bridge.clone(), stopping: CancellationToken::new(), connections: TaskTracker::new() };
+    let site =
+        Site { bridge: daemon.bridge.clone(), stopping: CancellationToken::new(), connections: TaskTracker::new() };
     let mut ports = Ports::new(site.clone(), inherited);
     let mut web = Server::new(site.clone());
-    apply(bridge, &mut ports, &mut web, config)?;
-    tokio::spawn(keep_house(bridge.clone()));
+    apply(daemon, &mut ports, &mut web, config)?;
+    tokio::spawn(keep_house(daemon.clone()));
     notify(&[NotifyState::Ready]);
     info!("ready for hosts");
     if path.is_none() {
-        welcome(&bridge.config());
+        welcome(&daemon.bridge.config());
     }
     loop {
         tokio::select! {
@@ -83,13 +88,13 @@ async fn run(
             _ = interrupt.recv() => break,
         }
         notify(&[NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect::<Vec<_>>());
-        let outcome = Config::load(path).and_then(|config| apply(bridge, &mut ports, &mut web, config));
+        let outcome = Config::load(path).and_then(|config| apply(daemon, &mut ports, &mut web, config));
         let failure = outcome.err().map(|error| format!("{error:#}"));
         match &failure {
             None => info!("the configuration is reloaded"),
             Some(failure) => error!("the old configuration stays: {failure}"),
         }
-        if let Err(error) = bridge.lock.lock().note_reload(&failure.unwrap_or_default()) {
+        if let Err(error) = daemon.lock.lock().note_reload(&failure.unwrap_or_default()) {
             warn!("cannot note the reload's outcome: {error}");
         }
         notify(&[NotifyState::Ready]);
@@ -104,14 +109,14 @@ async fn run(
 }
 
 /// All that can fail is tried before anything changes.
-fn apply(bridge: &Arc<Bridge>, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
+fn apply(daemon: &Arc<Daemon>, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
     let bound = ports.bind(&config)?;
     let console = web.bind(&config, ports)?;
     // Closing a database's connections blocks, which is not allowed on the runtime's own threads.
-    std::thread::scope(|scope| scope.spawn(|| bridge.apply(config)).join())
+    std::thread::scope(|scope| scope.spawn(|| daemon.apply(config)).join())
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     if !ports.have_been_open() {
-        bridge.run_default_labels();
+        daemon.run_default_labels();
     }
     ports.apply(bound);
     web.apply(console);
@@ -119,7 +124,7 @@ fn apply(bridge: &Arc<Bridge>, ports: &mut Ports, web: &mut Server, config: Conf
 }
 
 /// The watchdog is fed only while the spool answers.
-async fn keep_house(bridge: Arc<Bridge>) {
+async fn keep_house(daemon: Arc<Daemon>) {
     let mut watchdog = 0;
     let is_watched = sd_notify::watchdog_enabled(false, &mut watchdog);
     let second = Duration::from_secs(1);
@@ -127,17 +132,17 @@ async fn keep_house(bridge: Arc<Bridge>) {
         tokio::time::interval(if is_watched { Duration::from_micros(watchdog / 3 + 1).min(second) } else { second });
     for round in 0u32.. {
         ticks.tick().await;
-        let bridge = bridge.clone();
+        let daemon = daemon.clone();
         let chores = spawn_blocking(move || {
-            let limits = bridge.config().limits;
+            let limits = daemon.bridge.config().limits;
             if round % PRUNE_EVERY == 0 {
-                bridge.spool.keep_reserve();
-                bridge.spool.prune(limits.history_days, limits.history_jobs)?;
+                daemon.bridge.spool.keep_reserve();
+                daemon.bridge.spool.prune(limits.history_days, limits.history_jobs)?;
             }
-            for (job, printer, by) in bridge.spool.take_unlogged_cancels()? {
+            for (job, printer, by) in daemon.bridge.spool.take_unlogged_cancels()? {
                 log_cancel(&printer, &by, &[job]);
             }
-            bridge.resubmit()
+            daemon.resubmit()
         });
         if let Ok(Err(error)) = chores.await {
             error!("{error}");

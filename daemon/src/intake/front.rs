@@ -6,14 +6,13 @@ use std::time::{Duration, Instant};
 
 use label::{Copies, Diagnostic, Label};
 
-use super::escapes::{self, Sorted};
-use super::feeder::{Feeder, PAUSE};
-use super::running::Running;
-use super::{Failure, Listing, fault};
-use crate::foreign::{Foreign, recognise};
-use crate::intake::{Entrance, Host, Received};
-use crate::language::Language;
+use super::{Entrance, Host, Received, programs};
+use crate::config::Listing;
+use crate::languages::Language;
+use crate::pipeline::{Foreign, recognise};
 use crate::printer::Printer;
+use crate::scripts::escapes::{self, Sorted};
+use crate::scripts::{Failure, Feeder, PAUSE, Running, fault};
 
 /// `on_data` gets all that comes without a pause of this length, up to this size.
 const GATHERING_PAUSE: Duration = Duration::from_millis(20);
@@ -101,7 +100,7 @@ impl<'a> Front<'a> {
             self.failure = Some(Failure::new("an abc program cannot start another", source.into_bytes()));
             return Vec::new();
         }
-        let running = self.entrance.printer.programs.start(&self.entrance, Listing::sent(source));
+        let running = programs::start(&self.entrance, Listing::sent(source));
         // A program that begins with POKE "transparent" gets to do so.
         drop(running.wait(IDLE_GLANCE, |buffers| buffers.hungry || buffers.serving || buffers.ending.is_some()));
         self.feeder = Some(Feeder::new(running));
@@ -116,7 +115,7 @@ impl<'a> Front<'a> {
     /// The program that reads this host's bytes.
     fn program(&self) -> Option<Arc<Running>> {
         let fed = self.feeder.as_ref().map(|feeder| feeder.running.clone());
-        fed.or_else(|| self.entrance.printer.programs.of(&self.entrance))
+        fed.or_else(|| programs::program_of(&self.entrance))
     }
 
     /// The host's next bytes, with those that belong to them. `None` for silence.

@@ -1,0 +1,71 @@
+//! The running parts that all ports and the console share.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use parking_lot::RwLock;
+
+use super::Entrance;
+use super::host_order::HostOrder;
+use crate::config::{Config, PortConfig};
+use crate::printer::{Printer, Prompts};
+use crate::spool::{self, Job, Spool};
+
+pub struct Bridge {
+    pub spool: Arc<Spool>,
+    pub prompts: Arc<Prompts>,
+    pub host_order: HostOrder,
+    config: RwLock<Arc<Config>>,
+    printers: RwLock<BTreeMap<String, Arc<Printer>>>,
+}
+
+impl Bridge {
+    /// It has no printers before [`Bridge::replace`].
+    pub fn new(spool: Arc<Spool>, config: Config) -> Bridge {
+        let config = RwLock::new(Arc::new(config));
+        Bridge { spool, prompts: Arc::default(), host_order: HostOrder::default(), config, printers: RwLock::default() }
+    }
+
+    /// The printers go first, so that whoever sees the new configuration finds them.
+    pub fn replace(&self, config: Config, printers: BTreeMap<String, Arc<Printer>>) {
+        *self.printers.write() = printers;
+        *self.config.write() = Arc::new(config);
+    }
+
+    /// By name.
+    pub fn printers(&self) -> BTreeMap<String, Arc<Printer>> {
+        self.printers.read().clone()
+    }
+
+    /// The printers that jobs wait for, and that the configuration does not have.
+    pub fn removed_printers(&self) -> spool::Result<Vec<String>> {
+        let config = self.config();
+        Ok(self.spool.printers_with_jobs()?.into_iter().filter(|name| config.printer(name).is_none()).collect())
+    }
+
+    pub fn config(&self) -> Arc<Config> {
+        self.config.read().clone()
+    }
+
+    pub fn printer(&self, name: &str) -> Option<Arc<Printer>> {
+        self.printers.read().get(name).cloned()
+    }
+
+    /// `None` if the port's printer is no longer configured.
+    pub fn entrance(self: &Arc<Bridge>, port: &PortConfig) -> Option<Arc<Entrance>> {
+        let (printer, name) = (self.printer(&port.printer)?, port.listen.to_string());
+        Some(Arc::new(Entrance {
+            language: port.language.language(),
+            dpi: port.dpi,
+            size: port.size,
+            scripts: port.scripts.clone(),
+            ..Entrance::new(self, printer, name)
+        }))
+    }
+
+    /// The way that a job came in by, as it is configured now.
+    pub fn entrance_of(self: &Arc<Bridge>, job: &Job) -> Option<Arc<Entrance>> {
+        let plain = || Some(Arc::new(Entrance::new(self, self.printer(&job.printer)?, job.port.clone())));
+        self.config().port_of(job).and_then(|port| self.entrance(port)).or_else(plain)
+    }
+}

@@ -1,0 +1,15 @@
+//! From a host's bytes to a printer's: detect, read, fit, write and describe. The daemon, the commands and the console
+//! all go this way.
+
+mod describe;
+mod detect;
+mod fit;
+mod foreign;
+mod picture;
+mod stream;
+
+pub use describe::{bitmaps, label_json, texts, visible};
+pub use fit::Fit;
+pub use foreign::{Foreign, recognise};
+pub use picture::draw;
+pub use stream::{Readers, Stream};
