@@ -173,13 +173,16 @@ impl Policy {
         if is_empty && self.settings.link == LinkKind::Connection && self.is_due(now, asked + RECONNECT_AFTER) {
             return self.close_link(now, Action::Disconnect);
         }
-        let waits_behind_labels = self.settings.link == LinkKind::Connection && !self.window.is_all_received();
+        let waits_behind_labels =
+            self.settings.link == LinkKind::Connection && self.recovery.is_none() && !self.window.is_all_received();
         let first_wait = if waits_behind_labels { SILENCE_BEHIND_LABELS } else { ASK_AGAIN };
         if !self.is_due(now, (asked + first_wait).max(sent + ASK_AGAIN)) {
             return;
         }
         // Whether a cut download is still open cannot be known, so its end is tried until the printer answers.
-        let ends_binary = self.may_hold_half_a_label && now - asked >= SILENCE && !self.habits.end_of_binary.is_empty();
+        // The silence may have outlasted several connections, if the printer closes idle ones.
+        let is_silent = self.silent_since.is_some_and(|since| now - since >= SILENCE);
+        let ends_binary = self.may_hold_half_a_label && is_silent && !self.habits.end_of_binary.is_empty();
         let mut bytes = if ends_binary { self.habits.end_of_binary.to_vec() } else { Vec::new() };
         bytes.extend(self.query_bytes());
         if let Some(query) = &mut self.query {
