@@ -81,6 +81,8 @@ pub struct Purge {
     /// Whether the printer was paused before the first cancel.
     was_paused: Option<bool>,
     is_sent: bool,
+    /// The printer has said that it is idle since the last cancel.
+    has_seemed_idle: bool,
 }
 
 impl Purge {
@@ -218,7 +220,7 @@ impl Policy {
         let is_idle = self.is_idle(now, report);
         if query.follows_cancel {
             self.note_cancel_heard(now);
-            self.continue_purge(query, is_idle);
+            self.continue_purge(now, query, is_idle);
         }
         if report.status.fault == Some(Fault::Other) {
             self.window.pieces.iter_mut().for_each(|piece| piece.is_suspect = true);
@@ -362,6 +364,7 @@ impl Policy {
     fn send_purge(&mut self) -> bool {
         let Some(purge) = self.purge.as_mut().filter(|purge| !purge.is_sent) else { return false };
         purge.is_sent = true;
+        purge.has_seemed_idle = false;
         purge.was_paused.get_or_insert(self.is_paused);
         self.may_hold_half_a_label |= self.recovery.take().is_some() && !self.window.is_all_received();
         let doubts = self.take_doubts();
@@ -376,11 +379,17 @@ impl Policy {
         true
     }
 
-    fn continue_purge(&mut self, query: &Query, is_idle: bool) {
+    fn continue_purge(&mut self, now: Instant, query: &Query, is_idle: bool) {
         let Some(purge) = self.purge.as_mut().filter(|purge| purge.is_sent) else { return };
         // Inside binary data the cancel may have been taken for data.
         if query.has_ended_binary || (self.habits.cancels_one_format && !is_idle) {
             purge.is_sent = false;
+            return;
+        }
+        // It may not have begun the next format in its buffer yet, so it is asked once more.
+        if self.habits.cancels_one_format && !std::mem::replace(&mut purge.has_seemed_idle, true) {
+            self.cancel_is_unheard = true;
+            self.quiet_until = self.quiet_until.max(now + SETTLE);
             return;
         }
         if self.habits.cancels_one_format && purge.was_paused == Some(false) {

@@ -267,7 +267,10 @@ impl Day {
             self.run_people();
             self.run_printer();
             self.run_daemon();
-            assert!(self.random.u8(..50) > 0 || self.printer.labels_held() <= 32, "the printer holds too many labels");
+            let is_overfull = self.random.u8(..50) == 0 && self.printer.labels_held() > 32;
+            if is_overfull {
+                self.count("FOUND WITH MORE THAN 32 LABELS", 1);
+            }
             assert!(self.now - began < Duration::from_secs(600 + 3 * labels), "delivery is stuck");
         }
         self.count("labels", added);
@@ -290,10 +293,15 @@ impl Day {
     }
 }
 
+/// What must never happen is counted under a name in capitals.
+fn has_broken_promise(figures: &BTreeMap<&str, u64>) -> bool {
+    figures.iter().any(|(what, count)| *count > 0 && what.starts_with(char::is_uppercase))
+}
+
 /// Days of 2,000 labels, each with a printer of its own speed and buffer.
-fn bad_days(days: u64) -> BTreeMap<&'static str, u64> {
+fn bad_days(seeds: impl Iterator<Item = u64>) -> BTreeMap<&'static str, u64> {
     let mut total = BTreeMap::new();
-    for seed in 0..days {
+    for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let (make, link) =
             (Make::ALL[seed as usize % 3], if seed % 4 == 3 { LinkKind::Wire } else { LinkKind::Connection });
@@ -301,8 +309,7 @@ fn bad_days(days: u64) -> BTreeMap<&'static str, u64> {
         let mut day = Day::new(seed, make, link, label_time, [1024, 4096, 1 << 16][random.usize(..3)]);
         day.run(2000, Some(Duration::from_secs(15)));
         let figures = day.close_accounts();
-        let is_broken = |(what, count): (&&str, &u64)| *count > 0 && what.starts_with(char::is_uppercase);
-        assert!(!figures.iter().any(is_broken), "seed {seed}, {make:?} on a {link:?}: {figures:?}");
+        assert!(!has_broken_promise(&figures), "seed {seed}, {make:?} on a {link:?}: {figures:?}");
         figures.into_iter().for_each(|(what, count)| *total.entry(what).or_default() += count);
     }
     assert!(FAULTS.iter().chain(&["repeated", "holds"]).all(|what| total[what] > 0), "{total:?}");
@@ -311,13 +318,14 @@ fn bad_days(days: u64) -> BTreeMap<&'static str, u64> {
 
 #[test]
 fn bad_days_lose_and_mix_nothing_and_repeat_only_marked_labels() {
-    bad_days(24);
+    // On day 65 a Datamax gets a cancel before it has begun the labels in its buffer.
+    bad_days((0..24).chain([65]));
 }
 
 #[test]
 #[ignore = "takes some minutes"]
 fn a_million_labels() {
-    println!("{:#?}", bad_days(510));
+    println!("{:#?}", bad_days(0..510));
 }
 
 #[test]
@@ -331,5 +339,6 @@ fn on_a_good_day_no_printer_starves_or_is_asked_too_often() {
         let busy = (label_time * figures["labels"] as u32).div_duration_f64(time);
         assert!(busy >= 0.9, "{make:?} at {millis} ms a label prints for {busy:.2} of the time");
         assert_eq!((hasty_queries, figures["marked"], figures["repeated"], figures["LOST"]), (0, 0, 0, 0), "{make:?}");
+        assert!(!has_broken_promise(&figures), "{make:?}: {figures:?}");
     }
 }
