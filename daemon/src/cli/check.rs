@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use label::{Content, Field, Label, Position, Route};
 
-use super::convert::{Printer, Translation};
+use super::convert::{Printer, translate};
 use super::source::{self, Source};
 use crate::config::Config;
 use crate::languages::Language;
@@ -34,17 +34,19 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     let mut source = Source::open(&options.source)?;
-    let mut translation = options.to.map(|language| Translation::new(language, options.printer));
-    let (mut labels, mut tally) = (0u64, Tally::default());
+    let mut translator = options.to.map(|language| options.printer.translator(language));
+    let mut labels = 0u64;
+    let mut tally = Tally::default();
     while let Some(run) = source.next_label()? {
         let copies = run.copies.count().unwrap_or(1);
         labels = labels.saturating_add(copies);
-        let Some(translation) = translation.as_mut().filter(|_| copies > 0) else { continue };
-        match translation.write(&run, &mut source) {
-            Some(written) => tally.list(&mut out, &run.label, &written.routes)?,
+        let Some(translator) = translator.as_mut().filter(|_| copies > 0) else { continue };
+        let position = run.label.position;
+        match translate(translator, run, &mut source) {
+            Some(translated) => tally.list(&mut out, &translated.label, &translated.routes)?,
             None => {
                 tally.lost = tally.lost.saturating_add(copies);
-                row(&mut out, run.label.position, "lost", "the whole label")?;
+                row(&mut out, position, "lost", "the whole label")?;
             }
         }
     }

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use label::{Copies, Mode, Resolution, Target, Writer, Written};
+use label::{Copies, Mode, Resolution};
 
 use super::render::cannot_write;
 use super::source::{self, Run, Source};
 use crate::config::{parse_dpi, parse_mode};
 use crate::languages::Language;
+use crate::pipeline::{TargetPrinter, Translated, Translator};
 
 #[derive(clap::Args)]
 #[group(id = "convert")]
@@ -42,30 +43,21 @@ pub struct Printer {
     no_rfid: bool,
 }
 
-/// Writes labels for one printer, whose resolution is that of the first label unless it was named.
-pub struct Translation {
-    language: Language,
-    printer: Printer,
-    writer: Option<Box<dyn Writer>>,
+impl Printer {
+    pub fn translator(self, language: Language) -> Translator {
+        let Printer { mode, target_dpi, no_rfid } = self;
+        Translator::new(TargetPrinter { language, resolution: target_dpi, mode, rfid: !no_rfid, fit: None })
+    }
 }
 
-impl Translation {
-    pub fn new(language: Language, printer: Printer) -> Translation {
-        Translation { language, printer, writer: None }
+/// `None` if the label does not print; any diagnostics are reported.
+pub fn translate(translator: &mut Translator, run: Run, source: &mut Source) -> Option<Translated> {
+    if run.copies == Copies::Count(0) {
+        return None;
     }
-
-    /// `None` if the label does not print; any diagnostics are reported.
-    pub fn write(&mut self, run: &Run, source: &mut Source) -> Option<Written> {
-        if run.copies == Copies::Count(0) {
-            return None;
-        }
-        let Printer { mode, target_dpi, no_rfid } = self.printer;
-        let target = Target { resolution: target_dpi.unwrap_or(run.label.resolution), mode, rfid: !no_rfid };
-        let writer = self.writer.get_or_insert_with(|| self.language.writer(target));
-        let written = source.reported(writer.write(&run.label, run.copies))?;
-        written.warnings.iter().for_each(|warning| source.report(warning));
-        Some(written)
-    }
+    let translated = source.reported(translator.translate(run.label, run.copies))?;
+    translated.warnings.iter().for_each(|warning| source.report(warning));
+    Some(translated)
 }
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
@@ -78,17 +70,18 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         }
         None => Box::new(io::stdout().lock()),
     };
-    let (mut out, mut translation) = (BufWriter::new(out), Translation::new(options.to, options.printer));
+    let mut out = BufWriter::new(out);
+    let mut translator = options.printer.translator(options.to);
     while let Some(run) = source.next_label()? {
-        if let Some(written) = translation.write(&run, &mut source) {
-            out.write_all(&written.bytes)?;
+        if let Some(translated) = translate(&mut translator, run, &mut source) {
+            out.write_all(&translated.written.bytes)?;
             // The next label of a pipe may be long in coming.
             if options.source.input.is_none() {
                 out.flush()?;
             }
         }
     }
-    out.write_all(&translation.writer.map(|mut writer| writer.finish()).unwrap_or_default())?;
+    out.write_all(&translator.finish())?;
     out.flush()?;
     Ok(source.exit_code())
 }

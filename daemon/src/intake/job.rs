@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use label::{Control, Copies, Diagnostic, Label, Position, Receipt, Severity, Writer};
+use label::{Control, Copies, Diagnostic, Label, Position, Receipt, Severity};
 use tracing::{info, warn};
 
 use super::Entrance;
 use crate::config::PrinterConfig;
 use crate::languages::Language;
-use crate::pipeline::{bitmaps, texts};
+use crate::pipeline::{Translator, texts};
 use crate::printer::Printer;
 use crate::spool::{self, Given, Missing, NewPiece, Note, OpenJob, Origin, Record};
 
@@ -27,7 +27,7 @@ type Noting = fn(&Diagnostic, Position) -> Note;
 struct Part {
     printer: Arc<Printer>,
     settings: Arc<PrinterConfig>,
-    writer: Box<dyn Writer>,
+    translator: Translator,
     stored: OpenJob,
     labels: u64,
     has_output: bool,
@@ -35,9 +35,8 @@ struct Part {
 
 impl Part {
     fn new(printer: &Arc<Printer>, settings: Arc<PrinterConfig>, stored: OpenJob) -> Part {
-        let mut writer = settings.language.writer(settings.target());
-        writer.number_job(stored.id as u64);
-        Part { printer: printer.clone(), settings, writer, stored, labels: 0, has_output: false }
+        let translator = Translator::for_job(&settings, stored.id);
+        Part { printer: printer.clone(), settings, translator, stored, labels: 0, has_output: false }
     }
 
     fn add(&mut self, piece: NewPiece, progress: Option<(i64, Given)>) {
@@ -79,8 +78,16 @@ fn waker(printer: &Arc<Printer>) -> Arc<dyn Fn() + Send + Sync> {
 
 impl Job {
     pub fn new(entrance: Arc<Entrance>, host: &str) -> Job {
-        let (parts, notes, summary, closed) = Default::default();
-        Job { entrance, host: host.to_owned(), parts, is_open: false, notes, summary, has_lost_labels: false, closed }
+        Job {
+            entrance,
+            host: host.to_owned(),
+            parts: Vec::new(),
+            is_open: false,
+            notes: Vec::new(),
+            summary: String::new(),
+            has_lost_labels: false,
+            closed: Vec::new(),
+        }
     }
 
     /// A job of the spool that is to get the labels which it lacks.
@@ -167,26 +174,24 @@ impl Job {
     }
 
     /// `false` if the printer cannot take the label, which is reported.
-    pub fn add_label(&mut self, Order { mut label, copies, printer, run, receipt, mut progress }: Order) -> bool {
+    pub fn add_label(&mut self, Order { label, copies, printer, run, receipt, mut progress }: Order) -> bool {
         self.describe(&label);
         let is_own = Arc::ptr_eq(&printer, &self.entrance.printer);
-        let part = self.part(&printer);
-        part.settings.fit().apply(&mut label);
-        let mut written = match part.writer.write(&label, copies) {
-            Ok(written) => written,
+        let translated = match self.part(&printer).translator.translate(label, copies) {
+            Ok(translated) => translated,
             Err(diagnostic) => {
                 self.report(&diagnostic);
                 return false;
             }
         };
-        let (routes, warnings) = (std::mem::take(&mut written.routes), std::mem::take(&mut written.warnings));
-        part.add(NewPiece::of_label(written, copies, run, receipt), progress.take_if(|_| is_own));
+        translated.warnings.iter().chain(&translated.missing_glyphs()).for_each(|warning| self.report(warning));
+        translated.bitmap_notes().for_each(|reason| self.note(reason, Note::of_bitmap));
+        let piece = NewPiece::of_label(translated.written, copies, run, receipt);
+        self.part(&printer).add(piece, progress.take_if(|_| is_own));
         if let Some((number, given)) = progress {
             self.update_missing(number, given);
         }
-        warnings.into_iter().chain(raster::missing_glyphs(&label)).for_each(|warning| self.note(warning, Note::of));
-        bitmaps(&label, routes).for_each(|reason| self.note(reason, Note::of_bitmap));
-        *printer.last_label.lock() = Some(label);
+        *printer.last_label.lock() = Some(translated.label);
         true
     }
 
@@ -239,12 +244,14 @@ impl Job {
         };
         self.closed.retain(|stored| !stored.is_stored());
         for mut part in self.parts.drain(..) {
-            let bytes = part.writer.finish();
+            let bytes = part.translator.finish();
             if !bytes.is_empty() {
                 part.add(NewPiece::without_labels(bytes, 0), None);
             }
             let Part { printer, mut stored, labels, .. } = part;
-            let (job, host, is_own) = (stored.id, &self.host, Arc::ptr_eq(&printer, &self.entrance.printer));
+            let job = stored.id;
+            let host = &self.host;
+            let is_own = Arc::ptr_eq(&printer, &self.entrance.printer);
             let printer = &printer.name;
             info!(job, printer, host, labels, "{printer}: received job {job} from {host}");
             // What is missing is missing from the part for the port's own printer.

@@ -1,6 +1,6 @@
 //! Labels and streams as text for people and for `inspect`.
 
-use label::{Content, Diagnostic, Field, Label, Length, Route, TagBank, TagOperation};
+use label::{Content, Field, Label, Length, TagBank, TagOperation};
 use serde_json::{Value, json};
 
 /// `copies` is `None` for an endless run.
@@ -57,14 +57,6 @@ pub fn texts(label: &Label) -> impl Iterator<Item = String> {
         Content::Text(text) => Some(text.text.clone()),
         Content::Barcode(barcode) => Some(barcode.text()),
         Content::Shape(_) | Content::Image(_) => None,
-    })
-}
-
-/// For each field that went out as a bitmap, why it did.
-pub fn bitmaps(label: &Label, routes: Vec<Route>) -> impl Iterator<Item = Diagnostic> {
-    label.fields.iter().zip(routes).filter_map(|(field, route)| match route {
-        Route::Bitmap(reason) => Some(Diagnostic::warning(field.content.kind(), field.position, reason)),
-        Route::Native | Route::Changed(_) => None,
     })
 }
 

@@ -1,6 +1,6 @@
 //! Puts a label onto a printer's media, as `rotate`, `offset` and `size` say.
 
-use label::{Label, Length, Mode, Point, Rotation, Size, Target};
+use label::{Label, Length, Mode, Point, Rotation, Size};
 use serde::{Deserialize, Serialize};
 
 use crate::config::PrinterConfig;
@@ -52,10 +52,6 @@ impl Fit {
 }
 
 impl PrinterConfig {
-    pub fn target(&self) -> Target {
-        Target { resolution: self.resolution(), mode: self.mode, rfid: self.rfid }
-    }
-
     /// Whether a job in the printer's own language needs no change.
     pub fn takes_labels_as_they_are(&self) -> bool {
         self.mode != Mode::Raster && self.rotate == 0 && self.offset.is_none()

@@ -7,9 +7,11 @@ mod fit;
 mod foreign;
 mod picture;
 mod stream;
+mod translator;
 
-pub use describe::{bitmaps, label_json, texts, visible};
+pub use describe::{label_json, texts, visible};
 pub use fit::Fit;
 pub use foreign::{Foreign, recognise};
 pub use picture::draw;
 pub use stream::{Readers, Stream};
+pub use translator::{TargetPrinter, Translated, Translator};

@@ -10,7 +10,7 @@ use tracing::{error, info};
 use super::delivery::PrinterMemory;
 use crate::config::{Config, Media, PrinterConfig};
 use crate::languages::Language;
-use crate::pipeline::Fit;
+use crate::pipeline::{Fit, Translator};
 use crate::spool::{self, Job, NewPiece, Piece, Spool};
 
 /// A job is translated anew in memory, so it has to be smaller than this.
@@ -33,7 +33,9 @@ pub fn move_job(spool: &Spool, config: &Config, job: &Job, printer: &PrinterConf
 
 /// Makes a waiting job suit its printer as that is now, or ends it with the reason why it cannot.
 pub fn adapt(spool: &Spool, job: &Job, port_media: Option<Media>, printer: &PrinterConfig) -> spool::Result<()> {
-    let (id, name, former) = (job.id, &printer.name, former_fit(job, printer));
+    let id = job.id;
+    let name = &printer.name;
+    let former = former_fit(job, printer);
     let adapted = || {
         if suits(spool, job, &former, printer)? {
             spool.refit(job, &printer.destination().fit)?;
@@ -85,9 +87,9 @@ fn translate(
     ensure!(!old.is_empty(), "the job has no label to move");
 
     let mut reader = job.target.reader(Environment { media, ..Environment::new(resolution) });
-    let mut writer = printer.language.writer(printer.target());
-    writer.number_job(job.id as u64);
-    let (mut memory, mut new) = (PrinterMemory::default(), Vec::new());
+    let mut translator = Translator::for_job(printer, job.id);
+    let mut memory = PrinterMemory::default();
+    let mut new = Vec::new();
     for piece in &old {
         let mut input = Input::whole(&[&memory.prepare(piece)[..], &piece.bytes].concat());
         let Piece { run, receipt, mut printed, .. } = piece.clone();
@@ -100,11 +102,11 @@ fn translate(
                         *count -= std::mem::take(&mut printed);
                     }
                     former.undo(&mut label);
-                    printer.fit().apply(&mut label);
-                    new.push(NewPiece::of_label(writer.write(&label, copies)?, copies, run, receipt.clone()));
+                    let written = translator.translate(label, copies)?.written;
+                    new.push(NewPiece::of_label(written, copies, run, receipt.clone()));
                 }
                 Event::Control(control @ (Control::Feed | Control::Cut)) => {
-                    new.push(NewPiece::without_labels(printer.language.remote().control(control, false).to_vec(), run));
+                    new.push(NewPiece::without_labels(translator.control(control), run));
                 }
                 Event::Diagnostic(error) if error.severity == Severity::Error => {
                     bail!("the job cannot be translated: {error}")
@@ -113,7 +115,7 @@ fn translate(
             }
         }
     }
-    new.push(NewPiece::without_labels(writer.finish(), 0));
+    new.push(NewPiece::without_labels(translator.finish(), 0));
     Ok(new)
 }
 

@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
-use label::{Copies, Label, Position, Resolution, Target, Writer};
+use label::{Copies, Label, Position};
 use raster::Pdf;
 use serde_json::{Value, json};
 
@@ -16,10 +16,9 @@ use super::problem::{Answer, Problem};
 use super::reading::{Placeholders, Reading, Setup};
 use super::upload::Upload;
 use super::{Console, guard, printers};
-use crate::config::PrinterConfig;
+use crate::config::Media;
 use crate::intake::{Bridge, Entrance};
-use crate::languages::Language;
-use crate::pipeline::{bitmaps, draw, label_json};
+use crate::pipeline::{TargetPrinter, Translator, draw, label_json};
 use crate::spool::Note;
 
 pub const PNG: &str = "image/png";
@@ -63,41 +62,39 @@ fn setup(bridge: &Arc<Bridge>, options: &Options) -> Answer<Setup> {
     Ok(Setup::new(bridge, options, entrance(bridge, options)?.as_ref()))
 }
 
-/// Writes labels for a configured printer, or for one that the options describe.
-struct Translation<'a> {
-    options: &'a Options,
-    language: Language,
-    printer: Option<Arc<PrinterConfig>>,
-    writer: Option<(Box<dyn Writer>, Resolution)>,
+/// The output of one request, for a configured printer or for one that the options describe.
+struct Translation {
+    translator: Translator,
+    /// The configured printer's.
+    media: Option<Media>,
     bytes: Vec<u8>,
 }
 
-impl Translation<'_> {
-    fn new<'a>(bridge: &Arc<Bridge>, options: &'a Options) -> Answer<Translation<'a>> {
-        let printer = entrance(bridge, options)?.map(|entrance| entrance.settings);
-        let language = printer.as_ref().map(|printer| printer.language).or(options.to);
-        let language = language.ok_or_else(|| Problem::bad("name a language with to, or a printer with printer"))?;
-        Ok(Translation { options, language, printer, writer: None, bytes: Vec::new() })
+impl Translation {
+    fn new(bridge: &Arc<Bridge>, options: &Options) -> Answer<Translation> {
+        let configured = entrance(bridge, options)?.map(|entrance| entrance.settings);
+        let printer = match (&configured, options.to) {
+            (Some(printer), _) => TargetPrinter::from(&**printer),
+            (None, Some(language)) => {
+                TargetPrinter { language, resolution: options.target_dpi, mode: options.mode, rfid: true, fit: None }
+            }
+            (None, None) => return Err(Problem::bad("name a language with to, or a printer with printer")),
+        };
+        let media = configured.and_then(|printer| printer.size);
+        Ok(Translation { translator: Translator::new(printer), media, bytes: Vec::new() })
     }
 
-    fn write(&mut self, mut label: Label, copies: Copies, reading: &mut Reading) {
+    fn write(&mut self, label: Label, copies: Copies, reading: &mut Reading) {
         if copies == Copies::Count(0) {
             return;
         }
-        let resolution = self.options.target_dpi.unwrap_or(label.resolution);
-        let mut target = Target { resolution, mode: self.options.mode, rfid: true };
-        if let Some(printer) = &self.printer {
-            printer.fit().apply(&mut label);
-            target = printer.target();
-        }
-        let (writer, _) = self.writer.get_or_insert_with(|| (self.language.writer(target), target.resolution));
-        let written = match writer.write(&label, copies) {
-            Ok(written) => written,
+        let translated = match self.translator.translate(label, copies) {
+            Ok(translated) => translated,
             Err(error) => return reading.report(error),
         };
-        written.warnings.into_iter().for_each(|warning| reading.report(warning));
-        bitmaps(&label, written.routes).for_each(|reason| reading.note(Note::of_bitmap(&reason, Position::START)));
-        self.bytes.extend(written.bytes);
+        translated.warnings.iter().for_each(|warning| reading.report(warning.clone()));
+        translated.bitmap_notes().for_each(|reason| reading.note(Note::of_bitmap(&reason, Position::START)));
+        self.bytes.extend(translated.written.bytes);
         reading.is_spent(self.bytes.len());
     }
 
@@ -110,7 +107,7 @@ impl Translation<'_> {
             }
             self.write(label, copies, reading);
         }
-        self.bytes.extend(self.writer.iter_mut().flat_map(|(writer, _)| writer.finish()));
+        self.bytes.extend(self.translator.finish());
         chosen
     }
 }
@@ -130,9 +127,12 @@ pub async fn render(State(console): State<Console>, options: Options, headers: H
     let is_pdf = wants_pdf(&headers)?;
     let work = move |bridge: &Arc<Bridge>| {
         let mut reading = setup(bridge, &options)?.read(upload.bytes().clone());
-        let (index, mut pages, mut picture) = (options.label.unwrap_or(0), Pdf::new(Vec::new())?, None);
+        let index = options.label.unwrap_or(0);
+        let mut pages = Pdf::new(Vec::new())?;
+        let mut picture = None;
         while let Some((label, _)) = reading.next() {
-            let (is_chosen, grid) = (reading.count - 1 == index, options.target_dpi.unwrap_or(label.resolution));
+            let is_chosen = reading.count - 1 == index;
+            let grid = options.target_dpi.unwrap_or(label.resolution);
             if is_pdf && (is_chosen || options.label.is_none()) {
                 pages.add_page(&draw(&label, grid)?, grid)?;
                 reading.is_spent(pages.bytes_written());
@@ -152,14 +152,16 @@ pub async fn render(State(console): State<Console>, options: Options, headers: H
 
 pub async fn inspect(State(console): State<Console>, options: Options, upload: Upload) -> Answer {
     let work = move |bridge: &Arc<Bridge>| {
-        let (mut reading, mut labels) = (setup(bridge, &options)?.read(upload.bytes().clone()), String::new());
+        let mut reading = setup(bridge, &options)?.read(upload.bytes().clone());
+        let mut labels = String::new();
         // As text, a label takes a fraction of the memory that its tree of values does.
         while let Some((label, copies)) = reading.next() {
             labels += if labels.is_empty() { "" } else { "," };
             labels += &label_json(&label, copies.count()).to_string();
             reading.is_spent(labels.len());
         }
-        let (language, notes) = (json!(reading.language()), json!(reading.notes));
+        let language = json!(reading.language());
+        let notes = json!(reading.notes);
         Ok(file("application/json", format!(r#"{{"language":{language},"labels":[{labels}],"notes":{notes}}}"#).into()))
     };
     console.draw(work).await
@@ -167,18 +169,20 @@ pub async fn inspect(State(console): State<Console>, options: Options, upload: U
 
 pub async fn preview(State(console): State<Console>, options: Options, upload: Upload) -> Answer<Json<Value>> {
     let work = move |bridge: &Arc<Bridge>| {
-        let (index, placeholders) = (options.label.unwrap_or(0), Arc::new(Placeholders::default()));
-        let (mut translation, mut setup) = (Translation::new(bridge, &options)?, setup(bridge, &options)?);
+        let index = options.label.unwrap_or(0);
+        let placeholders = Arc::new(Placeholders::default());
+        let mut translation = Translation::new(bridge, &options)?;
+        let mut setup = setup(bridge, &options)?;
         if options.answers.is_empty() {
             setup = setup.attended_by(placeholders.clone());
         }
         let mut reading = setup.read(upload.bytes().clone());
         let chosen = translation.run(&mut reading, Some(index));
         let mut source = Side { stream: upload.bytes().clone(), reading, chosen };
-        let (grid, size) =
-            (translation.writer.map(|(_, grid)| grid), translation.printer.and_then(|printer| printer.size));
         let output = bytes::Bytes::from(translation.bytes);
-        let printer = Setup::of_printer(bridge, translation.language, grid, size).beside(source.label());
+        let translator = &translation.translator;
+        let printer = Setup::of_printer(bridge, translator.language(), translator.resolution(), translation.media);
+        let printer = printer.beside(source.label());
         let mut translated = Side::read(output.clone(), printer.read(output), index);
         let caveat = placeholders.has_answered().then_some("The job has prompts. Their answers here are placeholders.");
         Ok(Json(json!({"source": source.json()?, "translated": translated.json()?, "caveat": caveat})))
