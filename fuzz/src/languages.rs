@@ -4,42 +4,28 @@
 //! their source.
 
 use label::{
-    Barcode, Content, Copies, Environment, Event, Input, Label, Length, Mode, Reader, Resolution, Severity, Size,
-    Target, Writer,
+    Barcode, Content, Copies, Environment, Event, Input, Label, LanguageDescription, Length, Mode, Resolution,
+    Severity, Size, Target,
 };
 
 use crate::environment;
 
 const MOST_LABELS: usize = 3;
 
-#[derive(Clone, Copy, Debug)]
-pub enum Language {
-    Zpl,
-    Dpl,
-    Jscript,
-}
+/// The daemon's tests check this against its table.
+const WRITTEN: &[Language] = &[Language(zpl::LANGUAGE), Language(dpl::LANGUAGE), Language(jscript::LANGUAGE)];
+
+#[derive(Clone, Copy)]
+pub struct Language(pub &'static dyn LanguageDescription);
 
 impl Language {
-    fn reader(self, environment: Environment) -> Box<dyn Reader> {
-        match self {
-            Language::Zpl => Box::new(zpl::ZplReader::new(environment)),
-            Language::Dpl => Box::new(dpl::DplReader::new(environment)),
-            Language::Jscript => Box::new(jscript::JscriptReader::new(environment)),
-        }
-    }
-
-    fn writer(self, target: Target) -> Box<dyn Writer> {
-        match self {
-            Language::Zpl => Box::new(zpl::ZplWriter::new(target)),
-            Language::Dpl => Box::new(dpl::DplWriter::new(target)),
-            Language::Jscript => Box::new(jscript::JscriptWriter::new(target)),
-        }
-    }
-
     /// The events of the first labels, without the boundaries between jobs.
     fn read(self, environment: Environment, parts: &[&[u8]]) -> Vec<Event> {
-        let (mut reader, mut input) = (self.reader(environment), Input::default());
-        let (mut events, mut labels) = (Vec::new(), 0);
+        let Language(description) = self;
+        let mut reader = description.reader(environment);
+        let mut input = Input::default();
+        let mut events = Vec::new();
+        let mut labels = 0;
         for part in parts.iter().map(Some).chain([None]) {
             match part {
                 Some(part) => input.push(part),
@@ -72,9 +58,10 @@ fn label_of(event: &Event) -> Option<&Label> {
 
 /// `choice` picks one way out, as taking them all would slow the search.
 fn print(label: &Label, choice: usize) {
-    let language = [Language::Zpl, Language::Dpl, Language::Jscript][choice % 3];
-    let mode = [Mode::Auto, Mode::Native, Mode::Raster][choice / 3 % 3];
-    let resolution = [Resolution::DPI_203, Resolution::DPI_300][choice / 9 % 2];
+    let language @ Language(description) = WRITTEN[choice % WRITTEN.len()];
+    let rest = choice / WRITTEN.len();
+    let mode = [Mode::Auto, Mode::Native, Mode::Raster][rest % 3];
+    let resolution = [Resolution::DPI_203, Resolution::DPI_300][rest / 3 % 2];
     // Pictures take most of the time, so most labels that become one are cut down to a corner.
     let corner = Size::new(label.size.width.min(Length::mm(25.0)), label.size.height.min(Length::mm(15.0)));
     let is_whole = mode != Mode::Raster || choice.is_multiple_of(11);
@@ -82,12 +69,12 @@ fn print(label: &Label, choice: usize) {
     if mode == Mode::Raster {
         let _ = raster::render(&label).map(|bitmap| raster::encode_png(&bitmap, label.resolution));
     }
-    let mut writer = language.writer(Target { resolution, mode, rfid: true });
+    let mut writer = description.writer(Target { resolution, mode, rfid: true });
     let Ok(written) = writer.write(&label, Copies::Count(2)) else { return };
     let printer = Environment { media: Some(label.size), ..Environment::new(resolution) };
     let events = language.read(printer, &[&written.bytes, &writer.finish()]);
     if let Err(fault) = compare(&label, &events) {
-        panic!("{language:?}, {mode:?}, {resolution:?}: {fault}\n{}", written.bytes.escape_ascii());
+        panic!("{}, {mode:?}, {resolution:?}: {fault}\n{}", description.title(), written.bytes.escape_ascii());
     }
 }
 

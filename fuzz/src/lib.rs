@@ -17,9 +17,9 @@ use languages::Language;
 pub type Target = fn(&[u8]);
 
 pub const TARGETS: [(&str, Target); 6] = [
-    ("zpl", |bytes| Language::Zpl.fuzz(bytes)),
-    ("dpl", |bytes| Language::Dpl.fuzz(bytes)),
-    ("jscript", |bytes| Language::Jscript.fuzz(bytes)),
+    ("zpl", |bytes| Language(zpl::LANGUAGE).fuzz(bytes)),
+    ("dpl", |bytes| Language(dpl::LANGUAGE).fuzz(bytes)),
+    ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
     ("abc", basic),
     ("lpd", line_printer),
     ("image", image),

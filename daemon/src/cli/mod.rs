@@ -18,9 +18,11 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
-/// Translates between the label printer languages ZPL, DPL and JScript.
+use crate::languages;
+
 #[derive(Parser)]
 #[command(name = "labelbridge", version)]
+#[command(about = format!("Translates between the label printer languages {}", languages::titles("and")))]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,

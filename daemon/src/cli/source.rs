@@ -14,7 +14,7 @@ use label::{Copies, Diagnostic, Environment, Event, Label, Recorded, Resolution,
 use super::report;
 use crate::config::{DatabaseUri, Media, Scripts, parse_dpi};
 use crate::environment::{Card, SqlDatabases, SystemClock};
-use crate::languages::{Language, Spoken};
+use crate::languages::{Language, Spoken, usual_resolutions};
 use crate::pipeline::Stream;
 use crate::scripts::Piped;
 
@@ -29,8 +29,8 @@ pub struct Options {
     /// The job's language
     #[arg(long, value_enum, default_value_t, value_name = "LANG")]
     from: Spoken,
-    /// The printer that the job was written for [default: 300 for JScript, else 203]
     #[arg(long, value_parser = parse_dpi, value_name = "N")]
+    #[arg(help = format!("The printer that the job was written for [default: {}]", usual_resolutions()))]
     dpi: Option<Resolution>,
     /// The media loaded, as 100x68mm, 4x6in or 813x1626dots [default: the job's own size, else 4x6in]
     #[arg(long)]
@@ -112,7 +112,9 @@ impl Source {
                 None => ("<stdin>".to_owned(), Box::new(io::stdin())),
             };
         options.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
-        let (mut environment, dpi, size) = (options.environment()?, options.dpi, options.size);
+        let Options { dpi, size, .. } = *options;
+        let mut environment = options.environment()?;
+        // Scripts see the printer that abc programs print to.
         environment.resolution = dpi.unwrap_or(Language::Jscript.usual_resolution());
         environment.media = size.map(|media| media.on(environment.resolution));
         let scripts = Scripts::load(Path::new(""), &options.hook, None, &Default::default())?;

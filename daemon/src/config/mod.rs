@@ -29,19 +29,24 @@ pub use secret::Secret;
 pub use uri::{Listen, SerialLine, Uri};
 
 /// What `serve` runs without a file.
-const BUILT_IN: &str = r#"
+fn built_in() -> String {
+    format!(
+        r#"
 [web]
 listen = "127.0.0.1:8631"
 
 [[printer]]
 name = "virtual"
 uri = "virtual:labels"
-language = "jscript"
+language = "{}"
 
 [[port]]
 listen = "127.0.0.1:9100"
 printer = "virtual"
-"#;
+"#,
+        Language::BUILT_IN.name()
+    )
+}
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -236,7 +241,7 @@ impl PortConfig {
 impl Config {
     /// Reads and checks the file, or gives the built-in configuration.
     pub fn load(path: Option<&Path>) -> anyhow::Result<Config> {
-        let Some(path) = path else { return Config::parse(BUILT_IN, &default_state_dir()) };
+        let Some(path) = path else { return Config::parse(&built_in(), &default_state_dir()) };
         let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
         Config::parse(text.trim_start_matches('\u{feff}'), &folder).with_context(|| path.display().to_string())

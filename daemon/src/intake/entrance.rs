@@ -30,7 +30,8 @@ impl Entrance {
     pub const CONSOLE: &str = "console";
 
     pub fn new(bridge: &Arc<Bridge>, printer: Arc<Printer>, name: String) -> Entrance {
-        let (settings, limits) = (printer.config(), bridge.config().limits);
+        let settings = printer.config();
+        let limits = bridge.config().limits;
         Entrance {
             bridge: bridge.clone(),
             printer,
@@ -122,19 +123,22 @@ impl Entrance {
 
     /// In the state that the printer has for this host.
     pub fn reader(&self, language: Language, host: Option<&str>) -> Box<dyn Reader> {
-        let fresh = || match language {
-            Language::Jscript if self.forwards(language) => {
-                Box::new(jscript::JscriptReader::beside_a_printer(self.environment(language)))
+        let fresh = || {
+            let environment = self.environment(language);
+            if self.forwards(language) {
+                language.description().reader_beside_a_printer(environment)
+            } else {
+                language.reader(environment)
             }
-            _ => language.reader(self.environment(language)),
         };
         if self.is_isolated() { fresh() } else { self.printer.memory.reader(&self.scope(language, host), fresh) }
     }
 
     pub fn ledger(&self, language: Language, host: Option<&str>) -> Ledger {
-        match self.is_isolated() {
-            true => Ledger::new(self.limits.for_readers().storage_bytes),
-            false => self.printer.memory.ledger(&self.scope(language, host)),
+        if self.is_isolated() {
+            Ledger::new(self.limits.for_readers().storage_bytes)
+        } else {
+            self.printer.memory.ledger(&self.scope(language, host))
         }
     }
 

@@ -1,15 +1,16 @@
-//! Tells the printer languages apart by how a job begins.
+//! Tells the printer languages apart by how a job begins. Each says how sure it is, and their answers are weighed here.
 
-use label::pjl;
+use std::cmp::Reverse;
+
+use label::{Confidence, Preceding, pjl};
 
 use crate::languages::Language;
 
 /// How far into a stream the first recognisable command may lie.
 const WINDOW: usize = 16 << 10;
 
-/// ZPL's `~` commands. Datamax's alternate control codes also begin commands with `~`.
-const ZPL_CONTROL: &str = "CC CD CT DB DE DG DN DS DT DU DY EG HB HD HI HL HM HQ HS HU JA JB JC JD JE JF JG JI JL JN JO JP \
-                           JQ JR JS JX KB NC NR NT PH PL PM PP PR PS RO RV SD TA WC WL WQ WR";
+/// Text ends at these, since they begin commands.
+const COMMAND_STARTS: &[u8] = b"^~\x01\x02\x10\x1b\x1e";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Guess {
@@ -38,22 +39,28 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
             pjl::Start::Undecided => return undecided,
             _ => {}
         }
-        if rest.starts_with(b"<xpml>") {
-            // The tags that close a DPL job are not the next job's.
-            if current == Some(Language::Dpl) {
-                return Guess::Is(Language::Dpl);
-            }
-            let Some(end) = rest.windows(7).position(|window| window == b"</xpml>") else { return undecided };
-            rest = &rest[end + 7..];
-            continue;
+        let before = |language| match current {
+            Some(current) if current == language => Preceding::OwnJob,
+            Some(_) => Preceding::OtherJob,
+            None if has_passed_text => Preceding::Text,
+            None => Preceding::Nothing,
+        };
+        if rest.is_empty() {
+            return undecided;
         }
-        match if has_passed_text { opens_label(rest) } else { prefixed(rest, current) } {
+        match weigh(|language| language.description().recognise_prefix(rest, before(language))) {
             Guess::Wait => return undecided,
             Guess::Unknown => {}
             found => return found,
         }
+        // Windows drivers put these tags around jobs.
+        if rest.starts_with(b"<xpml>") {
+            let Some(end) = rest.windows(7).position(|window| window == b"</xpml>") else { return undecided };
+            rest = &rest[end + 7..];
+            continue;
+        }
         let is_comment = rest[0] == b';';
-        let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && b"^~\x01\x02\x10\x1b\x1e".contains(byte));
+        let stops = |byte: &u8| b"\r\n".contains(byte) || (!is_comment && COMMAND_STARTS.contains(byte));
         let end = rest.iter().skip(1).position(stops).map(|end| end + 1);
         let line = &rest[..end.unwrap_or(rest.len())];
         let is_driver_record = line.starts_with(b"\x1b##");
@@ -63,18 +70,26 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
         if end.is_none() && !ended {
             return Guess::Wait;
         }
-        if line.starts_with(b"! U") || line.starts_with(b"{}{") {
-            return Guess::Is(Language::Zpl);
-        }
         let is_whole = end.is_none_or(|end| b"\r\n\x1b".contains(&rest[end]));
-        if starts_jscript(line, is_whole, current.is_none() && !has_passed_text) {
-            return Guess::Is(Language::Jscript);
+        let guess = weigh(|language| language.description().recognise_line(line, is_whole, before(language)));
+        if let Guess::Is(_) = guess {
+            return guess;
         }
         if current.is_some() && !is_comment {
             return Guess::Unknown;
         }
         has_passed_text |= !is_comment;
         rest = &rest[line.len()..];
+    }
+}
+
+/// The surest language wins, and of two that are equally sure the first in the table.
+fn weigh(ask: impl Fn(Language) -> Confidence) -> Guess {
+    let answers = Language::ALL.into_iter().map(|language| (language, ask(language)));
+    match answers.min_by_key(|&(_, confidence)| Reverse(confidence)) {
+        None | Some((_, Confidence::No | Confidence::Continues)) => Guess::Unknown,
+        Some((_, Confidence::Undecided)) => Guess::Wait,
+        Some((language, _)) => Guess::Is(language),
     }
 }
 
@@ -85,94 +100,6 @@ fn is_control(byte: u8) -> bool {
 /// Whether the start of the bytes is text, but for the control codes that begin commands.
 pub fn is_text(bytes: &[u8]) -> bool {
     bytes.iter().take(64).all(|&byte| !is_control(byte) || b"\0\x01\x02\x1b\x1e".contains(&byte))
-}
-
-/// The commands that are too clear to be chance, even behind text.
-fn opens_label(bytes: &[u8]) -> Guess {
-    match *bytes {
-        [] | [b'^' | b'~' | 0x02 | 0x1e] | [b'^' | 0x1e, b'X' | b'x'] | [b'~', b'D'] | [0x02, _] => Guess::Wait,
-        [b'^' | 0x1e, b'X' | b'x', b'A' | b'a', ..] | [b'~', b'D', b'G' | b'Y', ..] => Guess::Is(Language::Zpl),
-        [0x02, b'L', ..] | [0x02, b'A'..=b'z', b'\r' | b'\n' | 0x02 | b'0'..=b'9', ..] => Guess::Is(Language::Dpl),
-        _ => Guess::Unknown,
-    }
-}
-
-/// A command that begins with a control code or with one of its printable stand-ins.
-fn prefixed(bytes: &[u8], current: Option<Language>) -> Guess {
-    use Language::{Dpl, Jscript, Zpl};
-    let is_zpl = |a: u8, b: u8| ZPL_CONTROL.split(' ').any(|name| name.as_bytes().eq_ignore_ascii_case(&[a, b]));
-    match *bytes {
-        [] | [0x01 | 0x02 | 0x1b | b'^' | b'~'] => Guess::Wait,
-        [0x1b, b'*' | b'(' | b')', ..] => Guess::Is(Dpl),
-        // Zebra's driver puts these records between formats.
-        [0x1b, b'#', ..] => Guess::Unknown,
-        [0x1b, letter, ..] if current.is_some() || b"!.:?abcfgijloprstxyz".contains(&letter) => Guess::Is(Jscript),
-        // ZPL takes RS for the caret, DLE for the tilde, and STX for ^XA.
-        [0x10 | 0x1e] | [0x10 | 0x1e, _] => Guess::Wait,
-        [0x1e, b'X' | b'x', b'A' | b'a', ..] => Guess::Is(Zpl),
-        [0x10, a, b, ..] if is_zpl(a, b) => Guess::Is(Zpl),
-        [0x02, b'^', ..] => Guess::Is(Zpl),
-        [0x01, letter, ..] if current.is_none() && !b"#*ABCDEFae".contains(&letter) => Guess::Unknown,
-        [0x01 | 0x02, b'!'..=b'z' | 0x1b, ..] => Guess::Is(Dpl),
-        // Zebra's drivers start by resetting the command prefixes.
-        [b'C', b'T', b'~'] => Guess::Wait,
-        [b'C', b'T', b'~', b'~', ..] => Guess::Is(Zpl),
-        // Newer Datamax printers take these for SOH and STX.
-        [b'%'] | [b'%', b'0'] => Guess::Wait,
-        [b'%', b'0', b'1' | b'2', ..] => Guess::Is(Dpl),
-        [b'^', b'X' | b'x', ..] => Guess::Is(Zpl),
-        [b'^', b'A' | b'a' | b'E' | b'e' | b'#' | b'*' | b'0', ..] if current != Some(Zpl) => Guess::Is(Dpl),
-        // A host that has sent one of these may be waiting for the answer.
-        [b'^', b'B' | b'C' | b'D' | b'F', ..] | [b'~', b'k' | b'v' | b'B' | b'G' | b'F', ..]
-            if current == Some(Dpl) =>
-        {
-            Guess::Unknown
-        }
-        [b'^', _] | [b'~', b'S', b'D'] => Guess::Wait,
-        [b'^', b'B' | b'C' | b'D' | b'F', b'\r' | b'\n' | b'~' | b'^', ..] => Guess::Is(Dpl),
-        [b'^', b'A'..=b'Z', b'A'..=b'Z', ..] => Guess::Is(Zpl),
-        [b'~', b'L' | b'k' | b'v' | b'm' | b'O' | b'M' | b'I' | b'q', ..] if current != Some(Zpl) => Guess::Is(Dpl),
-        [b'~', _] => Guess::Wait,
-        [b'~', b'S', b'D', next, ..] if !next.is_ascii_digit() => Guess::Is(Dpl),
-        [b'~', a, b, ..] if is_zpl(a, b) => Guess::Is(Zpl),
-        [b'~', b'L' | b'm' | b'n' | b'e' | b'r', b'\r' | b'\n' | b'|' | b'~', ..]
-        | [b'~', b'L', b'D' | b'C' | b'H', ..]
-        | [b'~', b'c' | b'f' | b'E' | b'M' | b'O' | b'V' | b'U' | b'A', b'0'..=b'9', ..]
-        | [b'~', b'K' | b'q' | b'x' | b'y' | b'S' | b'I', b'A'..=b'z', ..] => Guess::Is(Dpl),
-        _ => Guess::Unknown,
-    }
-}
-
-/// `whole` says that the line ends here. `anything` also takes commands that are too short or too much like prose
-/// to be trusted in the middle of another language.
-fn starts_jscript(line: &[u8], whole: bool, anything: bool) -> bool {
-    let packed: Vec<u8> = line.iter().copied().filter(|byte| !b" \t".contains(byte)).take(48).collect();
-    let names = |rest: &[u8]| {
-        rest.iter().position(|&byte| byte == b';').is_some_and(|end| {
-            (1..=32).contains(&end) && rest[..end].iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
-        })
-    };
-    let numbers =
-        |rest: &[u8]| rest.iter().filter(|&&byte| byte == b',').count() >= 2 && rest.iter().any(u8::is_ascii_digit);
-    let upper = packed.to_ascii_uppercase();
-    match packed[..] {
-        _ if upper.starts_with(b"<ABC>") || upper.starts_with(b"<ENCRYPTED") => true,
-        [b'm', b'm' | b'i'] | [b'J'] | [b'z', b'0' | b'O'] => whole,
-        [b'd' | b'e', ref rest @ ..] | [b'M', b'd' | b'l' | b's' | b'u', ref rest @ ..] if names(rest) => true,
-        [b'J', ..] if matches!(line.get(1), Some(b' ' | b'\t')) => whole,
-        _ if !anything => false,
-        [b'R', ref rest @ ..] | [b'q', ref rest @ ..] | [b'M', b'f', ref rest @ ..] if names(rest) => true,
-        [b'a' | b'c' | b'f' | b'r' | b't' | b'v' | b'A']
-        | [b'q', _]
-        | [b'M', b'c' | b'r']
-        | [b'l', b'A'..=b'Z', b'A'..=b'Z'] => whole,
-        [b'A' | b'H' | b'p' | b's' | b't', ref digits @ ..] if digits.iter().all(u8::is_ascii_digit) => {
-            whole && !digits.is_empty()
-        }
-        [b'A', b'[', ..] | [b'M', b'c', b'/', ..] => whole,
-        [b'S' | b'T' | b'B' | b'G', ref rest @ ..] => numbers(rest) && rest.contains(&b';'),
-        _ => false,
-    }
 }
 
 #[cfg(test)]
@@ -225,6 +152,21 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn every_sample_is_known_for_what_it_is() {
+        for language in Language::ALL {
+            assert_eq!(detect(language.description().sample(), true, None), Guess::Is(language));
+        }
+    }
+
+    #[test]
+    fn a_command_of_two_languages_stays_with_the_last_job() {
+        assert_eq!(detect(b"^A0N,20\r", false, None), Guess::Is(Dpl));
+        assert_eq!(detect(b"^A0N,20\r", false, Some(Zpl)), Guess::Unknown);
+        assert_eq!(detect(b"^BCN\r", false, None), Guess::Is(Zpl));
+        assert_eq!(detect(b"^BCN\r", false, Some(Dpl)), Guess::Unknown);
     }
 
     #[test]

@@ -4,7 +4,7 @@ use label::{Diagnostic, Event, Input, Position, Reader, Receipt};
 
 use super::detect::{Guess, detect, is_text};
 use super::foreign::{Foreign, recognise};
-use crate::languages::Language;
+use crate::languages::{self, Language};
 
 /// Gives the reader for a language when a stream first needs it.
 pub type Readers = Box<dyn FnMut(Language) -> Box<dyn Reader> + Send>;
@@ -137,13 +137,16 @@ impl Stream {
     /// Takes back what has not been read, for a program that reads in the reader's place. More may be pushed then.
     pub fn take_unread(&mut self) -> Vec<u8> {
         let unread = std::mem::take(&mut self.input).rest().to_vec();
-        (self.record, self.record_start, self.boundary) = (Vec::new(), Position::START, Position::START);
+        self.record = Vec::new();
+        self.record_start = Position::START;
+        self.boundary = Position::START;
         unread
     }
 
     /// Forgets whatever is half read.
     pub fn drop_readers(&mut self) {
-        (self.readers, self.between_jobs) = (Default::default(), true);
+        self.readers = Default::default();
+        self.between_jobs = true;
     }
 
     /// The readers that the stream has used.
@@ -191,7 +194,8 @@ impl Stream {
                         return None;
                     }
                     let advice = "name the language with --from, or with `language` on the port";
-                    return self.refuse(format!("this is not recognisable as ZPL, DPL or JScript; {advice}"));
+                    let known = languages::titles("or");
+                    return self.refuse(format!("this is not recognisable as {known}; {advice}"));
                 }
             }
         }

@@ -9,7 +9,6 @@ use tracing::{error, info};
 
 use super::delivery::PrinterMemory;
 use crate::config::{Config, Media, PrinterConfig};
-use crate::languages::Language;
 use crate::pipeline::{Fit, Translator};
 use crate::spool::{self, Job, NewPiece, Piece, Spool};
 
@@ -78,7 +77,8 @@ fn translate(
     printer: &PrinterConfig,
 ) -> anyhow::Result<Vec<NewPiece>> {
     let resolution = Resolution::from_dpi(job.target_dpi).context("the job has no resolution")?;
-    let media = if job.target == Language::Dpl { label_size(spool, job, former, port_media)? } else { None };
+    let media =
+        if job.target.description().states_label_size() { None } else { label_size(spool, job, former, port_media)? };
     let old = spool.pieces(job, job.has_labels_left(), MOST_BYTES)?;
     ensure!(
         old.iter().map(|piece| piece.bytes.len()).sum::<usize>() < MOST_BYTES,
@@ -119,7 +119,7 @@ fn translate(
     Ok(new)
 }
 
-/// DPL measures from the label's bottom and does not state its size, so that is taken from what the host sent.
+/// For output that does not state its label's size, that is taken from what the host sent.
 fn label_size(spool: &Spool, job: &Job, former: &Fit, port_media: Option<Media>) -> anyhow::Result<Option<Size>> {
     let (None, Some(language), Some(grid)) = (former.media(), job.language, job.dpi.and_then(Resolution::from_dpi))
     else {

@@ -8,7 +8,6 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use label::Storage;
 use parking_lot::Mutex;
 use tracing::{error, warn};
 
@@ -114,19 +113,16 @@ impl Daemon {
         Ok(())
     }
 
-    /// Runs the label that a cab printer runs when it is switched on, for each printer whose card has one.
-    pub fn run_default_labels(&self) {
+    /// Runs what a printer runs from its card when it is switched on, unless the real printer does that itself.
+    pub fn run_start_up_jobs(&self) {
         for printer in self.bridge.printers().values() {
-            let labels = printer.card.list("labels").unwrap_or_default();
-            let plain = Entrance::new(&self.bridge, printer.clone(), START.to_owned());
-            if labels.iter().any(|file| file.name.name().eq_ignore_ascii_case("DEFAULT.LBL"))
-                && !plain.forwards(Language::Jscript)
-            {
-                let job = aside(Arc::new(plain), |entrance| {
-                    intake::submit(entrance, "labelbridge", b"M l LBL;DEFAULT\n").map(drop)
-                });
+            let entrance = Arc::new(Entrance::new(&self.bridge, printer.clone(), START.to_owned()));
+            for language in Language::ALL.into_iter().filter(|language| !entrance.forwards(*language)) {
+                let Some(job) = language.description().start_up_job(&*printer.card) else { continue };
+                let thread =
+                    aside(entrance.clone(), move |entrance| intake::submit(entrance, "labelbridge", job).map(drop));
                 // Hosts rely on what it sets up, but it may also wait at a prompt.
-                await_threads(&[&job], Duration::from_millis(500));
+                await_threads(&[&thread], Duration::from_millis(500));
             }
         }
     }

@@ -19,6 +19,7 @@ use tracing::{error, info, warn};
 use tracing_subscriber::prelude::*;
 
 use crate::config::{Config, Uri};
+use crate::languages::WELCOME_JOB;
 use crate::ports::{Ports, Site};
 use crate::printer::log_cancel;
 use crate::web::Server;
@@ -116,7 +117,7 @@ fn apply(daemon: &Arc<Daemon>, ports: &mut Ports, web: &mut Server, config: Conf
     std::thread::scope(|scope| scope.spawn(|| daemon.apply(config)).join())
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     if !ports.have_been_open() {
-        daemon.run_default_labels();
+        daemon.run_start_up_jobs();
     }
     ports.apply(bound);
     web.apply(console);
@@ -155,9 +156,7 @@ async fn keep_house(daemon: Arc<Daemon>) {
 
 fn welcome(config: &Config) {
     eprintln!("\nlabelbridge is running in front of a virtual cab printer. Send it a Zebra label:\n");
-    eprintln!(
-        "    bash -c \"echo '^XA^FO50,50^A0N,60^FDHello^FS^FO50,130^BCN,100^FD12345^FS^XZ' > /dev/tcp/127.0.0.1/9100\"\n"
-    );
+    eprintln!("    bash -c \"echo '{WELCOME_JOB}' > /dev/tcp/127.0.0.1/9100\"\n");
     for printer in &config.printers {
         if let Uri::Virtual(folder) = &printer.uri {
             eprintln!("Its picture appears in {}", folder.display());

@@ -43,7 +43,7 @@ impl Order {
         let quarters = quarters.ok_or_else(|| Problem::bad("X-Rotation is 0, 90, 180 or 270"))? as u8;
         let label = index.map(number).transpose()?;
         let options =
-            Options { from: Some(Language::Zpl), dpi: Some(dpi), size: Some(media), label, ..Options::default() };
+            Options { from: Some(Language::LABELARY), dpi: Some(dpi), size: Some(media), label, ..Options::default() };
         Ok(Order { options, is_pdf: wants_pdf(headers)?, quarters })
     }
 

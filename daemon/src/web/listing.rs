@@ -7,8 +7,6 @@ use crate::pipeline::visible;
 
 const MOST_ROWS: usize = 2000;
 const ROW_BYTES: usize = 240;
-/// ZPL often has a whole label on one line. A new row starts at each of these.
-const ZPL_BREAKS: [&[u8]; 4] = [b"^FO", b"^FT", b"^XA", b"^XZ"];
 
 #[derive(Debug, PartialEq, Serialize)]
 pub struct Row {
@@ -20,7 +18,9 @@ pub struct Row {
 }
 
 pub fn rows(stream: &[u8], language: Option<Language>) -> Vec<Row> {
-    let (mut rows, mut offset, mut line) = (Vec::<Row>::new(), 0, 1);
+    let mut rows = Vec::<Row>::new();
+    let mut offset = 0;
+    let mut line = 1;
     while offset < stream.len() {
         let rest = &stream[offset..];
         let bytes = if rows.len() < MOST_ROWS { &rest[..row_length(rest, language)] } else { rest };
@@ -36,7 +36,8 @@ pub fn rows(stream: &[u8], language: Option<Language>) -> Vec<Row> {
 }
 
 fn row_length(rest: &[u8], language: Option<Language>) -> usize {
-    let starts_row = |next: &[u8]| language == Some(Language::Zpl) && ZPL_BREAKS.iter().any(|at| next.starts_with(at));
+    let row_starts = language.map(|language| language.description().row_starts()).unwrap_or_default();
+    let starts_row = |next: &[u8]| row_starts.iter().any(|command| next.starts_with(command));
     let ends_row = |&length: &usize| match rest[length - 1] {
         b'\n' => true,
         b'\r' => rest[length] != b'\n',

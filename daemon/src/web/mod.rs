@@ -8,6 +8,7 @@ mod files;
 mod guard;
 mod jobs;
 mod labelary;
+mod language_list;
 mod listing;
 mod metrics;
 mod options;
@@ -134,7 +135,8 @@ impl Server {
 
 async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationToken) {
     let room = site.bridge.config().limits.job_bytes.clamp(BODY_BYTES, Semaphore::MAX_PERMITS);
-    let (drawing_slots, room) = (Arc::new(Semaphore::new(DRAWN_AT_ONCE)), Arc::new(Semaphore::new(room)));
+    let room = Arc::new(Semaphore::new(room));
+    let drawing_slots = Arc::new(Semaphore::new(DRAWN_AT_ONCE));
     let (router, connections) =
         (routes::router(Console { bridge: site.bridge.clone(), drawing_slots, room }), Arc::new(()));
     while let Some(accepted) = closing.run_until_cancelled(listener.accept()).await {

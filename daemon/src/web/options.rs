@@ -9,7 +9,7 @@ use label::{Mode, Resolution};
 use super::Console;
 use super::problem::{Answer, Problem};
 use crate::config::{Media, parse_dpi, parse_mode};
-use crate::languages::{Language, Spoken};
+use crate::languages::{self, Language, Spoken};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -41,7 +41,7 @@ impl Options {
     }
 
     fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
-        let language = |_| "expected jscript, zpl or dpl";
+        let language = |_| format!("expected {}", languages::names("or"));
         match name {
             "from" => self.from = Spoken::from_str(value, true).map_err(language)?.language(),
             "dpi" => self.dpi = Some(parse_dpi(value)?),

@@ -19,6 +19,7 @@ use super::upload::Upload;
 use super::{Console, Peer, jobs};
 use crate::config::PrinterConfig;
 use crate::intake::{self, Bridge, Entrance};
+use crate::languages;
 use crate::printer::{Printer, REMOVED};
 use crate::spool::Filter;
 
@@ -161,17 +162,12 @@ pub async fn test(State(console): State<Console>, Path(name): Path<String>, Exte
     console.work(work).await
 }
 
-/// A frame 1 mm inside the edge shows an offset. A printer's name holds nothing that JScript would act on.
+/// The configuration allows only names that are safe in a caption.
 fn test_label(printer: &PrinterConfig) -> String {
     let size = printer.media_for_hosts().map(|size| (size.width.to_mm(), size.height.to_mm()));
-    let ((width, height), name) = (size.unwrap_or(TEST_LABEL_MM), &printer.name);
-    let (language, dpi) = (printer.language.name(), printer.resolution().dpi().round());
-    let (pitch, across, down) = (height + 3.0, (width - 2.0).max(1.0), (height - 2.0).max(1.0));
-    format!(
-        "\u{feff}m m\nJ\nS l1;0,0,{height:.2},{pitch:.2},{width:.2}\nG 1,1,0;R:{across:.2},{down:.2},0.3,0.3\n\
-         T 4,7,0,5,4;Test label\nT 4,11.5,0,3,2.8;{name}, {language}, {dpi} dpi\n\
-         B 4,14,0,CODE128,12,0.33;12345678\nA 1\n"
-    )
+    let (width, height) = size.unwrap_or(TEST_LABEL_MM);
+    let caption = format!("{}, {}, {} dpi", printer.name, printer.language.name(), printer.resolution().dpi().round());
+    languages::test_label(width, height, &caption)
 }
 
 #[derive(Deserialize)]

@@ -55,10 +55,12 @@ impl Setup {
         Setup::new(bridge, &Options { from: Some(language), dpi: grid, size, ..Options::default() }, None)
     }
 
-    /// DPL does not state a label's size. Where no media is named, the picture takes that of the source's label.
+    /// Where a language does not state a label's size and no media is named, the picture takes that of the source's label.
     pub fn beside(mut self, source: Option<&Label>) -> Setup {
-        let media = &mut self.heads[Language::Dpl as usize].1;
-        *media = media.or(source.map(|label| label.size));
+        for language in Language::ALL.into_iter().filter(|language| !language.description().states_label_size()) {
+            let (_, media) = &mut self.heads[language as usize];
+            *media = media.or(source.map(|label| label.size));
+        }
         self
     }
 
@@ -74,7 +76,8 @@ impl Setup {
             let (resolution, media) = heads[language as usize];
             language.reader(Environment { resolution, media, ..environment.clone() })
         };
-        let (stream, deadline) = (Stream::new(language, Box::new(readers)), Instant::now() + LONGEST);
+        let stream = Stream::new(language, Box::new(readers));
+        let deadline = Instant::now() + LONGEST;
         Reading { stream, input, deadline, count: 0, notes: Vec::new(), error: None, is_cut_short: false }
     }
 }

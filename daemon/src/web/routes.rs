@@ -4,9 +4,10 @@ use axum::Router;
 use axum::extract::DefaultBodyLimit;
 use axum::routing::{MethodFilter, MethodRouter, get, on};
 
-use super::{Console, files, guard, jobs, labelary, metrics, panel, printers};
+use super::{Console, files, guard, jobs, labelary, language_list, metrics, panel, printers};
 
 const OPENAPI: &str = include_str!("openapi.json");
+const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 
 macro_rules! assets {
     ($($name:literal),* $(,)?) => { [$((concat!("/assets/", $name), include_str!(concat!("assets/", $name)))),*] };
@@ -77,17 +78,18 @@ pub fn router(console: Console) -> Router {
         "panel.js",
         "playground.js",
         "printers.js",
-        "samples.js",
     ];
     for (path, text) in assets.into_iter().chain([("/", include_str!("assets/index.html"))]) {
         let kind = match path.rsplit('.').next() {
             Some("css") => "text/css; charset=utf-8",
-            Some("js") => "text/javascript; charset=utf-8",
+            Some("js") => JAVASCRIPT,
             Some("svg") => "image/svg+xml",
             _ => "text/html; charset=utf-8",
         };
         router = router.route(path, get(async move || ([("content-type", kind)], text)));
     }
+    router =
+        router.route("/assets/languages.js", get(async || ([("content-type", JAVASCRIPT)], language_list::script())));
     // Bodies are bounded where they are received.
     let guarded = (axum::middleware::from_fn_with_state(console.clone(), guard::guard), DefaultBodyLimit::disable());
     router.layer(guarded).with_state(console)
@@ -97,9 +99,20 @@ pub fn router(console: Console) -> Router {
 mod tests {
     use std::collections::BTreeSet;
 
-    use serde_json::Value;
+    use serde_json::{Value, json};
 
     use super::*;
+    use crate::languages::{self, Language};
+
+    #[test]
+    fn the_description_has_every_language_and_no_other() {
+        let description: Value = serde_json::from_str(OPENAPI).unwrap();
+        let names = Language::ALL.map(Language::name);
+        let components = &description["components"];
+        assert_eq!(components["schemas"]["Language"]["enum"], json!(names));
+        assert_eq!(components["parameters"]["from"]["schema"]["enum"], json!([&["auto"], &names[..]].concat()));
+        assert!(description["info"]["description"].as_str().unwrap().contains(&languages::titles("and")));
+    }
 
     #[test]
     fn the_description_has_every_route_and_no_other() {

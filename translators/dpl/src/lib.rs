@@ -21,8 +21,10 @@
 //! ```
 
 mod commands;
+mod detect;
 mod fonts;
 mod format;
+mod language;
 mod layout;
 mod ledger;
 mod machine;
@@ -36,6 +38,7 @@ mod symbologies;
 mod syntax;
 mod writer;
 
+pub use language::LANGUAGE;
 pub use reader::DplReader;
 pub use status::DplRemote;
 pub use writer::DplWriter;

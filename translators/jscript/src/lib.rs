@@ -22,9 +22,11 @@
 //! ```
 
 mod content;
+mod detect;
 mod fault;
 mod fields;
 mod format;
+mod language;
 mod ledger;
 mod machine;
 mod memory;
@@ -35,6 +37,7 @@ mod support;
 mod syntax;
 mod writer;
 
+pub use language::LANGUAGE;
 pub use reader::JscriptReader;
 pub use status::JscriptRemote;
 pub use writer::JscriptWriter;

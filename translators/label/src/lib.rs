@@ -20,6 +20,7 @@ mod downloads;
 mod drives;
 mod environment;
 mod input;
+mod language;
 mod ledger;
 mod model;
 pub mod pjl;
@@ -43,6 +44,7 @@ pub use environment::{
     Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, SqlValue, StatusSource,
 };
 pub use input::Input;
+pub use language::{Confidence, LanguageDescription, Preceding};
 pub use ledger::{Kept, Ledger, LedgerEntry, LedgerUse};
 pub use model::{Content, Field, Image, Ink, Label, TagBank, TagOperation};
 pub use reader::{Control, Copies, Event, Reader};

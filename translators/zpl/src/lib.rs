@@ -24,8 +24,10 @@
 mod bitmap_font;
 mod charset;
 mod commands;
+mod detect;
 mod fonts;
 mod format;
+mod language;
 mod layout;
 mod ledger;
 mod machine;
@@ -36,6 +38,7 @@ mod syntax;
 mod transfer;
 mod writer;
 
+pub use language::LANGUAGE;
 pub use reader::ZplReader;
 pub use status::ZplRemote;
 pub use writer::ZplWriter;

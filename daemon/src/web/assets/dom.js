@@ -1,8 +1,10 @@
 // Builds the page. Strings only ever become text nodes, so nothing on a label can become markup.
 
+import { LANGUAGES } from "./languages.js";
+
 /** @typedef {Node | string | false | null | undefined} Child */
 
-export const LANGUAGES = { jscript: "JScript", zpl: "ZPL", dpl: "DPL" };
+export { LANGUAGES };
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag

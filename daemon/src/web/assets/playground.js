@@ -3,8 +3,8 @@
 import { call, get, post, printerPath, query } from "./api.js";
 import { toBytes, toText } from "./bytes.js";
 import { caption, comparisonView } from "./comparison.js";
-import { LANGUAGES, act, button, h, heading, printerOptions, select, toast } from "./dom.js";
-import { SAMPLES } from "./samples.js";
+import { act, button, h, heading, printerOptions, select, toast } from "./dom.js";
+import { ANY_LANGUAGE, FIRST_SAMPLE, LANGUAGES, SAMPLES } from "./languages.js";
 
 const MOST_BYTES = 4 << 20;
 const LANGUAGE_CHOICES = /** @type {[Language, string][]} */ (Object.entries(LANGUAGES));
@@ -41,9 +41,14 @@ function buildSettings() {
   return { view, from, dpi, to, printer, job, target };
 }
 
+/** @param {Language} language */
+function sample(language) {
+  return toText(Uint8Array.from(SAMPLES[language]));
+}
+
 /** @param {() => void} changed */
 function buildEditor(changed) {
-  const placeholder = "Paste ZPL, DPL or JScript, or drop a file here";
+  const placeholder = `Paste ${ANY_LANGUAGE}, or drop a file here`;
   const text = h("textarea", { spellcheck: false, wrap: "off", placeholder, ariaLabel: "Job", oninput: changed });
   text.setAttribute("autocapitalize", "off");
   const set = (/** @type {string} */ value) => ((text.value = value), changed());
@@ -56,7 +61,7 @@ function buildEditor(changed) {
   chooser.onchange = () => open(chooser.files?.[0]).then(() => (chooser.value = ""));
   const link = (/** @type {string} */ name, /** @type {() => void} */ onclick) =>
     h("button", { className: "plain", onclick }, name);
-  const samples = LANGUAGE_CHOICES.map(([language, name]) => link(name, () => set(SAMPLES[language])));
+  const samples = LANGUAGE_CHOICES.map(([language, name]) => link(name, () => set(sample(language))));
   const tools = h("span", "quiet", "Samples", ...samples, link("Open a file", () => chooser.click()), chooser);
   /** @param {Note} note */
   function reveal({ line }) {
@@ -66,7 +71,7 @@ function buildEditor(changed) {
     text.setSelectionRange(start, start + (lines[line - 1]?.length ?? 0));
     text.scrollTop = ((line - 5) / lines.length) * text.scrollHeight;
   }
-  text.value = SAMPLES.zpl;
+  text.value = sample(FIRST_SAMPLE);
   return { card: h("section", "card editor", caption("Input", tools), text), bytes: () => toBytes(text.value), open, reveal };
 }
 

@@ -1,6 +1,6 @@
 // What the API answers. Only the type checker reads this file.
 
-type Language = "jscript" | "zpl" | "dpl";
+type Language = string;
 
 interface Printer {
   name: string;
