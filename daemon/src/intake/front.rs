@@ -12,7 +12,7 @@ use crate::languages::Language;
 use crate::pipeline::{Foreign, recognise};
 use crate::printer::Printer;
 use crate::scripts::escapes::{self, Sorted};
-use crate::scripts::{Failure, Feeder, PAUSE, Running, fault};
+use crate::scripts::{Closed, Failure, Feeder, PAUSE, ProgramState, Running, fault};
 
 /// `on_data` gets all that comes without a pause of this length, up to this size.
 const GATHERING_PAUSE: Duration = Duration::from_millis(20);
@@ -42,7 +42,8 @@ pub struct Front<'a> {
 
 impl<'a> Front<'a> {
     pub fn new(entrance: &Arc<Entrance>, host: &'a mut dyn Host) -> Front<'a> {
-        let (scripts, printer) = (&entrance.scripts.hooks, entrance.printer.name.clone());
+        let scripts = &entrance.scripts.hooks;
+        let printer = entrance.printer.name.clone();
         let log = move |line: &str| tracing::info!(printer, "{printer}: hook: {}", line.escape_debug());
         let load = || {
             lua::Hooks::load_with_log(
@@ -77,7 +78,8 @@ impl<'a> Front<'a> {
         label: Label,
         copies: Copies,
     ) -> Result<Option<(Label, Copies, Arc<Printer>)>, Diagnostic> {
-        let (own, position) = (self.entrance.printer.clone(), label.position);
+        let own = self.entrance.printer.clone();
+        let position = label.position;
         let Some(hooks) = &mut self.hooks else { return Ok(Some((label, copies, own))) };
         let order = lua::Order { label, copies, printer: Some(own.name.clone()) };
         let edited = hooks.as_mut().map_err(|error| error.clone()).and_then(|hooks| hooks.on_label(order));
@@ -102,7 +104,7 @@ impl<'a> Front<'a> {
         }
         let running = programs::start(&self.entrance, Listing::sent(source));
         // A program that begins with POKE "transparent" gets to do so.
-        drop(running.wait(IDLE_GLANCE, |buffers| buffers.hungry || buffers.serving || buffers.ending.is_some()));
+        drop(running.wait(IDLE_GLANCE, ProgramState::is_ready));
         self.feeder = Some(Feeder::new(running));
         self.route(unread)
     }
@@ -141,7 +143,8 @@ impl<'a> Front<'a> {
 
     /// The host's next bytes, after `on_data`. `None` for silence.
     fn listen(&mut self, wait: Duration) -> Option<Vec<u8>> {
-        let (mut bytes, rewrites) = (self.gather(wait)?, self.rewrites());
+        let mut bytes = self.gather(wait)?;
+        let rewrites = self.rewrites();
         let is_last = matches!(self.parting, Some(Received::End));
         let rewritten = match self.hooks.as_mut().filter(|_| rewrites) {
             Some(Ok(hooks)) => hooks.on_data(&bytes, is_last),
@@ -167,17 +170,18 @@ impl<'a> Front<'a> {
         while !bytes.is_empty()
             && let Some(running) = self.program()
         {
-            let (is_transparent, is_bypassed) = running.change(|buffers| (buffers.transparent, buffers.is_bypassed()));
-            let Sorted { data, commands, after_stop } = match is_transparent || self.is_foreign {
-                true => Sorted { data: bytes.to_vec(), ..Sorted::default() },
-                false => escapes::sort(bytes, is_bypassed),
+            let (is_transparent, is_bypassed) = running.change(|state| (state.is_transparent(), state.is_bypassed()));
+            let Sorted { data, commands, after_stop } = if is_transparent || self.is_foreign {
+                Sorted { data: bytes.to_vec(), ..Sorted::default() }
+            } else {
+                escapes::sort(bytes, is_bypassed)
             };
             for_reader.extend(commands);
             bytes = after_stop.unwrap_or_default();
             self.cause.clear();
             if after_stop.is_some() {
                 running.stop();
-                drop(running.wait(running.patience(), |buffers| buffers.closed.is_some()));
+                drop(running.wait(running.patience(), |state| state.closed().is_some()));
                 self.feeder = None;
             } else if !data.is_empty() {
                 let feeder = self.feeder.get_or_insert_with(|| Feeder::new(running));
@@ -196,14 +200,16 @@ impl<'a> Front<'a> {
             self.host.reply(&replies);
         }
         let is_stuck = feeder.standstill() > feeder.running.grace() && self.parting.is_some();
-        let mut buffers = feeder.running.look();
-        let (closed, has_read, has_failed) = (buffers.closed, buffers.has_read, matches!(buffers.ending, Some(Err(_))));
-        let passes_on = buffers.is_bypassed() && !buffers.input.is_empty();
+        let mut state = feeder.running.look();
+        let closed = state.closed();
+        let has_read = state.has_read();
+        let has_failed = state.ending().is_some_and(Result::is_err);
+        let passes_on = state.has_input_for_reader();
         if closed.is_none() && !is_stuck && !passes_on {
             return None;
         }
-        let left = Vec::from(take(&mut buffers.input));
-        drop(buffers);
+        let left = state.take_input();
+        drop(state);
         if closed.is_none() && passes_on {
             return Some(Received::Bytes(left.into()));
         }
@@ -217,7 +223,7 @@ impl<'a> Front<'a> {
         } else {
             self.route(&left)
         };
-        Some(if closed == Some(false) { Received::Broken } else { Received::Bytes(left.into()) })
+        Some(if closed == Some(Closed::Lost) { Received::Broken } else { Received::Bytes(left.into()) })
     }
 
     /// A program outlives the connection that has sent it, but not an upload from the console.
@@ -239,20 +245,23 @@ impl Host for Front<'_> {
         loop {
             let mut glance = deadline.saturating_duration_since(Instant::now());
             // Looked at first, so that the program's last answers are passed on before the host is let go.
-            let is_settled = self.feeder.as_ref().is_some_and(|feeder| feeder.running.look().is_settled());
+            let is_settled =
+                self.feeder.as_ref().is_some_and(|feeder| feeder.running.look().is_settled(Instant::now()));
             if let Some(received) = self.attend() {
                 return received;
             }
             if let Some(feeder @ Feeder { running, .. }) = &self.feeder {
                 glance = glance.min(if is_settled { IDLE_GLANCE } else { BUSY_GLANCE });
-                if !is_settled && (self.parting.is_some() || running.look().input.len() > MOST_WAITING) {
+                if !is_settled && (self.parting.is_some() || running.look().unread_bytes() > MOST_WAITING) {
                     if self.parting.is_none() {
                         feeder.keep_turn();
                     }
                     if self.host.is_dismissed() {
                         return Received::Broken;
                     }
-                    drop(running.wait(IDLE_GLANCE, |buffers| buffers.is_settled() || buffers.closed.is_some()));
+                    drop(
+                        running.wait(IDLE_GLANCE, |state| state.is_settled(Instant::now()) || state.closed().is_some()),
+                    );
                     continue;
                 }
             }

@@ -6,7 +6,9 @@ use std::time::Duration;
 use super::{Bridge, Entrance, Host, Received, converse};
 use crate::config::Listing;
 use crate::languages::Language;
-use crate::scripts::{BYTE_ORDER_MARK, Failure, Launched, PortSetup, Running, START, Surroundings};
+use crate::scripts::{
+    BYTE_ORDER_MARK, Closed, Failure, Launched, PortSetup, ProgramState, Running, START, Surroundings,
+};
 
 /// The host of the jobs that a program prints.
 const HOST: &str = "abc";
@@ -70,11 +72,11 @@ fn launch(entrance: &Arc<Entrance>, listing: Listing) -> Launched {
     let spawned = std::thread::Builder::new().name("abc output".into()).spawn(move || {
         let outcome = converse(&own, HOST, None, &mut output);
         output.running.panel.stop();
-        output.running.change(|buffers| buffers.closed = Some(outcome.is_ok()));
+        output.running.change(|state| state.close(if outcome.is_ok() { Closed::Stored } else { Closed::Lost }));
     });
     if spawned.is_err() {
         running.stop();
-        running.change(|buffers| buffers.closed = Some(false));
+        running.change(|state| state.close(Closed::Lost));
     }
     Launched { running, setup: setup_of(entrance), listing }
 }
@@ -96,18 +98,16 @@ impl Host for Output {
         let is_idle = std::mem::take(&mut self.is_stored);
         loop {
             if is_idle {
-                self.running.change(|buffers| buffers.stored = buffers.output.is_empty());
+                self.running.change(ProgramState::note_stored);
             }
-            let mut buffers = self.running.wait(wait, |buffers| {
-                !buffers.output.is_empty()
-                    || buffers.ending.is_some()
-                    || (!is_idle && (buffers.hungry || buffers.probing))
+            let mut state = self.running.wait(wait, |state| {
+                state.has_output() || state.has_ended() || (!is_idle && state.has_stopped_printing())
             });
-            if !buffers.output.is_empty() {
-                drop(buffers);
-                return Received::Bytes(self.running.change(|buffers| buffers.take_output()).into());
-            } else if buffers.ending.is_some() {
-                self.failure = buffers.failure();
+            if state.has_output() {
+                drop(state);
+                return Received::Bytes(self.running.change(|state| state.take_output()).into());
+            } else if state.has_ended() {
+                self.failure = state.take_failure();
                 return Received::End;
             } else if !is_idle {
                 return Received::Silence;
@@ -116,7 +116,7 @@ impl Host for Output {
     }
 
     fn reply(&mut self, bytes: &[u8]) {
-        self.running.change(|buffers| buffers.hear(bytes));
+        self.running.change(|state| state.hear(bytes));
     }
 
     fn is_dismissed(&self) -> bool {

@@ -7,13 +7,15 @@ mod piped;
 mod programs;
 mod running;
 mod socket;
+mod state;
 
 use label::{Diagnostic, Position};
 
-pub use feeder::{Feeder, PAUSE};
+pub use feeder::Feeder;
 pub use piped::Piped;
 pub use programs::{Launched, PortSetup, Programs, START};
 pub use running::{BYTE_ORDER_MARK, Running, Surroundings};
+pub use state::{Closed, PAUSE, ProgramState};
 
 /// Input that a script has failed on.
 pub struct Failure {

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use label::{Copies, Diagnostic, Environment, Label, Position, Reader};
 use parking_lot::Mutex;
 
-use super::running::{BYTE_ORDER_MARK, Buffers, Running, Surroundings};
+use super::running::{BYTE_ORDER_MARK, Running, Surroundings};
+use super::state::ProgramState;
 use super::{Programs, fault};
 use crate::config::{Limits, Listing, Scripts};
 use crate::languages::Language;
@@ -86,13 +87,14 @@ impl Piped {
             reader: Box::new(move || reader.lock().fork()),
         };
         self.remember(stream);
-        let (running, mut input) = (Running::start(Listing::sent(source), surroundings), stream.take_unread());
+        let running = Running::start(Listing::sent(source), surroundings);
+        let mut input = stream.take_unread();
         stream.push(BYTE_ORDER_MARK);
         if let Some((old, _)) = self.running.replace((running.clone(), position)) {
-            input.extend(std::mem::take(&mut old.look().input));
+            input.extend(old.look().take_input());
             old.stop();
         }
-        running.change(|buffers| buffers.input.extend(input));
+        running.change(|state| state.push_input(&input));
         self.programs.adopt(running);
         self.waited = Duration::ZERO;
     }
@@ -117,7 +119,8 @@ impl Piped {
 
     /// The next bytes of the file, after `on_data`. Nothing more is read after a failure.
     fn read(&mut self) -> io::Result<Result<Vec<u8>, String>> {
-        let (Some(mut file), mut bytes) = (self.file.take(), Vec::new()) else { return Ok(Ok(Vec::new())) };
+        let Some(mut file) = self.file.take() else { return Ok(Ok(Vec::new())) };
+        let mut bytes = Vec::new();
         let is_last = if let Some(hooks) = self.hooks.as_mut().filter(|hooks| hooks.rewrites_data()) {
             let is_last = (file.by_ref().take(HOOK_CHUNK).read_to_end(&mut bytes)? as u64) < HOOK_CHUNK;
             match hooks.on_data(&bytes, is_last) {
@@ -136,32 +139,34 @@ impl Piped {
 
     fn serve(&mut self, running: &Running, stream: &mut Stream) -> io::Result<Result<(), String>> {
         self.remember(stream);
-        running.change(|buffers| buffers.stored = buffers.output.is_empty());
-        let wants = |buffers: &Buffers| {
-            buffers.is_bypassed() || (buffers.hungry && buffers.input.is_empty() && !buffers.input_ended)
-        };
+        running.change(ProgramState::note_stored);
         let since = Instant::now();
-        let mut buffers = running.wait(Duration::from_millis(50), |buffers| {
-            !buffers.output.is_empty() || buffers.ending.is_some() || wants(buffers)
+        let mut state = running.wait(Duration::from_millis(50), |state| {
+            state.has_output() || state.has_ended() || state.needs_more_input()
         });
         self.waited += since.elapsed();
-        if !buffers.output.is_empty() {
-            stream.push(&buffers.take_output());
-            buffers.take_cause();
-        } else if let Some(ending) = buffers.ending.clone() {
-            stream.push(buffers.input.make_contiguous());
+        if state.has_output() {
+            stream.push(&state.take_output());
+            state.take_cause();
+        } else if let Some(ending) = state.ending().cloned() {
+            stream.push(&state.take_input());
             self.running = None;
             return Ok(ending);
-        } else if buffers.is_bypassed() && !buffers.input.is_empty() {
-            stream.push(&Vec::from(std::mem::take(&mut buffers.input)));
-        } else if buffers.is_bypassed() && self.file.is_none() {
+        } else if state.has_input_for_reader() {
+            stream.push(&state.take_input());
+        } else if state.is_bypassed() && self.file.is_none() {
             // It may still have to answer for a last line without a line end.
             self.running = None;
-        } else if wants(&buffers) {
-            drop(buffers);
+        } else if state.needs_more_input() {
+            drop(state);
             self.waited = Duration::ZERO;
-            let (read, ended) = (self.read()?, self.file.is_none());
-            running.change(|buffers| (buffers.input.extend(read.iter().flatten()), buffers.input_ended = ended));
+            let read = self.read()?;
+            running.change(|state| {
+                state.push_input(read.as_deref().unwrap_or_default());
+                if self.file.is_none() {
+                    state.end_input();
+                }
+            });
             return Ok(read.map(drop));
         }
         if self.waited > running.grace() && !running.panel.is_stopped() {
@@ -172,6 +177,6 @@ impl Piped {
     }
 
     pub fn reply(&self, bytes: &[u8]) {
-        self.running.iter().for_each(|(running, _)| running.change(|buffers| buffers.hear(bytes)));
+        self.running.iter().for_each(|(running, _)| running.change(|state| state.hear(bytes)));
     }
 }

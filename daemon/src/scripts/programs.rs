@@ -47,7 +47,7 @@ impl From<Launched> for Entry {
 
 impl Entry {
     fn is_open(&self) -> bool {
-        self.running.look().closed.is_none() && !self.running.panel.is_stopped()
+        self.running.look().closed().is_none() && !self.running.panel.is_stopped()
     }
 }
 
@@ -96,25 +96,25 @@ impl Programs {
 
     /// The last to be started among those that run, else among all.
     fn newest(&self) -> Option<Arc<Running>> {
-        let rank = |running: &Arc<Running>| (running.look().ending.is_none(), running.started);
+        let rank = |running: &Arc<Running>| (!running.look().has_ended(), running.started);
         self.by_port.lock().values().map(|entry| entry.running.clone()).max_by_key(rank)
     }
 
     /// Uses the display and keys of the running program, if there is one.
     pub fn with_panel<T>(&self, work: impl FnOnce(&abc::Panel) -> T) -> Option<T> {
-        self.newest().filter(|running| running.look().ending.is_none()).map(|running| work(&running.panel))
+        self.newest().filter(|running| !running.look().has_ended()).map(|running| work(&running.panel))
     }
 }
 
 impl label::Program for Programs {
     fn exchange(&self, value: &str) -> Result<String, String> {
-        let running = self.newest().filter(|running| running.look().ending.is_none());
+        let running = self.newest().filter(|running| !running.look().has_ended());
         running.ok_or("no abc program is running")?.exchange(value)
     }
 
     fn state(&self) -> (char, u32) {
         let Some(running) = self.newest() else { return ('I', 0) };
-        match &running.look().ending {
+        match running.look().ending() {
             None => ('R', running.panel.line()),
             Some(Ok(())) => ('I', 0),
             Some(Err(_)) => (if running.has_syntax_error { 'S' } else { 'E' }, running.panel.line()),

@@ -8,12 +8,11 @@ use abc::{Device, Received};
 use label::{Event, Input};
 
 use super::devices::Attached;
-use super::running::{Buffers, Running, Surroundings};
+use super::running::{Running, Surroundings};
+use super::state::ProgramState;
 
 /// Unless the port maps them, these lead to the host.
 const INTERFACES: [&str; 8] = ["rs232", "rs422", "rs485", "usb", "ieee1284", "centronics", "rawip", "lpr"];
-/// What is kept for a host that does not listen, and of input that has led to no label.
-const KEPT_BYTES: usize = 4 << 20;
 
 pub struct Socket<'a> {
     running: &'a Running,
@@ -30,28 +29,21 @@ impl<'a> Socket<'a> {
         if let Device::Interface(name) = device { self.attached.get_mut(name) } else { None }
     }
 
-    fn note_hunger(&self) {
-        if !self.running.look().hungry {
-            self.running.change(|buffers| buffers.hungry = true);
+    fn await_input(&self) {
+        if !self.running.look().awaits_input() {
+            self.running.change(ProgramState::await_input);
         }
     }
 
     fn read_host(&self, patience: Duration) -> Received {
-        let has_input = |buffers: &Buffers| !buffers.input.is_empty() && !buffers.bypass;
-        let mut buffers = self.running.wait(patience, |buffers| has_input(buffers) || buffers.input_ended);
-        let byte = if has_input(&buffers) { buffers.input.pop_front() } else { None };
-        let Some(byte) = byte else {
-            let ended = buffers.input_ended;
-            drop(buffers);
-            self.note_hunger();
-            return if ended { Received::End } else { Received::Nothing };
-        };
-        if buffers.read.len() > KEPT_BYTES {
-            buffers.read.drain(..KEPT_BYTES / 2);
+        let mut state = self.running.wait(patience, ProgramState::can_read);
+        let was_waiting = state.awaits_input();
+        let received = state.read();
+        // Nobody is woken for each byte, or for each poll.
+        if state.awaits_input() && !was_waiting {
+            self.running.announce();
         }
-        buffers.read.push(byte);
-        (buffers.hungry, buffers.has_read, buffers.dozing_since) = (false, true, None);
-        Received::Byte(byte)
+        received
     }
 }
 
@@ -60,15 +52,11 @@ impl abc::Printer for Socket<'_> {
         if let Some(attached) = self.attached(device) {
             return attached.write(bytes);
         }
-        let has_room = |buffers: &Buffers| buffers.output.len() < KEPT_BYTES;
+        let has_room = ProgramState::has_room_to_print;
         while !has_room(&self.running.wait(Duration::from_millis(100), has_room)) && !self.running.panel.is_stopped() {}
-        self.running.change(|buffers| match device {
-            Device::Interface(_) if buffers.for_host.len() > KEPT_BYTES => {}
-            Device::Interface(_) => buffers.for_host.extend_from_slice(bytes),
-            Device::Standard | Device::Jscript => {
-                buffers.output.extend_from_slice(bytes);
-                (buffers.stored, buffers.hungry, buffers.printed_at) = (false, false, buffers.read.len());
-            }
+        self.running.change(|state| match device {
+            Device::Interface(_) => state.reply_to_host(bytes),
+            Device::Standard | Device::Jscript => state.print(bytes),
         });
         Ok(())
     }
@@ -77,16 +65,14 @@ impl abc::Printer for Socket<'_> {
         if let Some(attached) = self.attached(device) {
             let received = attached.read(patience)?;
             if received == Received::Nothing {
-                self.note_hunger();
+                self.await_input();
             }
             return Ok(received);
         }
         if *device != Device::Jscript {
             return Ok(self.read_host(patience));
         }
-        let mut buffers = self.running.wait(patience, |buffers| !buffers.answers.is_empty());
-        buffers.dozing_since.get_or_insert_with(Instant::now);
-        Ok(buffers.answers.pop_front().map_or(Received::Nothing, Received::Byte))
+        Ok(self.running.wait(patience, ProgramState::has_answers).read_answer(Instant::now()))
     }
 
     fn open(&mut self, interface: &str) -> io::Result<()> {
@@ -100,34 +86,33 @@ impl abc::Printer for Socket<'_> {
     }
 
     fn sleep(&mut self, time: Duration) {
-        self.running.look().dozing_since.get_or_insert_with(Instant::now);
+        self.running.look().doze(Instant::now());
         std::thread::sleep(time);
     }
 
     fn probe(&mut self, commands: &[u8]) -> Vec<Event> {
-        self.running.change(|buffers| buffers.probing = true);
-        self.running.wait(Duration::from_secs(1), |buffers| buffers.stored).probing = false;
-        let (mut reader, mut input) = ((self.surroundings.reader)(), Input::whole(commands));
+        self.running.change(ProgramState::begin_probe);
+        self.running.wait(Duration::from_secs(1), ProgramState::is_stored).end_probe();
+        let mut reader = (self.surroundings.reader)();
+        let mut input = Input::whole(commands);
         std::iter::from_fn(|| reader.next_event(&mut input)).collect()
     }
 
     fn request(&mut self, patience: Duration) -> io::Result<Option<String>> {
-        self.running.change(|buffers| buffers.serving = true);
-        let mut buffers = self.running.wait(patience, |buffers| buffers.request.is_some());
-        buffers.serving = buffers.request.is_none();
-        Ok(buffers.request.take())
+        self.running.change(ProgramState::await_request);
+        Ok(self.running.wait(patience, ProgramState::has_request).take_request())
     }
 
     fn answer(&mut self, value: String) {
-        self.running.change(|buffers| buffers.answer = Some(value));
+        self.running.change(|state| state.respond(value));
     }
 
     fn bypass(&mut self, on: bool) {
-        self.running.change(|buffers| buffers.bypass = on);
+        self.running.change(|state| state.set_bypass(on));
     }
 
     fn transparent(&mut self, on: bool) {
-        self.running.look().transparent = on;
+        self.running.look().set_transparent(on);
     }
 
     fn warn(&mut self, message: &str) {
