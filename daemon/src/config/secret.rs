@@ -1,9 +1,9 @@
 //! Tokens and passwords.
 
 use std::fmt;
-use std::hint::black_box;
 
 use serde::Deserialize;
+use subtle::ConstantTimeEq;
 
 #[derive(Clone, PartialEq, Eq, Deserialize)]
 pub struct Secret(String);
@@ -19,8 +19,7 @@ impl Secret {
 
     /// The time that this takes does not tell where the two differ.
     pub fn is(&self, offer: &[u8]) -> bool {
-        let difference = self.0.bytes().zip(offer).fold(0, |sum, (ours, theirs)| black_box(sum | (ours ^ theirs)));
-        difference == 0 && offer.len() == self.0.len()
+        self.0.as_bytes().ct_eq(offer).into()
     }
 }
 
