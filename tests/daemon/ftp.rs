@@ -23,6 +23,27 @@ impl Client {
         self.0.get_mut().write_all(format!("{command}\r\n").as_bytes()).unwrap();
         self.hear()[..3].parse().unwrap()
     }
+
+    /// The data connection of a command.
+    fn transfer(&mut self, command: &str) -> TcpStream {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let port = listener.local_addr().unwrap().port();
+        assert_eq!(self.ask(&format!("EPRT |1|127.0.0.1|{port}|")), 200);
+        assert_eq!(self.ask(command), 150, "{command}");
+        let (stream, _) = listener.accept().unwrap();
+        stream
+    }
+
+    fn store(&mut self, path: &str, text: &str) {
+        self.transfer(&format!("STOR {path}")).write_all(text.as_bytes()).unwrap();
+        assert!(self.hear().starts_with("226"));
+    }
+
+    fn fetch(&mut self, command: &str) -> String {
+        let text = std::io::read_to_string(self.transfer(command)).unwrap();
+        assert!(self.hear().starts_with("226"));
+        text
+    }
 }
 
 #[test]
@@ -47,6 +68,31 @@ fn accounts_need_their_passwords_and_data_goes_only_to_the_client() {
     for path in ["../../config.toml", "/misc/../../lock", "/printer/user-memory", "misc/.hidden"] {
         assert_eq!(client.ask(&format!("STOR {path}")), 550, "{path}");
     }
+}
+
+#[test]
+fn each_drive_has_its_own_files_and_jobs_find_them() {
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&printer.keys("zpl"), KEYS);
+    let mut client = Client(BufReader::new(connect(daemon.port).unwrap()));
+    client.hear();
+    assert_eq!(["USER ftpcard", "PASS c1"].map(|line| client.ask(line)), [331, 230]);
+    let label = |mark: &str| format!("m m\nJ\nT 5,9,0,7,5;<{mark}>\n");
+    client.store("/card/labels/box.lbl", &label("card"));
+    client.store("/labels/old.lbl", &label("old"));
+    assert_eq!(["CWD /iffs", "CWD labels"].map(|line| client.ask(line)), [250, 250]);
+    client.store("box.lbl", &label("flash"));
+
+    assert_eq!(client.fetch("NLST"), "box.lbl\r\n");
+    assert_eq!(client.fetch("NLST /usbmem/labels"), "");
+    assert_eq!(client.fetch("RETR box.lbl"), label("flash"));
+    assert_eq!(client.fetch("RETR ../../labels/box.lbl"), label("card"));
+    assert_eq!(client.fetch("RETR old.lbl"), label("old"));
+    client.store("/execute/job", "M l LBL;/iffs/labels/box\nA 1\nM l LBL;box\nA 1\n");
+    printer.await_marks(&["flash", "card"]);
+
+    let deletions = ["DELE box.lbl", "DELE box.lbl", "SIZE /labels/box.lbl"];
+    assert_eq!(deletions.map(|line| client.ask(line)), [250, 550, 213]);
 }
 
 #[test]

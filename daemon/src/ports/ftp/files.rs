@@ -1,6 +1,6 @@
 //! The folders that each account sees.
 
-use label::{FileName, Storage, StoredFile};
+use label::{Drive, DrivePath, FileName, Storage, StoredFile};
 
 use super::{Account, Outcome, Reply, Session, reply};
 use crate::intake;
@@ -8,69 +8,117 @@ use crate::intake;
 /// What is put into the last one is printed.
 const FOLDERS: [&str; 5] = ["fonts", "images", "labels", "misc", EXECUTE];
 const EXECUTE: &str = "execute";
-/// A real printer has its folders on each of these.
-const DRIVES: [&str; 4] = ["card", "iffs", "sdcard", "usbmem"];
+
+/// A folder, or the list of a drive's folders.
+#[derive(Clone, Default)]
+pub struct Directory {
+    /// As the client has spelt it. `None` for the default drive.
+    drive_name: Option<String>,
+    folder: Option<&'static str>,
+}
+
+impl Directory {
+    fn drive(&self) -> Drive {
+        self.drive_name.as_deref().and_then(Drive::named).unwrap_or(Drive::Default)
+    }
+
+    fn path(&self) -> String {
+        let parts: Vec<&str> = self.drive_name.as_deref().into_iter().chain(self.folder).collect();
+        format!("/{}", parts.join("/"))
+    }
+
+    /// The directory that a path leads to from here, and the file in it.
+    fn resolve<'p>(&self, path: &'p str) -> Result<(Directory, Option<&'p str>), Reply> {
+        let mut directory = if path.starts_with('/') { Directory::default() } else { self.clone() };
+        let mut file = None;
+        for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
+            let known_folder = FOLDERS.into_iter().find(|own| *own == part);
+            match (directory.folder, Drive::named(part)) {
+                _ if file.is_some() => return Err(refused("No such folder")),
+                (Some(_), _) if part == ".." => directory.folder = None,
+                (None, _) if part == ".." => directory.drive_name = None,
+                (None, _) if known_folder.is_some() => directory.folder = known_folder,
+                (None, Some(Drive::Default)) => directory.drive_name = None,
+                (None, Some(_)) => directory.drive_name = Some(part.to_owned()),
+                _ => file = Some(part),
+            }
+        }
+        Ok((directory, file))
+    }
+}
 
 fn refused(error: impl ToString) -> Reply {
     reply(550, error)
 }
 
 impl Session<'_> {
-    /// The folder that a path leads to, and the file in it.
-    fn resolve<'p>(&self, path: &'p str) -> Result<(Option<&'static str>, Option<&'p str>), Reply> {
-        let (mut folder, mut file) = (self.folder.filter(|_| !path.starts_with('/')), None);
-        for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
-            match (folder, FOLDERS.into_iter().find(|own| *own == part)) {
-                _ if file.is_some() => return Err(refused("No such folder")),
-                _ if part == ".." => folder = None,
-                (None, Some(known)) => folder = Some(known),
-                (None, None) if DRIVES.contains(&part) => {}
-                _ => file = Some(part),
-            }
-        }
-        Ok((folder, file))
-    }
-
-    fn card_file(&self, path: &str) -> Result<FileName, Reply> {
-        match (self.account, self.resolve(path)?) {
-            (Some(Account::Card), (Some(folder), Some(name))) if folder != EXECUTE => {
-                FileName::new(folder, name).map_err(refused)
+    fn card_path(&self, path: &str) -> Result<(Drive, DrivePath), Reply> {
+        let (directory, name) = self.directory.resolve(path)?;
+        match (self.account, directory.folder, name) {
+            (Some(Account::Card), Some(folder), Some(name)) if folder != EXECUTE => {
+                let drive = directory.drive();
+                Ok((drive, DrivePath::new(Some(drive), folder, name).map_err(refused)?))
             }
             _ => Err(refused("Files are kept in fonts, images, labels and misc, by the account ftpcard")),
         }
     }
 
-    fn content(&self, path: &str) -> Result<Vec<u8>, Reply> {
-        self.entrance.printer.card.read(&self.card_file(path)?).map_err(refused)?.ok_or_else(|| refused("No such file"))
+    /// Where the file is stored and deleted.
+    fn own_file(&self, path: &str) -> Result<FileName, Reply> {
+        self.card_path(path).map(|(_, path)| path.own().clone())
+    }
+
+    /// As for jobs, a file that another drive lacks may be on the default one.
+    fn found_file(&self, path: &str) -> Result<FileName, Reply> {
+        match self.card_path(path)? {
+            (Drive::Default, path) => Ok(path.own().clone()),
+            (_, path) => path.find(&*self.entrance.printer.card).map_err(refused),
+        }
+    }
+
+    fn content(&self, file: &FileName) -> Result<Vec<u8>, Reply> {
+        self.entrance.printer.card.read(file).map_err(refused)?.ok_or_else(|| refused("No such file"))
+    }
+
+    fn prints(&self, path: &str) -> Result<bool, Reply> {
+        if self.account == Some(Account::Print) {
+            return Ok(true);
+        }
+        self.directory.resolve(path).map(|(directory, _)| directory.folder == Some(EXECUTE))
     }
 
     pub(super) fn file_command(&mut self, command: &str, path: &str) -> Outcome {
         let card = self.entrance.printer.card.clone();
         match command {
-            "PWD" | "XPWD" => Ok(reply(257, format!("\"/{}\"", self.folder.unwrap_or("")))),
+            "PWD" | "XPWD" => Ok(reply(257, format!("\"{}\"", self.directory.path()))),
             "CWD" | "CDUP" => {
-                let (folder, None) = self.resolve(if command == "CDUP" { ".." } else { path })? else {
+                let (directory, None) = self.directory.resolve(if command == "CDUP" { ".." } else { path })? else {
                     return Err(refused("No such folder"));
                 };
-                self.folder = folder;
+                self.directory = directory;
                 Ok(reply(250, "Done"))
             }
-            "STOR" | "APPE" if self.account == Some(Account::Print) || self.resolve(path)?.0 == Some(EXECUTE) => {
-                let (job, host) = (self.receive()?, self.control.peer.ip().to_string());
+            "STOR" | "APPE" if self.prints(path)? => {
+                let job = self.receive()?;
+                let host = self.control.peer.ip().to_string();
                 intake::submit(self.entrance, &host, &job)
                     .map(|_| reply(226, "The job is stored"))
                     .map_err(|refusal| reply(452, refusal))
             }
-            "STOR" | "APPE" => {
-                let (file, bytes) = (self.card_file(path)?, self.receive()?);
-                let stored = if command == "STOR" { card.write(&file, &bytes) } else { card.append(&file, &bytes) };
-                stored.map(|()| reply(226, "Stored")).map_err(|error| reply(452, error))
+            "STOR" => {
+                let file = self.own_file(path)?;
+                card.write(&file, &self.receive()?).map(|()| reply(226, "Stored")).map_err(|error| reply(452, error))
             }
-            "RETR" => self.send(&self.content(path)?),
-            "SIZE" => Ok(reply(213, self.content(path)?.len())),
+            "APPE" => {
+                let file = self.found_file(path)?;
+                card.append(&file, &self.receive()?).map(|()| reply(226, "Stored")).map_err(|error| reply(452, error))
+            }
+            "RETR" => self.send(&self.content(&self.found_file(path)?)?),
+            "SIZE" => Ok(reply(213, self.content(&self.found_file(path)?)?.len())),
             "DELE" => {
-                self.content(path)?;
-                card.remove(&self.card_file(path)?).map(|()| reply(250, "Deleted")).map_err(refused)
+                let file = self.own_file(path)?;
+                self.content(&file)?;
+                card.remove(&file).map(|()| reply(250, "Deleted")).map_err(refused)
             }
             "LIST" | "NLST" => {
                 self.send(self.listing(if path.starts_with('-') { "" } else { path }, command == "LIST")?.as_bytes())
@@ -80,15 +128,15 @@ impl Session<'_> {
     }
 
     fn listing(&self, path: &str, long: bool) -> Result<String, Reply> {
-        let line = |mode: &str, bytes: u64, time: &str, name: &str| match long {
-            true => format!("{mode} 1 card card {bytes:>9} {time} {name}\r\n"),
-            false => format!("{name}\r\n"),
+        let line = |mode: &str, bytes: u64, time: &str, name: &str| {
+            if long { format!("{mode} 1 card card {bytes:>9} {time} {name}\r\n") } else { format!("{name}\r\n") }
         };
-        Ok(match self.resolve(path)? {
+        let (directory, only) = self.directory.resolve(path)?;
+        Ok(match directory.folder {
             _ if self.account == Some(Account::Print) => String::new(),
-            (None, _) => FOLDERS.iter().map(|folder| line("drwxr-xr-x", 0, "Jan  1  2000", folder)).collect(),
-            (Some(folder), only) => {
-                let files = self.entrance.printer.card.list(folder).map_err(refused)?;
+            None => FOLDERS.iter().map(|folder| line("drwxr-xr-x", 0, "Jan  1  2000", folder)).collect(),
+            Some(folder) => {
+                let files = self.entrance.printer.card.list(&directory.drive().folder(folder)).map_err(refused)?;
                 let files =
                     files.iter().filter(|file| only.is_none_or(|name| name.eq_ignore_ascii_case(file.name.name())));
                 let time = |file: &StoredFile| file.modified.strftime("%b %e %H:%M").to_string();

@@ -17,6 +17,7 @@ use tracing::warn;
 use crate::config::{PortConfig, Secret};
 use crate::intake::Entrance;
 use channel::Channel;
+use files::Directory;
 use transfer::Route;
 
 const LONGEST_LINE: usize = 1024;
@@ -45,7 +46,7 @@ struct Session<'a> {
     user: String,
     account: Option<Account>,
     failed_logins: u8,
-    folder: Option<&'static str>,
+    directory: Directory,
     route: Option<Route>,
     /// Data goes through TLS.
     protected: bool,
@@ -67,7 +68,7 @@ pub fn converse(
         user: String::new(),
         account: None,
         failed_logins: 0,
-        folder: None,
+        directory: Directory::default(),
         route: None,
         protected: false,
     };
@@ -127,7 +128,9 @@ impl Session<'_> {
             "NOOP" | "OPTS" | "TYPE" | "PBSZ" | "ALLO" => reply(200, "Done"),
             "MODE" | "STRU" if matches!(argument, "S" | "F") => reply(200, "Done"),
             "USER" => {
-                (self.user, self.account, self.folder) = (argument.to_owned(), None, None);
+                self.user = argument.to_owned();
+                self.account = None;
+                self.directory = Directory::default();
                 reply(331, "Password, please")
             }
             "PASS" => self.log_in(argument),
