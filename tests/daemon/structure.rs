@@ -53,6 +53,13 @@ fn every_module_is_a_layer() {
 }
 
 #[test]
+fn the_docs_list_the_layers_in_their_order() {
+    let (_, section) = include_str!("../../docs/architecture.md").split_once("## The daemon's modules").unwrap();
+    let first_cells = section.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    assert_eq!(first_cells.take(LAYERS.len()).collect::<Vec<_>>(), LAYERS);
+}
+
+#[test]
 fn a_module_uses_only_those_below_it() {
     let mut faults = Vec::new();
     for file in rust_files(&source_folder()) {

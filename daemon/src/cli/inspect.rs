@@ -7,7 +7,8 @@ use super::source::{Options, Source};
 use crate::pipeline::label_json;
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
-    let (mut source, mut out) = (Source::open(options)?, BufWriter::new(io::stdout().lock()));
+    let mut source = Source::open(options)?;
+    let mut out = BufWriter::new(io::stdout().lock());
     while let Some(run) = source.next_run()? {
         writeln!(out, "{}", label_json(&run.label, run.copies.count()))?;
     }

@@ -87,7 +87,8 @@ impl Daemon {
 }
 
 pub fn jobs(options: &Options) -> anyhow::Result<ExitCode> {
-    let ((config, spool), mut out) = (options.daemon.open()?, io::stdout().lock());
+    let (config, spool) = options.daemon.open()?;
+    let mut out = io::stdout().lock();
     let find = |id: i64| spool.job(id)?.with_context(|| format!("there is no job {id}"));
     match options.action.as_ref().unwrap_or(&Action::List) {
         Action::List => {
@@ -101,11 +102,13 @@ pub fn jobs(options: &Options) -> anyhow::Result<ExitCode> {
         }
         Action::Show { id } => {
             list(&mut out, &[find(*id)?], options.daemon.json)?;
-            for note in spool.record(*id)?.1 {
+            let (_, notes) = spool.record(*id)?;
+            for note in notes {
                 let Note { line, kind, code, message, .. } = &note;
-                match options.daemon.json {
-                    true => writeln!(out, "{}", json!(note))?,
-                    false => writeln!(out, "line {line}: {kind}[{code}]: {}", visible(message.as_bytes()))?,
+                if options.daemon.json {
+                    writeln!(out, "{}", json!(note))?;
+                } else {
+                    writeln!(out, "line {line}: {kind}[{code}]: {}", visible(message.as_bytes()))?;
                 }
             }
         }
@@ -145,7 +148,8 @@ fn list(out: &mut impl Write, jobs: &[Job], json: bool) -> io::Result<()> {
             notes += "[unconfirmed] ";
         }
         let Job { id, printer, labels_waiting: waiting, labels_printed: printed, .. } = job;
-        let (state, sent) = (job.state.name(), job.labels_sent - printed);
+        let state = job.state.name();
+        let sent = job.labels_sent - printed;
         let content: String = job.summary.chars().take(48).collect();
         writeln!(
             out,
@@ -156,11 +160,13 @@ fn list(out: &mut impl Write, jobs: &[Job], json: bool) -> io::Result<()> {
 }
 
 pub fn status(daemon: &Daemon) -> anyhow::Result<ExitCode> {
-    let ((config, spool), mut out) = (daemon.open()?, io::stdout().lock());
+    let (config, spool) = daemon.open()?;
+    let mut out = io::stdout().lock();
     let is_running = lock_file::running(&config.state_dir).is_some();
     let removed = spool.printers_with_jobs()?.into_iter().filter(|name| config.printer(name).is_none());
     for name in config.printers.iter().map(|printer| printer.name.clone()).chain(removed) {
-        let (record, (jobs, labels)) = (spool.printer(&name)?, spool.waiting(&name)?);
+        let record = spool.printer(&name)?;
+        let (jobs, labels) = spool.waiting(&name)?;
         let printer = config.printer(&name);
         let state = match (printer, is_running, record.is_held) {
             (None, ..) => REMOVED.to_owned(),

@@ -49,7 +49,8 @@ fn parse_output(text: &str) -> Result<Output, String> {
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     let mut source = Source::open(&options.source)?;
     let output = options.output.as_ref().unwrap_or(&Output::Png(None));
-    let (mut pictures, mut pdf) = (0, None);
+    let mut pictures = 0;
+    let mut pdf = None;
     while let Some(run) = source.next_run()? {
         if pictures > 0 && matches!(output, Output::Png(_)) {
             let message = "only the first label is drawn; -o DIR/ or -o FILE.pdf takes them all";

@@ -208,10 +208,15 @@ impl Source {
                 }
                 Some(Event::Preview(label)) => return Ok(Some(Run { label, copies: Copies::Count(0) })),
                 Some(Event::Diagnostic(diagnostic)) => self.report(&diagnostic),
-                Some(Event::Boundary) if self.stream.record().0.len() > RECORD_BYTES => drop(self.stream.take_record()),
+                Some(Event::Boundary) => {
+                    let (record, _) = self.stream.record();
+                    if record.len() > RECORD_BYTES {
+                        self.stream.take_record();
+                    }
+                }
                 Some(Event::Program { source, position }) => self.file.start(source, position, &mut self.stream),
                 Some(Event::Reply(bytes)) => self.file.reply(&bytes),
-                Some(Event::Boundary | Event::Control(_)) => {}
+                Some(Event::Control(_)) => {}
                 None if self.stream.is_ended() => {
                     let told = self.file.finish();
                     self.reported(told);

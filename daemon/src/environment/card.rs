@@ -146,7 +146,8 @@ mod tests {
 
     #[test]
     fn a_link_does_not_lead_out() {
-        let (folder, outside) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let folder = tempfile::tempdir().unwrap();
+        let outside = tempfile::tempdir().unwrap();
         fs::write(outside.path().join("secret"), "x").unwrap();
         std::os::unix::fs::symlink(outside.path(), folder.path().join("misc")).unwrap();
         assert!(Card::open(folder.path(), 100).unwrap().read(&FileName::new("misc", "secret").unwrap()).is_err());

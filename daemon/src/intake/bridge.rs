@@ -53,7 +53,8 @@ impl Bridge {
 
     /// `None` if the port's printer is no longer configured.
     pub fn entrance(self: &Arc<Bridge>, port: &PortConfig) -> Option<Arc<Entrance>> {
-        let (printer, name) = (self.printer(&port.printer)?, port.listen.to_string());
+        let printer = self.printer(&port.printer)?;
+        let name = port.listen.to_string();
         Some(Arc::new(Entrance {
             language: port.language.language(),
             dpi: port.dpi,

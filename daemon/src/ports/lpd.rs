@@ -12,7 +12,8 @@ const REFUSED: &[u8] = &[1];
 
 /// A data file is acknowledged once its labels are on disk. One that is cut short prints nothing.
 pub fn converse(entrance: &Arc<Entrance>, address: &str, host: &mut dyn Host) -> Result<(), Refusal> {
-    let (mut session, limits) = (Session::new(entrance.limits.job_bytes), entrance.limits);
+    let mut session = Session::new(entrance.limits.job_bytes);
+    let limits = entrance.limits;
     loop {
         let mut outcome = Ok(());
         match session.next() {
@@ -25,7 +26,8 @@ pub fn converse(entrance: &Arc<Entrance>, address: &str, host: &mut dyn Host) ->
             Request::Print(data) => outcome = intake::submit(entrance, address, &data).map(drop),
             Request::Status => {
                 let (jobs, labels) = entrance.bridge.spool.waiting(&entrance.printer.name)?;
-                let (name, condition) = (&entrance.printer.name, entrance.printer.condition());
+                let name = &entrance.printer.name;
+                let condition = entrance.printer.condition();
                 host.reply(format!("{name}: {condition}; {jobs} jobs with {labels} labels wait\n").as_bytes());
                 return Ok(());
             }

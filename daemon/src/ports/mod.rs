@@ -112,7 +112,8 @@ impl Ports {
                 .and_then(|listener| listener.local_addr().ok())
                 .map_or(port.listen.clone(), Listen::Tcp);
             info!(printer = port.printer, "{}: listening on {address}", port.printer);
-            let ((sender, config), site) = (watch::channel(port), self.site.clone());
+            let (sender, config) = watch::channel(port);
+            let site = self.site.clone();
             match listener {
                 Some(listener) => self.site.connections.spawn(accept(listener, config, site)),
                 None => self.site.connections.spawn(serial::serve(config, site)),
@@ -154,7 +155,8 @@ async fn accept(listener: Arc<TcpListener>, mut config: watch::Receiver<PortConf
 /// `count` lives as long as the connection.
 fn start(mut stream: TcpStream, host: std::net::IpAddr, port: &PortConfig, site: &Site, count: Arc<()>) {
     let Some(entrance) = site.bridge.entrance(port) else { return };
-    let (stopping, protocol) = (site.stopping.clone(), port.protocol);
+    let stopping = site.stopping.clone();
+    let protocol = port.protocol;
     let printer = port.printer.clone();
     if port.passthrough {
         site.connections.spawn(async move {
@@ -181,7 +183,8 @@ fn start(mut stream: TcpStream, host: std::net::IpAddr, port: &PortConfig, site:
     // LPD clients wait for each acknowledgement, and so keep their own order.
     let turn = (protocol == Protocol::Raw).then(|| site.bridge.host_order.join(&printer, host));
     site.connections.spawn_blocking(move || {
-        let (mut line, address) = (Line::new(&mut stream, stopping), host.to_string());
+        let mut line = Line::new(&mut stream, stopping);
+        let address = host.to_string();
         let outcome = match protocol {
             Protocol::Lpd => lpd::converse(&entrance, &address, &mut line),
             _ => intake::converse(&entrance, &address, turn.as_ref(), &mut line).map(drop),

@@ -55,8 +55,10 @@ async fn both_ways(
     idle: Duration,
     closes: bool,
 ) -> io::Result<()> {
-    let ((from_host, mut to_host), (from_printer, mut to_printer)) = (host.split(), printer);
-    let (moved, replied) = (AtomicU64::new(0), CancellationToken::new());
+    let (from_host, mut to_host) = host.split();
+    let (from_printer, mut to_printer) = printer;
+    let moved = AtomicU64::new(0);
+    let replied = CancellationToken::new();
     let replies = async {
         copy(from_printer, &mut to_host, &moved).await?;
         replied.cancel();

@@ -15,7 +15,8 @@ const REOPEN_AFTER: Duration = Duration::from_secs(1);
 
 /// Keeps the line open until its port is taken out of the configuration.
 pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
-    let (mut stream, mut complaint) = (None, String::new());
+    let mut stream = None;
+    let mut complaint = String::new();
     while !site.stopping.is_cancelled() && config.has_changed().is_ok() {
         let port = config.borrow_and_update().clone();
         let (Listen::Serial(line), Some(entrance)) = (&port.listen, site.bridge.entrance(&port)) else { return };
@@ -30,8 +31,10 @@ pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
                 continue;
             }
         };
-        let (dismissal, device) = (site.stopping.child_token(), line.device.clone());
-        let (stopping, began) = (dismissal.clone(), Instant::now());
+        let dismissal = site.stopping.child_token();
+        let device = line.device.clone();
+        let stopping = dismissal.clone();
+        let began = Instant::now();
         let mut conversation = tokio::task::spawn_blocking(move || {
             let outcome = intake::converse(&entrance, &device, None, &mut Line::new(&mut open, stopping));
             if let Some(refusal) = outcome.err().filter(|refusal| !matches!(refusal, Refusal::Broken)) {
@@ -42,11 +45,14 @@ pub async fn serve(mut config: watch::Receiver<PortConfig>, site: Site) {
         });
         // A line has no connections, so a new configuration takes over at the host's next pause.
         tokio::select! {
-            open = &mut conversation => match began.elapsed() > REOPEN_AFTER {
+            open = &mut conversation => {
                 // A line that has only been idle stays open, so that no byte is lost. A broken one fails again at once.
-                true => stream = open.ok(),
-                false => tokio::time::sleep(REOPEN_AFTER / 10).await,
-            },
+                if began.elapsed() > REOPEN_AFTER {
+                    stream = open.ok();
+                } else {
+                    tokio::time::sleep(REOPEN_AFTER / 10).await;
+                }
+            }
             _ = config.changed() => {
                 dismissal.cancel();
                 stream = conversation.await.ok();

@@ -125,7 +125,8 @@ fn label_size(spool: &Spool, job: &Job, former: &Fit, port_media: Option<Media>)
     else {
         return Ok(former.media());
     };
-    let mut input = Input::whole(&spool.record(job.id)?.0);
+    let (sent, _) = spool.record(job.id)?;
+    let mut input = Input::whole(&sent);
     let mut reader =
         language.reader(Environment { media: port_media.map(|media| media.on(grid)), ..Environment::new(grid) });
     Ok(std::iter::from_fn(|| reader.next_event(&mut input)).find_map(|event| {

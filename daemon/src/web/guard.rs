@@ -44,7 +44,8 @@ pub fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
 fn admit(request: &Request, web: Option<&Web>) -> Answer<()> {
     let forbidden = |cause: &str| Err(Problem::new(StatusCode::FORBIDDEN, cause));
     let Some(web) = web else { return forbidden("the console is closed") };
-    let (headers, path) = (request.headers(), request.uri().path());
+    let headers = request.headers();
+    let path = request.uri().path();
     let host = text(headers, "host").unwrap_or_default();
     let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, own)| own.eq_ignore_ascii_case(host));
     if !text(headers, "origin").is_none_or(is_own) {

@@ -49,7 +49,8 @@ pub struct Search {
 
 pub async fn list(State(console): State<Console>, Query(query): Query<Search>) -> Answer<Json<Vec<Job>>> {
     let Search { printer, state, search, before, limit } = query;
-    let (filter, most) = (Filter { printer, state, search, before }, limit.unwrap_or(50));
+    let filter = Filter { printer, state, search, before };
+    let most = limit.unwrap_or(50);
     if most > MOST_LISTED {
         return Err(Problem::bad(format!("limit: at most {MOST_LISTED}")));
     }
@@ -58,7 +59,8 @@ pub async fn list(State(console): State<Console>, Query(query): Query<Search>) -
 
 pub fn with_notes(bridge: &Bridge, id: i64) -> Answer<Value> {
     let mut job = json!(find(bridge, id)?);
-    job["notes"] = json!(bridge.spool.record(id)?.1);
+    let (_, notes) = bridge.spool.record(id)?;
+    job["notes"] = json!(notes);
     Ok(job)
 }
 
@@ -73,7 +75,9 @@ fn download(name: String, language: Option<Language>, bytes: Vec<u8>) -> Answer 
 
 pub async fn input(State(console): State<Console>, Path(id): Path<i64>) -> Answer {
     let work = move |bridge: &Arc<Bridge>| {
-        download(format!("job-{id}"), find(bridge, id)?.language, bridge.spool.record(id)?.0)
+        let job = find(bridge, id)?;
+        let (input, _) = bridge.spool.record(id)?;
+        download(format!("job-{id}"), job.language, input)
     };
     console.work(work).await
 }
@@ -121,8 +125,10 @@ pub async fn comparison(State(console): State<Console>, Path(id): Path<i64>, opt
 
 fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
     let (input, notes) = bridge.spool.record(job.id)?;
-    let (input, output) = (Bytes::from(input), Bytes::from(output_of(bridge, job, MOST_BYTES)?));
-    let (entrance, placeholders) = (bridge.entrance_of(job), Arc::new(Placeholders::default()));
+    let input = Bytes::from(input);
+    let output = Bytes::from(output_of(bridge, job, MOST_BYTES)?);
+    let entrance = bridge.entrance_of(job);
+    let placeholders = Arc::new(Placeholders::default());
     let then = Options {
         from: job.language,
         dpi: job.dpi.and_then(Resolution::from_dpi),
@@ -133,10 +139,12 @@ fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
     let mut source = Side::read(input.clone(), host.read(input), index);
     let printer = printer_of(bridge, job).beside(source.label());
     let mut translated = Side::read(output.clone(), printer.read(output), index);
-    let caveat = match placeholders.has_answered() {
-        true => Some(ANSWERS_ARE_GONE),
-        false if entrance.is_some_and(|entrance| !entrance.scripts.is_empty()) => Some(SCRIPTS_RAN),
-        false => reads_otherwise(job, &notes, &source, &translated, index).then_some(STATE_IS_GONE),
+    let caveat = if placeholders.has_answered() {
+        Some(ANSWERS_ARE_GONE)
+    } else if entrance.is_some_and(|entrance| !entrance.scripts.is_empty()) {
+        Some(SCRIPTS_RAN)
+    } else {
+        reads_otherwise(job, &notes, &source, &translated, index).then_some(STATE_IS_GONE)
     };
     source.reading.notes = notes;
     Ok(json!({"source": source.json()?, "translated": translated.json()?, "caveat": caveat}))

@@ -49,8 +49,11 @@ impl Order {
 
     /// Each copy counts as a label. A faulty label is left out, as a printer would leave it out.
     fn fulfil(&self, mut reading: Reading) -> Answer {
-        let (index, takes_all) = (self.options.label.unwrap_or(0), self.is_pdf && self.options.label.is_none());
-        let (mut count, mut pages, mut picture) = (0, raster::Pdf::new(Vec::new())?, None);
+        let index = self.options.label.unwrap_or(0);
+        let takes_all = self.is_pdf && self.options.label.is_none();
+        let mut count = 0;
+        let mut pages = raster::Pdf::new(Vec::new())?;
+        let mut picture = None;
         while let Some((label, copies)) = reading.next() {
             let numbers = count..count + copies.count().unwrap_or(1).min(MOST_LABELS as u64 + 1) as usize;
             count = numbers.end.min(MOST_LABELS);
@@ -89,7 +92,8 @@ impl Order {
 pub async fn get(State(console): State<Console>, uri: Uri, headers: HeaderMap) -> Answer {
     let parts: Vec<&str> = uri.path_and_query().map_or("", |rest| rest.as_str()).splitn(SLASHES + 1, '/').collect();
     let [_, _, _, density, _, size, index, zpl] = parts[..] else { return Err(Problem::bad("the address has no ZPL")) };
-    let (order, zpl) = (Order::new(density, size, Some(index), &headers)?, percent_decode(zpl.as_bytes()).collect());
+    let order = Order::new(density, size, Some(index), &headers)?;
+    let zpl = percent_decode(zpl.as_bytes()).collect();
     console.draw(move |bridge: &Arc<Bridge>| order.read(bridge, zpl)).await
 }
 

@@ -34,9 +34,11 @@ const OF_PRINTERS: [(&str, &str); 6] = [
 
 pub async fn metrics(State(console): State<Console>) -> Answer {
     let work = |bridge: &Arc<Bridge>| {
-        let (mut rows, questions) = (Vec::new(), bridge.prompts.questions());
+        let mut rows = Vec::new();
+        let questions = bridge.prompts.questions();
         for printer in printers::all(bridge) {
-            let (status, (jobs, labels)) = (printer.status(), bridge.spool.waiting(&printer.name)?);
+            let status = printer.status();
+            let (jobs, labels) = bridge.spool.waiting(&printer.name)?;
             let (is_up, prompts) =
                 (status.fault != Some(Fault::Offline), questions.iter().filter(|asked| asked.printer == printer.name));
             let has_fault = is_up && status.fault.is_some();

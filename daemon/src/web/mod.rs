@@ -76,7 +76,11 @@ impl Console {
         let slot = tokio::time::timeout(REQUEST_TIMEOUT, self.drawing_slots.clone().acquire_owned()).await;
         let slot = slot.map_err(|_| Problem::new(StatusCode::TOO_MANY_REQUESTS, "too many labels wait to be drawn"))?;
         // The work goes on if the client leaves, so it is the work that holds the permit.
-        self.work(move |bridge| (work(bridge), slot).0).await
+        self.work(move |bridge| {
+            let _held = slot;
+            work(bridge)
+        })
+        .await
     }
 }
 
@@ -145,8 +149,12 @@ async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationTok
                 warn!(host = %peer.ip(), "refused at the console: too many connections");
             }
             Ok((stream, peer)) => {
-                let (talk, count) = (converse(stream, peer.ip(), router.clone(), closing.clone()), connections.clone());
-                site.connections.spawn(async move { (talk.await, count).0 });
+                let talk = converse(stream, peer.ip(), router.clone(), closing.clone());
+                let count = connections.clone();
+                site.connections.spawn(async move {
+                    let _counted = count;
+                    talk.await;
+                });
             }
             Err(error) => {
                 warn!("cannot accept at the console: {error}");

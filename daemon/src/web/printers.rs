@@ -36,7 +36,9 @@ pub fn all(bridge: &Bridge) -> Vec<Arc<Printer>> {
 }
 
 fn describe(bridge: &Bridge, printer: &Printer) -> Answer<Value> {
-    let (settings, status, config) = (printer.config(), printer.status(), bridge.config());
+    let settings = printer.config();
+    let status = printer.status();
+    let config = bridge.config();
     let (jobs, labels) = bridge.spool.waiting(&printer.name)?;
     let ports = config.ports.iter().filter(|port| port.printer == printer.name);
     let state = match status.fault {

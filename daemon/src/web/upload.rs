@@ -52,7 +52,8 @@ async fn receive(mut body: Body, console: &Console) -> Answer<Upload> {
     if body.size_hint().lower() > most as u64 {
         return Err(large());
     }
-    let (mut bytes, mut room) = (Vec::with_capacity(body.size_hint().lower() as usize), None::<OwnedSemaphorePermit>);
+    let mut bytes = Vec::with_capacity(body.size_hint().lower() as usize);
+    let mut room = None::<OwnedSemaphorePermit>;
     while let Some(frame) = body.frame().await {
         let frame = frame.map_err(|error| Problem::bad(format!("the body is cut short: {error}")))?;
         let Ok(chunk) = frame.into_data() else { continue };

@@ -96,7 +96,8 @@ impl Session<'_> {
     /// Read byte by byte, so that nothing sent in the clear is left over when TLS begins.
     fn line(&mut self, stopping: &CancellationToken) -> io::Result<Option<String>> {
         let deadline = Instant::now() + if self.account.is_some() { self.entrance.limits.idle() } else { LOGIN_WITHIN };
-        let (mut line, mut byte) = (Vec::new(), [0]);
+        let mut line = Vec::new();
+        let mut byte = [0];
         while line.len() < LONGEST_LINE && Instant::now() < deadline && !stopping.is_cancelled() {
             match self.control.read(&mut byte) {
                 Ok(0) => break,
@@ -152,7 +153,8 @@ impl Session<'_> {
         if self.account.is_some() {
             return reply(230, "Logged in");
         }
-        let (printer, host) = (&self.port.printer, self.control.peer.ip());
+        let printer = &self.port.printer;
+        let host = self.control.peer.ip();
         warn!(printer, %host, "{printer}: a login from {host} has failed on {}", self.port.listen);
         std::thread::sleep(Duration::from_millis(500));
         self.failed_logins += 1;

@@ -43,7 +43,8 @@ fn accept(listener: &TcpListener, host: IpAddr) -> io::Result<TcpStream> {
 impl Session<'_> {
     pub(super) fn listen(&mut self, extended: bool) -> Outcome {
         self.route = None;
-        let (own, [first, last]) = (self.control.local.ip(), self.port.passive_ports.unwrap_or([0, 0]));
+        let own = self.control.local.ip();
+        let [first, last] = self.port.passive_ports.unwrap_or([0, 0]);
         let listener = (first..=last).find_map(|port| TcpListener::bind((own, port)).ok());
         let listener = listener.ok_or_else(|| reply(425, "No port is free"))?;
         let port = listener.local_addr().map_err(|error| reply(425, error))?.port();
@@ -87,7 +88,9 @@ impl Session<'_> {
     }
 
     pub(super) fn receive(&mut self) -> Result<Vec<u8>, Reply> {
-        let (mut channel, mut bytes, most) = (self.open_data()?, Vec::new(), self.entrance.limits.job_bytes);
+        let mut channel = self.open_data()?;
+        let mut bytes = Vec::new();
+        let most = self.entrance.limits.job_bytes;
         (&mut channel).take(most as u64 + 1).read_to_end(&mut bytes).map_err(|error| reply(426, error))?;
         let _ = channel.close();
         if bytes.len() > most { Err(reply(552, "The file is larger than job_bytes")) } else { Ok(bytes) }

@@ -81,7 +81,9 @@ impl Session {
         let line: Vec<u8> = self.input.drain(..=end).collect();
         match (&self.expecting, line[0]) {
             (Expecting::Command, 2) | (Expecting::Subcommand, 1) => {
-                (self.expecting, self.wanted, self.early) = (Expecting::Subcommand, Vec::new(), Vec::new());
+                self.expecting = Expecting::Subcommand;
+                self.wanted = Vec::new();
+                self.early = Vec::new();
                 Request::Acknowledge
             }
             (Expecting::Command, 3 | 4) => Request::Status,
