@@ -17,6 +17,7 @@ use tracing::warn;
 use crate::config::{PortConfig, Secret};
 use crate::intake::Entrance;
 use channel::Channel;
+use files::Directory;
 use transfer::Route;
 
 const LONGEST_LINE: usize = 1024;
@@ -45,7 +46,7 @@ struct Session<'a> {
     user: String,
     account: Option<Account>,
     failed_logins: u8,
-    folder: Option<&'static str>,
+    directory: Directory,
     route: Option<Route>,
     /// Data goes through TLS.
     protected: bool,
@@ -67,7 +68,7 @@ pub fn converse(
         user: String::new(),
         account: None,
         failed_logins: 0,
-        folder: None,
+        directory: Directory::default(),
         route: None,
         protected: false,
     };
@@ -95,7 +96,8 @@ impl Session<'_> {
     /// Read byte by byte, so that nothing sent in the clear is left over when TLS begins.
     fn line(&mut self, stopping: &CancellationToken) -> io::Result<Option<String>> {
         let deadline = Instant::now() + if self.account.is_some() { self.entrance.limits.idle() } else { LOGIN_WITHIN };
-        let (mut line, mut byte) = (Vec::new(), [0]);
+        let mut line = Vec::new();
+        let mut byte = [0];
         while line.len() < LONGEST_LINE && Instant::now() < deadline && !stopping.is_cancelled() {
             match self.control.read(&mut byte) {
                 Ok(0) => break,
@@ -127,7 +129,9 @@ impl Session<'_> {
             "NOOP" | "OPTS" | "TYPE" | "PBSZ" | "ALLO" => reply(200, "Done"),
             "MODE" | "STRU" if matches!(argument, "S" | "F") => reply(200, "Done"),
             "USER" => {
-                (self.user, self.account, self.folder) = (argument.to_owned(), None, None);
+                self.user = argument.to_owned();
+                self.account = None;
+                self.directory = Directory::default();
                 reply(331, "Password, please")
             }
             "PASS" => self.log_in(argument),
@@ -149,7 +153,8 @@ impl Session<'_> {
         if self.account.is_some() {
             return reply(230, "Logged in");
         }
-        let (printer, host) = (&self.port.printer, self.control.peer.ip());
+        let printer = &self.port.printer;
+        let host = self.control.peer.ip();
         warn!(printer, %host, "{printer}: a login from {host} has failed on {}", self.port.listen);
         std::thread::sleep(Duration::from_millis(500));
         self.failed_logins += 1;
