@@ -6,10 +6,11 @@ use std::process::ExitCode;
 
 use label::{Content, Field, Label, Position, Route};
 
-use super::convert::{Printer, translate};
+use super::convert::{Printer, next_label, translate};
 use super::source::{self, Source};
 use crate::config::Config;
 use crate::languages::Language;
+use crate::pipeline::LOSSES;
 
 #[derive(clap::Args)]
 #[group(id = "check")]
@@ -37,7 +38,12 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     let mut translator = options.to.map(|language| options.printer.translator(language));
     let mut labels = 0u64;
     let mut tally = Tally::default();
-    while let Some(run) = source.next_label()? {
+    loop {
+        let run = match &mut translator {
+            Some(translator) => next_label(translator, &mut source)?,
+            None => source.next_label()?,
+        };
+        let Some(run) = run else { break };
         let copies = run.copies.count().unwrap_or(1);
         labels = labels.saturating_add(copies);
         let Some(translator) = translator.as_mut().filter(|_| copies > 0) else { continue };
@@ -57,6 +63,11 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
             out,
             ", {lost} lost on the way to {language}; fields: {native} native, {bitmap} as bitmaps, {changed} changed"
         )?;
+        let losses = LOSSES.iter().zip(source.losses).filter(|(_, count)| *count > 0);
+        let losses: Vec<String> = losses.map(|(code, count)| format!("{count} {code}")).collect();
+        if !losses.is_empty() {
+            write!(out, "; losses: {}", losses.join(", "))?;
+        }
     }
     writeln!(out)?;
     Ok(source.exit_code())

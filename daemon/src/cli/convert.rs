@@ -10,9 +10,9 @@ use label::{Copies, Mode, Resolution};
 
 use super::render::cannot_write;
 use super::source::{self, Run, Source};
-use crate::config::{parse_dpi, parse_mode};
+use crate::config::{HeadWidth, parse_dpi, parse_mode};
 use crate::languages::Language;
-use crate::pipeline::{TargetPrinter, Translated, Translator};
+use crate::pipeline::{Fit, TargetPrinter, Translated, Translator};
 
 #[derive(clap::Args)]
 #[group(id = "convert")]
@@ -41,13 +41,33 @@ pub struct Printer {
     /// The printer cannot write RFID tags, so a label that needs to is an error
     #[arg(long)]
     no_rfid: bool,
+    /// The widest that the printer prints, as 105.6mm; a wider label is cut down to it [default: no limit]
+    #[arg(long, value_name = "WIDTH")]
+    head_width: Option<HeadWidth>,
+    /// The edge that left the job's own printer first leaves this one first
+    #[arg(long)]
+    same_edge_first: bool,
+    /// The printer lacks the condensed bold typeface, as older cab boards lack font 7
+    #[arg(long)]
+    no_condensed_font: bool,
 }
 
 impl Printer {
     pub fn translator(self, language: Language) -> Translator {
-        let Printer { mode, target_dpi, no_rfid } = self;
-        Translator::new(TargetPrinter { language, resolution: target_dpi, mode, rfid: !no_rfid, fit: None })
+        let Printer { mode, target_dpi, no_rfid, head_width, same_edge_first, no_condensed_font } = self;
+        let fit = Fit::for_machine(head_width, same_edge_first, no_condensed_font);
+        Translator::new(TargetPrinter { language, resolution: target_dpi, mode, rfid: !no_rfid, fit })
     }
+}
+
+/// The next label to translate. The feeds and cuts before it are reported as left out.
+pub fn next_label(translator: &mut Translator, source: &mut Source) -> anyhow::Result<Option<Run>> {
+    source.is_translated = true;
+    let run = source.next_label()?;
+    for (control, position) in std::mem::take(&mut source.controls) {
+        source.reported(translator.control(control, position));
+    }
+    Ok(run)
 }
 
 /// `None` if the label does not print; any diagnostics are reported.
@@ -55,7 +75,7 @@ pub fn translate(translator: &mut Translator, run: Run, source: &mut Source) -> 
     if run.copies == Copies::Count(0) {
         return None;
     }
-    let translated = source.reported(translator.translate(run.label, run.copies))?;
+    let translated = source.reported(translator.translate(run.label, run.copies, run.provenance))?;
     translated.warnings.iter().for_each(|warning| source.report(warning));
     Some(translated)
 }
@@ -72,7 +92,7 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
     };
     let mut out = BufWriter::new(out);
     let mut translator = options.printer.translator(options.to);
-    while let Some(run) = source.next_label()? {
+    while let Some(run) = next_label(&mut translator, &mut source)? {
         if let Some(translated) = translate(&mut translator, run, &mut source) {
             out.write_all(&translated.written.bytes)?;
             // The next label of a pipe may be long in coming.

@@ -9,15 +9,17 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use jiff::civil::DateTime;
-use label::{Copies, Diagnostic, Environment, Event, Label, Recorded, Resolution, Severity};
+use label::{Control, Copies, Diagnostic, Environment, Event, Label, Position, Recorded, Resolution, Severity};
 
 use super::report;
 use crate::config::{DatabaseUri, Media, Scripts, parse_dpi};
 use crate::environment::{Card, SqlDatabases, SystemClock};
 use crate::languages::{Language, Spoken, usual_resolutions};
-use crate::pipeline::Stream;
+use crate::pipeline::{LOSSES, Provenance, Repeats, Stream};
 use crate::scripts::Piped;
 
+/// More feeds and cuts than this between two labels get no warning of their own.
+const MOST_CONTROLS: usize = 100;
 const DEFAULT_LIMIT: u64 = 1000;
 /// At least this much of the input is kept, to show the line that a diagnostic points at.
 const RECORD_BYTES: usize = 1 << 20;
@@ -84,6 +86,7 @@ impl Options {
 pub struct Run {
     pub label: Label,
     pub copies: Copies,
+    pub provenance: Provenance,
 }
 
 /// Reads the input as it is needed, and shows its diagnostics on the way.
@@ -96,6 +99,13 @@ pub struct Source {
     count: u64,
     /// A label that was read to see whether it repeats the one before.
     ahead: Option<Run>,
+    /// Its labels go on to a translator, which looks at their edges once they are fitted.
+    pub is_translated: bool,
+    /// The feeds and cuts that the translator has yet to take.
+    pub controls: Vec<(Control, Position)>,
+    repeats: Repeats,
+    /// How often each of [`LOSSES`] was reported.
+    pub losses: [u64; LOSSES.len()],
     failed: bool,
     /// When the count of labels is next shown; `None` if nobody watches.
     progress: Option<Instant>,
@@ -129,13 +139,18 @@ impl Source {
         };
         let stream = Stream::new(options.from.language(), Box::new(readers));
         let progress = io::stderr().is_terminal().then(|| Instant::now() + Duration::from_secs(1));
-        Ok(Source { name, file, stream, limit: options.limit, count: 0, ahead: None, failed: false, progress })
+        Ok(Source { name, file, stream, limit: options.limit, count: 0, ahead: None, is_translated: false, controls: Vec::new(), repeats: Repeats::default(), losses: Default::default(), failed: false, progress })
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic) {
+        if self.repeats.is_repeat(diagnostic) {
+            return;
+        }
         if diagnostic.severity == Severity::Error {
             self.failed = true;
             self.file.note_error(diagnostic);
+        } else if let Some(kind) = LOSSES.iter().position(|code| *code == diagnostic.code) {
+            self.losses[kind] += 1;
         }
         let (record, start) = self.stream.record();
         eprint!("{}{}", self.clear_progress(), report::show(diagnostic, &self.name, record, start));
@@ -192,6 +207,9 @@ impl Source {
             eprint!("\r{} labels", self.count);
         }
         raster::missing_glyphs(&run.label).iter().for_each(|warning| self.report(warning));
+        if !self.is_translated {
+            raster::off_label(&run.label).iter().for_each(|warning| self.report(warning));
+        }
         true
     }
 
@@ -201,16 +219,19 @@ impl Source {
                 Some(Event::Print(label, copies)) => {
                     let hooked = self.file.on_label(label, copies);
                     match self.reported(hooked) {
-                        Some(Some((label, copies))) => return Ok(Some(Run { label, copies })),
+                        Some(Some((label, copies))) => return Ok(Some(Run { label, copies, provenance: self.stream.provenance() })),
                         Some(None) if !matches!(copies, Copies::OfEndlessRun(_)) => {}
                         _ => self.stream.cancel_run(),
                     }
                 }
-                Some(Event::Preview(label)) => return Ok(Some(Run { label, copies: Copies::Count(0) })),
+                Some(Event::Preview(label)) => return Ok(Some(Run { label, copies: Copies::Count(0), provenance: Provenance::default() })),
                 Some(Event::Diagnostic(diagnostic)) => self.report(&diagnostic),
                 Some(Event::Boundary) if self.stream.record().0.len() > RECORD_BYTES => drop(self.stream.take_record()),
                 Some(Event::Program { source, position }) => self.file.start(source, position, &mut self.stream),
                 Some(Event::Reply(bytes)) => self.file.reply(&bytes),
+                Some(Event::Control(control @ (Control::Feed | Control::Cut))) if self.controls.len() < MOST_CONTROLS => {
+                    self.controls.push((control, self.stream.position()));
+                }
                 Some(Event::Boundary | Event::Control(_)) => {}
                 None if self.stream.is_ended() => {
                     let told = self.file.finish();

@@ -86,3 +86,33 @@ impl TryFrom<String> for Media {
         text.parse()
     }
 }
+
+/// The widest that a printer prints.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct HeadWidth(Length);
+
+impl HeadWidth {
+    pub fn mm(self) -> f64 {
+        self.0.to_mm()
+    }
+}
+
+impl FromStr for HeadWidth {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<HeadWidth, String> {
+        let in_unit = |(unit, mm): (&str, f64)| Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * mm);
+        let mm = [("mm", 1.0), ("in", 25.4)].into_iter().find_map(in_unit).filter(|mm| (1.0..=1000.0).contains(mm));
+        let mm = mm.ok_or("expected a width from 1 to 1000 mm with its unit, such as 105.6mm or 4in")?;
+        Ok(HeadWidth(Length::mm(mm)))
+    }
+}
+
+impl TryFrom<String> for HeadWidth {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<HeadWidth, String> {
+        text.parse()
+    }
+}

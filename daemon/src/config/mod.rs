@@ -23,7 +23,7 @@ use crate::languages::{Language, Spoken};
 use crate::spool::Job;
 pub use database::{DatabaseUri, PostgresServer, Roots, TlsMode};
 pub use limits::Limits;
-pub use measures::{Lengths, Media, parse_dpi, parse_mode};
+pub use measures::{HeadWidth, Lengths, Media, parse_dpi, parse_mode};
 pub use scripts::{Listing, Scripts};
 pub use secret::Secret;
 pub use uri::{Listen, SerialLine, Uri};
@@ -89,6 +89,12 @@ pub struct PrinterConfig {
     pub rotate: u16,
     #[serde(default, deserialize_with = "offset")]
     pub offset: Option<Lengths>,
+    pub head_width: Option<HeadWidth>,
+    #[serde(default)]
+    pub same_edge_first: bool,
+    /// Whether the printer has the condensed bold typeface, which older cab boards lack.
+    #[serde(default = "yes")]
+    pub condensed_font: bool,
     #[serde(default)]
     pub status: Polling,
     #[serde(default)]

@@ -206,7 +206,7 @@ impl Conversation<'_> {
             }
             Event::Control(Control::Feed | Control::Cut) if forwards => {}
             Event::Control(control @ (Control::Feed | Control::Cut)) => {
-                self.job.add_control(control, self.segment.number)
+                self.job.add_control(control, self.stream.position(), self.segment.number)
             }
             Event::Control(control) => {
                 // A pause that a label asks for at its end is the printer's business.

@@ -8,7 +8,7 @@ use tracing::{info, warn};
 use super::Entrance;
 use crate::config::PrinterConfig;
 use crate::languages::Language;
-use crate::pipeline::{Translator, texts};
+use crate::pipeline::{Provenance, Translator, texts};
 use crate::printer::Printer;
 use crate::spool::{self, Given, Missing, NewPiece, Note, OpenJob, Origin, Record};
 
@@ -50,6 +50,7 @@ impl Part {
 /// A label on its way into the spool.
 pub struct Order {
     pub label: Label,
+    pub provenance: Provenance,
     pub copies: Copies,
     pub printer: Arc<Printer>,
     pub run: i64,
@@ -166,18 +167,19 @@ impl Job {
         self.own_part().add(piece, None);
     }
 
-    pub fn add_control(&mut self, control: Control, run: i64) {
-        let bytes = self.entrance.settings.language.remote().control(control, false).to_vec();
-        if !bytes.is_empty() {
-            self.add_piece(NewPiece::without_labels(bytes, run));
+    pub fn add_control(&mut self, control: Control, position: Position, run: i64) {
+        match self.own_part().translator.control(control, position) {
+            Ok(bytes) if bytes.is_empty() => {}
+            Ok(bytes) => self.add_piece(NewPiece::without_labels(bytes, run)),
+            Err(warning) => self.report(&warning),
         }
     }
 
     /// `false` if the printer cannot take the label, which is reported.
-    pub fn add_label(&mut self, Order { label, copies, printer, run, receipt, mut progress }: Order) -> bool {
+    pub fn add_label(&mut self, Order { label, provenance, copies, printer, run, receipt, mut progress }: Order) -> bool {
         self.describe(&label);
         let is_own = Arc::ptr_eq(&printer, &self.entrance.printer);
-        let translated = match self.part(&printer).translator.translate(label, copies) {
+        let translated = match self.part(&printer).translator.translate(label, copies, provenance) {
             Ok(translated) => translated,
             Err(diagnostic) => {
                 self.report(&diagnostic);

@@ -9,6 +9,7 @@ use super::front::Front;
 use super::job::{Job, Order};
 use super::tally::Tally;
 use super::{Entrance, Refusal, WholeFile, submit};
+use crate::pipeline::Provenance;
 use crate::printer::replay;
 use crate::spool::{self, Missing, State};
 
@@ -56,7 +57,8 @@ fn read_again(job: &mut Job, front: &mut Front, missing: Missing) -> Result<(), 
         let (receipt, progress) = (reader.receipt(), Some((number, tally.with(index))));
         let is_given = match front.on_label(label, copies) {
             Ok(Some((label, copies, printer))) => {
-                job.add_label(Order { label, copies, printer, run: number, receipt, progress })
+                let provenance = Provenance { language: Some(language), intent: reader.intent() };
+ job.add_label(Order { label, provenance, copies, printer, run: number, receipt, progress })
             }
             Ok(None) if is_endless => break,
             Ok(None) => true,

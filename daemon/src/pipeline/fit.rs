@@ -1,18 +1,28 @@
-//! Puts a label onto a printer's media, as `rotate`, `offset` and `size` say.
+//! Puts a label onto a printer's media, as `rotate`, `offset`, `size`, `head_width` and `same_edge_first` say.
 
-use label::{Label, Length, Mode, Point, Rotation, Size};
+use std::ops::Not;
+
+use label::{Intent, Label, Length, Measure, Mode, Point, Rotation, Size};
 use serde::{Deserialize, Serialize};
 
-use crate::config::PrinterConfig;
+use crate::config::{HeadWidth, PrinterConfig};
+use crate::languages::Language;
 use crate::spool::Destination;
 
 /// All that a printer's configuration does to a label, besides its language and resolution. Jobs keep it as JSON.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Fit {
     rotate: u16,
     offset_mm: [f64; 2],
     media_mm: Option<[f64; 2]>,
     raster: bool,
+    // Left out at their defaults, so that a printer without them has the text that stored jobs have.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    head_mm: Option<f64>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    same_edge_first: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub lacks_condensed_font: bool,
 }
 
 fn in_mm(size: Size) -> [f64; 2] {
@@ -24,6 +34,11 @@ fn from_mm([width, height]: [f64; 2]) -> Size {
 }
 
 impl Fit {
+    /// For a printer that a command's options describe.
+    pub fn for_machine(head_width: Option<HeadWidth>, same_edge_first: bool, lacks_condensed_font: bool) -> Fit {
+        Fit { head_mm: head_width.map(HeadWidth::mm), same_edge_first, lacks_condensed_font, ..Fit::default() }
+    }
+
     pub fn from_text(text: &str) -> Option<Fit> {
         serde_json::from_str(text).ok()
     }
@@ -37,11 +52,36 @@ impl Fit {
         (self.rotate, self.offset_mm) == (other.rotate, other.offset_mm)
             && (other.media_mm.is_none() || self.media_mm == other.media_mm)
             && (self.raster || !other.raster)
+            && other.head_mm.is_none_or(|head| self.head_mm.is_some_and(|own| own <= head))
+            && self.same_edge_first == other.same_edge_first
+            && (self.lacks_condensed_font || !other.lacks_condensed_font)
     }
 
     pub fn apply(&self, label: &mut Label) {
         turn(label, self.rotate);
         place(label, self.media().unwrap_or(label.size), from_mm(self.offset_mm));
+        if let Some(head) = self.head_mm {
+            label.size.width = label.size.width.min(Length::mm(head));
+        }
+    }
+
+    /// What [`Fit::apply`] does to the guesses among a label's measures.
+    pub fn apply_to_measures(&self, intent: &mut Intent) {
+        for _ in 0..self.rotate / 90 {
+            let width = std::mem::replace(&mut intent.width, intent.length.relied_on());
+            intent.length = width;
+        }
+        for measure in [&mut intent.width, &mut intent.length] {
+            if self.media_mm.is_some() && *measure == Measure::Guessed {
+                *measure = Measure::Given;
+            }
+        }
+    }
+
+    /// Turns the label over if the two printers start at opposite edges. Doing so again takes it back.
+    pub fn match_leading_edge(&self, label: &mut Label, host: Option<Language>, printer: Language) {
+        let head_first = |language: Language| language.remote().habits().prints_head_first;
+        label.upside_down ^= self.same_edge_first && host.is_some_and(|host| head_first(host) != head_first(printer));
     }
 
     /// Takes back the offset and the turn.
@@ -73,6 +113,7 @@ impl PrinterConfig {
             offset_mm: in_mm(offset),
             media_mm: self.media().map(in_mm),
             raster: self.mode == Mode::Raster,
+            ..Fit::for_machine(self.head_width, self.same_edge_first, !self.condensed_font)
         }
     }
 
@@ -102,4 +143,19 @@ fn place(label: &mut Label, media: Size, offset: Size) {
     let down = shift(label.upside_down, offset.height, media.height - label.size.height);
     label.fields.iter_mut().for_each(|field| field.origin = Point::new(field.origin.x + across, field.origin.y + down));
     label.size = media;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_fit_keeps_its_text_and_suits_no_narrower_head() {
+        let text = r#"{"rotate":0,"offset_mm":[0.0,0.0],"media_mm":null,"raster":false}"#;
+        let stored = Fit::from_text(text).unwrap();
+        assert_eq!(serde_json::to_string(&stored).unwrap(), text);
+        let head = |width: &str| Fit::for_machine(width.parse().ok(), false, false);
+        assert!(!stored.suits(&head("104mm")) && !head("108mm").suits(&head("104mm")));
+        assert!(head("104mm").suits(&head("108mm")) && head("104mm").suits(&stored));
+    }
 }

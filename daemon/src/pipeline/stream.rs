@@ -1,6 +1,6 @@
 //! One host's bytes, read job by job in whichever language each job is in.
 
-use label::{Diagnostic, Event, Input, Position, Reader, Receipt};
+use label::{Diagnostic, Event, Input, Intent, Position, Reader, Receipt};
 
 use super::detect::{Guess, detect, is_text};
 use super::foreign::{Foreign, recognise};
@@ -8,6 +8,14 @@ use crate::languages::{self, Language};
 
 /// Gives the reader for a language when a stream first needs it.
 pub type Readers = Box<dyn FnMut(Language) -> Box<dyn Reader> + Send>;
+
+/// What is known of a label besides what it shows.
+#[derive(Clone, Default)]
+pub struct Provenance {
+    /// The language that the host wrote it in.
+    pub language: Option<Language>,
+    pub intent: Intent,
+}
 
 pub struct Stream {
     input: Input,
@@ -68,6 +76,11 @@ impl Stream {
     /// Of the last label.
     pub fn receipt(&self) -> Option<Receipt> {
         self.reader()?.receipt()
+    }
+
+    /// Of the last label.
+    pub fn provenance(&self) -> Provenance {
+        Provenance { language: self.language(), intent: self.reader().map(Reader::intent).unwrap_or_default() }
     }
 
     /// For commands that come while the stream's own reader is in a run.

@@ -2,9 +2,10 @@
 
 use std::mem::take;
 
-use label::{Control, Copies, Diagnostic, Label, Mode, Resolution, Route, Target, Writer, Written};
+use label::{Control, Copies, Diagnostic, Face, Label, Mode, Position, Resolution, Route, Target, Writer, Written};
 
-use super::Fit;
+use super::losses::{self, Repeats};
+use super::{Fit, Provenance};
 use crate::config::PrinterConfig;
 use crate::languages::Language;
 
@@ -16,8 +17,7 @@ pub struct TargetPrinter {
     pub resolution: Option<Resolution>,
     pub mode: Mode,
     pub rfid: bool,
-    /// `None` leaves labels where and as large as they are.
-    pub fit: Option<Fit>,
+    pub fit: Fit,
 }
 
 impl From<&PrinterConfig> for TargetPrinter {
@@ -27,7 +27,7 @@ impl From<&PrinterConfig> for TargetPrinter {
             resolution: Some(printer.resolution()),
             mode: printer.mode,
             rfid: printer.rfid,
-            fit: Some(printer.fit()),
+            fit: printer.fit(),
         }
     }
 }
@@ -37,6 +37,11 @@ pub struct Translator {
     printer: TargetPrinter,
     /// Made once the resolution is known.
     writer: Option<Box<dyn Writer>>,
+    /// The output goes straight to the printer, so its dates and answers are fresh.
+    is_live: bool,
+    /// The last label ended in a cut.
+    has_cut: bool,
+    repeats: Repeats,
 }
 
 /// One label in the printer's language.
@@ -51,21 +56,29 @@ pub struct Translated {
 }
 
 impl Translator {
+    /// For output that is kept as a file.
     pub fn new(printer: TargetPrinter) -> Translator {
-        Translator { printer, writer: None }
+        Translator { printer, writer: None, is_live: false, has_cut: false, repeats: Repeats::default() }
     }
 
     /// For a job of the spool, whose number the printer gets to know.
     pub fn for_job(printer: &PrinterConfig, job: i64) -> Translator {
-        let mut translator = Translator::new(printer.into());
+        let mut translator = Translator { is_live: true, ..Translator::new(printer.into()) };
         translator.writer(printer.resolution()).number_job(job as u64);
         translator
     }
 
     fn writer(&mut self, unless_named: Resolution) -> &mut dyn Writer {
         let resolution = *self.printer.resolution.get_or_insert(unless_named);
-        let TargetPrinter { language, mode, rfid, .. } = self.printer;
-        self.writer.get_or_insert_with(|| language.writer(Target { resolution, mode, rfid })).as_mut()
+        let TargetPrinter { language, mode, rfid, fit, .. } = self.printer;
+        let new = || {
+            let mut writer = language.writer(Target { resolution, mode, rfid });
+            if fit.lacks_condensed_font {
+                writer.do_without(Face::CondensedBold);
+            }
+            writer
+        };
+        self.writer.get_or_insert_with(new).as_mut()
     }
 
     pub fn language(&self) -> Language {
@@ -78,19 +91,39 @@ impl Translator {
     }
 
     /// An error costs this label only.
-    pub fn translate(&mut self, mut label: Label, copies: Copies) -> Result<Translated, Diagnostic> {
-        if let Some(fit) = &self.printer.fit {
-            fit.apply(&mut label);
+    pub fn translate(&mut self, mut label: Label, copies: Copies, from: Provenance) -> Result<Translated, Diagnostic> {
+        let Provenance { language: host, mut intent } = from;
+        let fit = self.printer.fit;
+        fit.match_leading_edge(&mut label, host, self.printer.language);
+        fit.apply(&mut label);
+        fit.apply_to_measures(&mut intent);
+        let mut written = self.writer(label.resolution).write_as_intended(&label, copies, &intent)?;
+        self.has_cut = intent.is_cut_after == Some(true);
+
+        let mut warnings = raster::off_label(&label);
+        warnings.append(&mut written.warnings);
+        warnings.append(&mut intent.untranslatable);
+        if !self.is_live {
+            warnings.extend(losses::frozen_values(&intent));
         }
-        let mut written = self.writer(label.resolution).write(&label, copies)?;
-        let warnings = take(&mut written.warnings);
+        warnings.retain(|warning| !self.repeats.is_repeat(warning));
         let routes = take(&mut written.routes);
         Ok(Translated { label, written, warnings, routes })
     }
 
-    /// The command for a feed or a cut between labels. Empty if the language has none.
-    pub fn control(&self, control: Control) -> Vec<u8> {
-        self.printer.language.remote().control(control, false).to_vec()
+    /// The command for a feed or a cut between labels, or the warning that it is left out. A file gets none, as some
+    /// printers obey them on arrival, ahead of its labels.
+    pub fn control(&mut self, control: Control, position: Position) -> Result<Vec<u8>, Diagnostic> {
+        let remote = self.printer.language.remote();
+        let command = remote.control(control, false);
+        let is_cut = control == Control::Cut;
+        if take(&mut self.has_cut) && is_cut {
+            return Ok(Vec::new());
+        }
+        if !self.is_live || command.is_empty() || (is_cut && remote.habits().ignores_lone_cuts) {
+            return Err(losses::dropped(control, position));
+        }
+        Ok(command.to_vec())
     }
 
     /// What the printer must get after the job's last label.

@@ -9,7 +9,7 @@ use tracing::{error, info};
 
 use super::delivery::PrinterMemory;
 use crate::config::{Config, Media, PrinterConfig};
-use crate::pipeline::{Fit, Translator};
+use crate::pipeline::{Fit, Provenance, Translator};
 use crate::spool::{self, Job, NewPiece, Piece, Spool};
 
 /// A job is translated anew in memory, so it has to be smaller than this.
@@ -102,11 +102,17 @@ fn translate(
                         *count -= std::mem::take(&mut printed);
                     }
                     former.undo(&mut label);
-                    let written = translator.translate(label, copies)?.written;
+                    former.match_leading_edge(&mut label, job.language, job.target);
+                    let provenance = Provenance { language: job.language, intent: reader.intent() };
+                    let written = translator.translate(label, copies, provenance)?.written;
                     new.push(NewPiece::of_label(written, copies, run, receipt.clone()));
                 }
                 Event::Control(control @ (Control::Feed | Control::Cut)) => {
-                    new.push(NewPiece::without_labels(translator.control(control), run));
+                    let bytes = translator.control(control, input.position()).unwrap_or_else(|warning| {
+                        tracing::warn!(job = job.id, "job {}: {}", job.id, warning.message);
+                        Vec::new()
+                    });
+                    new.push(NewPiece::without_labels(bytes, run));
                 }
                 Event::Diagnostic(error) if error.severity == Severity::Error => {
                     bail!("the job cannot be translated: {error}")

@@ -18,7 +18,7 @@ use super::upload::Upload;
 use super::{Console, guard, printers};
 use crate::config::Media;
 use crate::intake::{Bridge, Entrance};
-use crate::pipeline::{TargetPrinter, Translator, draw, label_json};
+use crate::pipeline::{Fit, TargetPrinter, Translator, draw, label_json};
 use crate::spool::Note;
 
 pub const PNG: &str = "image/png";
@@ -76,7 +76,7 @@ impl Translation {
         let printer = match (&configured, options.to) {
             (Some(printer), _) => TargetPrinter::from(&**printer),
             (None, Some(language)) => {
-                TargetPrinter { language, resolution: options.target_dpi, mode: options.mode, rfid: true, fit: None }
+                TargetPrinter { language, resolution: options.target_dpi, mode: options.mode, rfid: true, fit: Fit::default() }
             }
             (None, None) => return Err(Problem::bad("name a language with to, or a printer with printer")),
         };
@@ -88,7 +88,7 @@ impl Translation {
         if copies == Copies::Count(0) {
             return;
         }
-        let translated = match self.translator.translate(label, copies) {
+        let translated = match self.translator.translate(label, copies, reading.provenance()) {
             Ok(translated) => translated,
             Err(error) => return reading.report(error),
         };
@@ -98,15 +98,23 @@ impl Translation {
         reading.is_spent(self.bytes.len());
     }
 
+    fn drop_controls(&mut self, reading: &mut Reading) {
+        for (control, position) in std::mem::take(&mut reading.controls) {
+            self.translator.control(control, position).err().into_iter().for_each(|warning| reading.report(warning));
+        }
+    }
+
     /// Translates all, and gives the label with this index as it was read.
     fn run(&mut self, reading: &mut Reading, index: Option<usize>) -> Option<(Label, Copies)> {
         let mut chosen = None;
         while let Some((label, copies)) = reading.next() {
+            self.drop_controls(reading);
             if index == Some(reading.count - 1) {
                 chosen = Some((label.clone(), copies));
             }
             self.write(label, copies, reading);
         }
+        self.drop_controls(reading);
         self.bytes.extend(self.translator.finish());
         chosen
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use label::{Copies, Diagnostic, Environment, Event, Label, MemoryStorage, Operator, Position, Prompt, Recorded};
+use label::{Control, Copies, Diagnostic, Environment, Event, Label, MemoryStorage, Operator, Position, Prompt, Recorded};
 use label::{Resolution, Severity, Size};
 
 use super::options::Options;
@@ -13,7 +13,7 @@ use crate::config::Media;
 use crate::environment::SystemClock;
 use crate::intake::{Bridge, Entrance};
 use crate::languages::Language;
-use crate::pipeline::Stream;
+use crate::pipeline::{Provenance, Repeats, Stream};
 use crate::spool::Note;
 
 pub const MOST_LABELS: usize = 1000;
@@ -78,7 +78,7 @@ impl Setup {
         };
         let stream = Stream::new(language, Box::new(readers));
         let deadline = Instant::now() + LONGEST;
-        Reading { stream, input, deadline, count: 0, notes: Vec::new(), error: None, is_cut_short: false }
+        Reading { stream, input, deadline, count: 0, controls: Vec::new(), repeats: Repeats::default(), notes: Vec::new(), error: None, is_cut_short: false }
     }
 }
 
@@ -110,6 +110,9 @@ pub struct Reading {
     deadline: Instant,
     /// The labels given so far.
     pub count: usize,
+    /// The feeds and cuts that were read, and that nobody has taken yet.
+    pub controls: Vec<(Control, Position)>,
+    repeats: Repeats,
     pub notes: Vec<Note>,
     /// The first one.
     pub error: Option<Diagnostic>,
@@ -121,6 +124,11 @@ impl Reading {
         self.stream.language()
     }
 
+    /// Of the last label.
+    pub fn provenance(&self) -> Provenance {
+        self.stream.provenance()
+    }
+
     pub fn note(&mut self, note: Note) {
         if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
             self.notes.push(note);
@@ -128,6 +136,9 @@ impl Reading {
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
+        if self.repeats.is_repeat(&diagnostic) {
+            return;
+        }
         self.note(Note::of(&diagnostic, Position::START));
         if diagnostic.severity == Severity::Error {
             self.error.get_or_insert(diagnostic);
@@ -164,6 +175,7 @@ impl Reading {
         }
         self.count += 1;
         raster::missing_glyphs(&label).into_iter().for_each(|warning| self.report(warning));
+        raster::off_label(&label).into_iter().for_each(|warning| self.report(warning));
         Some((label, copies))
     }
 }
@@ -179,6 +191,9 @@ impl Iterator for Reading {
                 Some(Event::Diagnostic(diagnostic)) => self.report(diagnostic),
                 Some(Event::Program { position, .. }) => {
                     self.report(Diagnostic::warning("script", position, "an abc program runs only when it is printed"));
+                }
+                Some(Event::Control(control @ (Control::Feed | Control::Cut))) if self.controls.len() < MOST_NOTES => {
+                    self.controls.push((control, self.stream.position()));
                 }
                 Some(_) => {}
                 None if self.stream.is_ended() => break,

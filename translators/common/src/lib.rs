@@ -14,12 +14,16 @@
 //! assert_eq!(held.recall(&logo).unwrap().name, "LOGO");
 //! ```
 
+mod cuts;
 mod event_loop;
+mod guessed_size;
 mod held_pictures;
 mod limits;
 mod symbols;
 
+pub use cuts::{copies_before_cut, cut_among, is_cut_after};
 pub use event_loop::{EventLoop, Interpreter};
+pub use guessed_size::SizeWarning;
 pub use held_pictures::{Download, HeldPictures};
 pub use limits::{is_too_large, storage_error_code};
-pub use symbols::{bearer_fields, function_codes, is_subset_change, solid_box};
+pub use symbols::{bearer_fields, function_codes, is_subset_change, may_not_fit, solid_box};

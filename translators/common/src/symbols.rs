@@ -1,7 +1,33 @@
 //! What writers do with any barcode: compare it with what the printer would make, and draw what surrounds it.
 
 use barcode::Symbol;
-use label::{Barcode, Bearers, Content, Field, Geometry, Length, Resolution, Shape, Size, Token};
+use label::{Barcode, Bearers, Content, Field, Geometry, Length, Resolution, Shape, Size, Symbology, Token};
+
+/// The data codewords of the square Data Matrix symbols by their side, and of the oblong ones by rows and columns.
+#[rustfmt::skip]
+const SQUARE_CAPACITIES: [(u32, usize); 24] = [
+    (10, 3), (12, 5), (14, 8), (16, 12), (18, 18), (20, 22), (22, 30), (24, 36), (26, 44), (32, 62), (36, 86),
+    (40, 114), (44, 144), (48, 174), (52, 204), (64, 280), (72, 368), (80, 456), (88, 576), (96, 696), (104, 816),
+    (120, 1050), (132, 1304), (144, 1558),
+];
+const OBLONG_CAPACITIES: [((u32, u32), usize); 6] =
+    [((8, 18), 5), ((8, 32), 10), ((12, 26), 16), ((12, 36), 22), ((16, 36), 32), ((16, 48), 49)];
+
+/// Whether this is a Data Matrix that holds its data only in the compact encodations. A printer that is given its size
+/// and packs less tightly prints nothing.
+pub fn may_not_fit(barcode: &Barcode, symbol: &Symbol) -> bool {
+    if !matches!(barcode.symbology, Symbology::DataMatrix { .. }) {
+        return false;
+    }
+    let is_digit = |token: &Token| matches!(token, Token::Byte(b'0'..=b'9'));
+    let codewords = |run: &[Token]| match run[0] {
+        Token::Byte(128..) | Token::Eci(_) => 2,
+        _ => run.len().div_ceil(2),
+    };
+    let plain: usize = barcode.data.chunk_by(|a, b| is_digit(a) && is_digit(b)).map(codewords).sum();
+    let mut sizes = SQUARE_CAPACITIES.into_iter().map(|(side, room)| ((side, side), room)).chain(OBLONG_CAPACITIES);
+    sizes.any(|(size, room)| size == (symbol.rows, symbol.columns) && plain > room)
+}
 
 /// Whether the token only steers Code 128's subsets, which no scanner reports.
 pub fn is_subset_change(token: &Token) -> bool {
@@ -31,7 +57,7 @@ pub fn bearer_fields(field: &Field, bearers: Bearers, symbol: &Symbol, grid: Res
 
 #[cfg(test)]
 mod tests {
-    use label::{Rotation, Symbology};
+    use label::Rotation;
 
     use super::*;
 

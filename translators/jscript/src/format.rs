@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use label::{CodePage, Database, Face, Field, FileName, Length, Point, Position, Rotation, Settings, Size};
+use label::{CodePage, Database, Diagnostic, Face, Field, FileName, Length, Point, Position, Rotation, Settings, Size};
 
 use crate::content::Table;
 use crate::fault::{Fault, Outcome, quoted};
@@ -21,6 +21,7 @@ pub struct Format {
     pub columns: Option<(Length, u64)>,
     pub displacement: Point,
     pub settings: Settings,
+    pub cutter: Cutter,
     pub upside_down: bool,
     pub mirrored: bool,
     pub negative: bool,
@@ -32,6 +33,17 @@ pub struct Format {
     pub failed: bool,
     /// Something was refused among the replacements, so the next `A` does not print.
     pub stale: bool,
+}
+
+/// What `C` commands have asked for, besides the finish.
+#[derive(Clone, Default)]
+pub struct Cutter {
+    /// `C e`, which combines with a number of labels.
+    pub cuts_at_end: bool,
+    /// Labels printed since that number was set.
+    pub count: u64,
+    /// At most one warning for each kind of cut that no label can hold.
+    pub untranslatable: Vec<Diagnostic>,
 }
 
 /// What `E` commands have named.

@@ -91,6 +91,7 @@ impl Remote for JscriptRemote {
         // A bare line end could turn half of `A 12` into `A 1`, or into the endless `A`. Alone, this is a comment.
         habits.discard = b";[NO]\r\n";
         habits.discards_by_cancel = true;
+        habits.prints_head_first = true;
         habits.end_of_binary = b"\x1b.";
         habits.mark_query = b"\x1bj";
         habits.immediate_commands = &[b"\x1bs", b"\x1bz", b"\x1bi", b"\x1bj", b"\x1bp0", b"\x1bp1", b"\x1bc", b"\x1bt"];

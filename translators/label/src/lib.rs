@@ -20,6 +20,7 @@ mod downloads;
 mod drives;
 mod environment;
 mod input;
+mod intent;
 mod language;
 mod ledger;
 mod model;
@@ -44,6 +45,7 @@ pub use environment::{
     Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, SqlValue, StatusSource,
 };
 pub use input::Input;
+pub use intent::{Intent, Measure};
 pub use language::{Confidence, LanguageDescription, Preceding};
 pub use ledger::{Kept, Ledger, LedgerEntry, LedgerUse};
 pub use model::{Content, Field, Image, Ink, Label, TagBank, TagOperation};

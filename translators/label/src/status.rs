@@ -87,6 +87,10 @@ pub struct Habits {
     pub mark_query: &'static [u8],
     /// The status queries, pauses and cancels that act on arrival, wherever in a job they stand.
     pub immediate_commands: &'static [&'static [u8]],
+    /// The top of an unturned label leaves the printer first. Most makes print the foot first.
+    pub prints_head_first: bool,
+    /// Its command for [`Control::Cut`] works only in a mode that writers do not set.
+    pub ignores_lone_cuts: bool,
 }
 
 /// What a host can ask about a label once it has printed.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Copies, Diagnostic, Label, Resolution};
+use crate::{Copies, Diagnostic, Face, Intent, Label, Resolution};
 
 /// Turns labels into one printer's commands. Whatever bytes a field holds, they stay that field's data.
 pub trait Writer: Send {
@@ -10,7 +10,16 @@ pub trait Writer: Send {
     /// An error means that the printer cannot do what the label asks; the writer is then as it was before.
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic>;
 
-    /// Ends the job: gives the commands that delete its downloads, and forgets what the printer holds.
+    /// As [`Writer::write`], with what the label's reader knows besides.
+    fn write_as_intended(&mut self, label: &Label, copies: Copies, _intent: &Intent) -> Result<Written, Diagnostic> {
+        self.write(label, copies)
+    }
+
+    /// Says, before the first label, that this printer lacks a typeface which others of its make have.
+    fn do_without(&mut self, _face: Face) {}
+
+    /// Ends the job: gives the commands that delete its downloads and take back what must not outlast it, and forgets
+    /// what the printer holds.
     fn finish(&mut self) -> Vec<u8>;
 
     /// Gives the job a number before its first label, so that its downloads do not replace those of a job that still

@@ -19,11 +19,13 @@
 mod budget;
 mod canvas;
 mod drawing;
+mod edges;
 mod flatten;
 mod image;
 mod plan;
 mod polygon;
 mod refit;
+mod room;
 mod shape;
 mod symbol;
 mod text;
@@ -32,6 +34,7 @@ use barcode::Modules;
 use label::{Bitmap, Content, Diagnostic, Field, Label};
 
 pub use canvas::Sprite;
+pub use edges::off_label;
 pub use image::{GemRows, ImageError, ImageFormat, Pdf, decode_image, encode_png};
 pub use plan::{Abilities, Choice, Item, Plan, plan, plan_with_modules};
 pub use refit::refit;

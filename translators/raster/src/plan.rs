@@ -73,11 +73,13 @@ pub fn plan_with_modules<C>(
         ));
     }
     let modules = &Modules::of_label(label);
-    let mut label = refit_with(label, modules, target.resolution)?;
+    let (mut label, mut warnings) = refit_with(label, modules, target.resolution)?;
     let beyond = (label.mirrored && !abilities.mirror) || (label.negative && !abilities.negative);
     match (target.mode, beyond) {
-        (Mode::Raster, _) => return whole_picture(label, modules, "raster mode"),
-        (Mode::Auto, true) => return whole_picture(label, modules, "the printer cannot mirror or invert a label"),
+        (Mode::Raster, _) => return whole_picture(label, modules, "raster mode", warnings),
+        (Mode::Auto, true) => {
+            return whole_picture(label, modules, "the printer cannot mirror or invert a label", warnings);
+        }
         (Mode::Native, true) => return Err(unable(&label, None, "the printer cannot mirror or invert a label")),
         (_, false) => {}
     }
@@ -93,7 +95,6 @@ pub fn plan_with_modules<C>(
 
     let mut items: Vec<Item<C>> = merged.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let mut routes = Vec::with_capacity(fates.len());
-    let mut warnings = Vec::new();
     let mut budget = Budget::of(&label, modules)?;
     let codes = if target.mode == Mode::Auto { matrix_codes(&label, modules)? } else { Vec::new() };
     for (field, fate) in label.fields.iter().zip(fates) {
@@ -168,12 +169,17 @@ fn unable(label: &Label, field: Option<&Field>, reason: &str) -> Diagnostic {
     Diagnostic::error("not-native", position, format!("{reason}; mode auto would send a bitmap"))
 }
 
-fn whole_picture<C>(label: Label, modules: &Modules, reason: &'static str) -> Result<Plan<C>, Diagnostic> {
+fn whole_picture<C>(
+    label: Label,
+    modules: &Modules,
+    reason: &'static str,
+    warnings: Vec<Diagnostic>,
+) -> Result<Plan<C>, Diagnostic> {
     let sprite = Sprite { x: 0, y: 0, bitmap: render_with(&label, modules)? }.trimmed();
     let items = sprite.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let routes = vec![Route::Bitmap(reason); label.fields.len()];
     let label = Label { fields: Vec::new(), upside_down: false, mirrored: false, negative: false, ..label };
-    Ok(Plan { label, items, routes, warnings: Vec::new() })
+    Ok(Plan { label, items, routes, warnings })
 }
 
 /// Turns each field in place of the whole label.

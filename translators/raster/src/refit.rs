@@ -5,40 +5,74 @@ use std::cell::OnceCell;
 
 use barcode::{Modules, Symbol};
 use label::{
-    Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Point, Resolution, Rotation, Shape, Size,
+    Barcode, Content, Diagnostic, Dots, Field, Geometry, Label, Length, Resolution, Rotation, Shape, Symbology,
 };
 
 use crate::canvas::{Area, Placement};
 use crate::drawing::Drawing;
-use crate::{Sprite, label_area, symbol};
+use crate::room::{Footprint, Room};
+use crate::{Sprite, caption_fields, label_area, symbol};
 
 /// No more neighbours than this are drawn for one symbol, which bounds the work on a crowded label.
 const MOST_NEIGHBOURS: usize = 64;
+/// One dot at 203 dpi. Many scanners read no thinner bars.
+const THINNEST_MM: f64 = 0.125;
 
-/// The label laid out on `grid`. Barcode modules become the nearest whole number of dots, or the next smaller one
-/// where the symbol would grow into a neighbour or off the label. Fails if even one dot a module is too large.
+/// The label laid out on `grid`. Barcode modules become the nearest whole number of dots, or a smaller one where the
+/// symbol would come too near a neighbour or the edge. Fails if even one dot a module is too large.
 pub fn refit(label: &Label, grid: Resolution) -> Result<Cow<'_, Label>, Diagnostic> {
     if label.resolution == grid {
         return Ok(Cow::Borrowed(label));
     }
-    refit_with(label, &Modules::of_label(label), grid).map(Cow::Owned)
+    refit_with(label, &Modules::of_label(label), grid).map(|(label, _)| Cow::Owned(label))
 }
 
-/// The same for a caller that has the label's modules.
-pub(crate) fn refit_with(label: &Label, modules: &Modules, grid: Resolution) -> Result<Label, Diagnostic> {
-    if label.resolution == grid {
-        return Ok(label.clone());
+/// The same for a caller that has the label's modules, with a warning for each barcode that may scan less well.
+pub(crate) fn refit_with(
+    label: &Label,
+    modules: &Modules,
+    grid: Resolution,
+) -> Result<(Label, Vec<Diagnostic>), Diagnostic> {
+    let source = label.resolution;
+    if source == grid {
+        return Ok((label.clone(), Vec::new()));
     }
     let mut moved = Label { resolution: grid, ..label.clone() };
     moved.fields.iter_mut().for_each(|field| snap_box(field, grid));
-    let extents = OnceCell::new();
-    for (index, field) in label.fields.iter().enumerate() {
-        if let Content::Barcode(barcode) = &field.content {
-            let site = Site { label: &moved, modules, index, whole: label_area(&moved)?, extents: &extents };
-            moved.fields[index] = refit_barcode(&site, barcode, label.resolution)?;
-        }
+    let mut others: Vec<&Field> = Vec::new();
+    let mut captions = Vec::new();
+    let mut symbols = Vec::new();
+    let mut footprints = Vec::new();
+    for (index, field) in moved.fields.iter().enumerate() {
+        let Content::Barcode(barcode) = &field.content else {
+            others.push(field);
+            continue;
+        };
+        let symbol = symbol::lay_out(field, barcode, modules, source)?;
+        captions.extend(caption_fields(field, &symbol, source).into_iter().map(|caption| (symbols.len(), caption)));
+        let before = Outline::of(&symbol).moved(source, grid);
+        footprints.push(before.footprint(field, grid));
+        symbols.push((index, barcode, before));
     }
-    Ok(moved)
+
+    let whole = label_area(&moved)?;
+    let extents = OnceCell::new();
+    let mut warnings = Vec::new();
+    let mut fitted = Vec::new();
+    for (number, &(index, barcode, before)) in symbols.iter().enumerate() {
+        let field = &moved.fields[index];
+        let neighbours = Neighbours { fields: &others, extents: &extents, captions: &captions, barcodes: &footprints };
+        let site = Site { field, number, grid, whole, modules, neighbours };
+        let fit = site.fit(barcode, before, source)?;
+        footprints[number] = fit.outline.footprint(&fit.field, grid);
+        warnings.extend(fit.complaint.map(|complaint| {
+            let message = format!("at {:.0} dpi the barcode has too little room, and {complaint}", grid.dpi());
+            Diagnostic::warning("barcode-fit", field.position, message)
+        }));
+        fitted.push((index, fit.field));
+    }
+    fitted.into_iter().for_each(|(index, field)| moved.fields[index] = field);
+    Ok((moved, warnings))
 }
 
 /// Rounds a box's edges and not its size, so that boxes which touch still touch and bars drawn as boxes still scan.
@@ -53,38 +87,156 @@ fn snap_box(field: &mut Field, grid: Resolution) {
     }
 }
 
+/// A symbol's measures in dots.
+#[derive(Clone, Copy)]
+struct Outline {
+    width: Dots,
+    height: Dots,
+    quiet_ends: Dots,
+    /// Above and below. A linear code needs none.
+    quiet_sides: Dots,
+}
+
+impl Outline {
+    fn of(symbol: &Symbol) -> Outline {
+        let quiet_sides = if symbol.rows > 1 { symbol.quiet_zone } else { 0 };
+        Outline { width: symbol.width, height: symbol.height, quiet_ends: symbol.quiet_zone, quiet_sides }
+    }
+
+    fn moved(self, from: Resolution, to: Resolution) -> Outline {
+        let measures = [self.width, self.height, self.quiet_ends, self.quiet_sides];
+        let [width, height, quiet_ends, quiet_sides] = measures.map(|dots| to.dots(from.length(dots)));
+        Outline { width, height, quiet_ends, quiet_sides }
+    }
+
+    fn area(self) -> Area {
+        Area::new(0, 0, self.width, self.height)
+    }
+
+    fn footprint(self, field: &Field, grid: Resolution) -> Footprint {
+        let placement = Placement::of(field, grid);
+        let zone = self.area().grown(self.quiet_ends, self.quiet_sides);
+        Footprint { bars: placement.place(self.area()), zone: placement.place(zone) }
+    }
+}
+
+/// A barcode on the new grid.
+struct Fit {
+    field: Field,
+    outline: Outline,
+    complaint: Option<&'static str>,
+}
+
+/// How much of the clear space that a symbol had must stay.
+#[derive(Clone, Copy)]
+enum Distance {
+    /// As many modules as before, up to a whole quiet zone.
+    Kept,
+    Halved,
+}
+
+struct Neighbours<'a> {
+    /// All but the barcodes.
+    fields: &'a [&'a Field],
+    /// Where each of those may leave ink, once a symbol has needed to know.
+    extents: &'a OnceCell<Vec<Area>>,
+    /// Each with the number of its barcode.
+    captions: &'a [(usize, Field)],
+    barcodes: &'a [Footprint],
+}
+
 /// One barcode among the fields of its label.
 struct Site<'a> {
-    label: &'a Label,
-    modules: &'a Modules,
-    index: usize,
+    field: &'a Field,
+    /// Its place among the label's barcodes.
+    number: usize,
+    grid: Resolution,
     whole: Area,
-    /// Where each field may leave ink, once a symbol has needed to know.
-    extents: &'a OnceCell<Vec<Area>>,
+    modules: &'a Modules,
+    neighbours: Neighbours<'a>,
 }
 
 impl Site<'_> {
     fn placement(&self) -> Placement {
-        Placement::of(&self.label.fields[self.index], self.label.resolution)
+        Placement::of(self.field, self.grid)
     }
 
-    /// The other fields' ink in an area that is measured from the symbol's corner.
+    /// The ink of all but barcodes, in an area that is measured from the symbol's corner.
     fn neighbours(&self, area: Area) -> Vec<Sprite> {
         let near = self.placement().place(area).within(self.whole);
-        let grid = self.label.resolution;
-        let extent = |field: &Field| {
-            let area = Drawing::of(field, self.modules, grid, self.whole)
-                .ok()
-                .and_then(|drawing| drawing.area())
-                .unwrap_or_default();
-            // A barcode may yet grow by half, to either side.
-            let share = Dots::from(matches!(field.content, Content::Barcode(_)));
-            area.grown(share * area.width() / 2, share * area.height() / 2)
+        let drawing = |field: &Field, clip| Drawing::of(field, self.modules, self.grid, clip).ok();
+        let extent = |field: &&Field| drawing(field, self.whole).and_then(|drawn| drawn.area()).unwrap_or_default();
+        let Neighbours { fields, extents, captions, .. } = self.neighbours;
+        let extents = extents.get_or_init(|| fields.iter().map(extent).collect());
+        let fields = fields.iter().zip(extents).filter(|(_, extent)| !extent.within(near).is_empty());
+        let captions = captions.iter().filter(|(owner, _)| *owner != self.number).map(|(_, caption)| caption);
+        let all = fields.map(|(field, _)| *field).chain(captions);
+        all.take(MOST_NEIGHBOURS).filter_map(|field| drawing(field, near)?.sprite()).collect()
+    }
+
+    fn fit(&self, barcode: &Barcode, before: Outline, source: Resolution) -> Result<Fit, Diagnostic> {
+        let grid = self.grid;
+        let module = source.dots(barcode.module).max(1);
+        let printed = source.length(module);
+        let ratio = f64::from(source.dots(barcode.wide)) / f64::from(module);
+        let thinnest = Length::mm(THINNEST_MM);
+        let least = if printed < thinnest { 1 } else { (grid.exact_dots(thinnest) - 1e-3).ceil() as Dots };
+        // A module of less than a dot is a request for the finest that the printer has.
+        let asked = if source.exact_dots(barcode.module) < 0.5 { printed } else { barcode.module };
+        let nearest = grid.dots(asked).max(least);
+        let smallest = (grid.exact_dots(printed) as Dots).min(nearest - 1).max(1);
+
+        let usual = (smallest.max(least)..=nearest).rev().map(|dots| (dots, Distance::Kept, None));
+        let crowded = Some("comes nearer to its neighbours");
+        let thin = (smallest..least).rev().map(|dots| (dots, Distance::Kept, Some("gets bars thinner than 0.125 mm")));
+        let attempts = usual.chain([(least, Distance::Halved, crowded)]).chain(thin);
+        for (dots, distance, complaint) in attempts.chain([(smallest, Distance::Halved, crowded)]) {
+            // A narrow element of one dot needs a wide one of at least two, whatever the ratio rounds to.
+            let wide = (f64::from(dots) * ratio).round().max(if ratio > 1.0 { f64::from(dots + 1) } else { 0.0 });
+            let resized = Barcode { module: grid.length(dots), wide: grid.length(wide), ..barcode.clone() };
+            let symbol = symbol::lay_out(self.field, &resized, self.modules, grid)?;
+            if let Some((along, down)) = self.place(&resized, &symbol, before, distance) {
+                let origin = self.field.origin.moved(self.field.rotation, grid.length(along), grid.length(down));
+                let field = Field { origin, content: Content::Barcode(resized), ..self.field.clone() };
+                return Ok(Fit { field, outline: Outline::of(&symbol), complaint });
+            }
+        }
+        let message = format!("at {:.0} dpi the barcode would grow into its neighbour or off the label", grid.dpi());
+        Err(Diagnostic::error("barcode-fit", self.field.position, message))
+    }
+
+    /// How far along and down the symbol has to move. `None` if it has no room.
+    fn place(&self, barcode: &Barcode, symbol: &Symbol, before: Outline, distance: Distance) -> Option<(Dots, Dots)> {
+        let after = Outline::of(symbol);
+        let is_fixed = matches!(barcode.symbology, Symbology::MaxiCode { .. });
+        // The height of a linear code differs only by rounding.
+        let height = if after.quiet_sides == 0 { before.height } else { after.height };
+        let slack = (before.width - after.width, before.height - height);
+        if is_fixed || slack.0.min(slack.1) >= 0 {
+            let has_choice = symbol::is_matrix(barcode) && slack.0.min(slack.1) > 0;
+            let module = self.grid.dots(barcode.module);
+            return Some(if has_choice { self.least_overprinted(symbol, module, slack) } else { (0, 0) });
+        }
+        let scale = (f64::from(after.width) / f64::from(before.width.max(1))).max(1.0);
+        let reach = before.area().grown(2 * after.quiet_ends - slack.0.min(0), 2 * after.quiet_sides - slack.1.min(0));
+        let others = self.neighbours.barcodes.iter().enumerate().filter(|(number, _)| *number != self.number);
+        let near = self.placement().place(reach);
+        let others = others.map(|(_, other)| *other).filter(|other| !other.zone.within(near).is_empty());
+        let room = Room {
+            placement: self.placement(),
+            symbol: before.area(),
+            label: Some(self.whole),
+            ink: self.neighbours(reach),
+            barcodes: others.take(MOST_NEIGHBOURS).collect(),
         };
-        let extents = self.extents.get_or_init(|| self.label.fields.iter().map(extent).collect());
-        let others = (0..extents.len()).filter(|&other| other != self.index && !extents[other].within(near).is_empty());
-        let sprite = |other: usize| Drawing::of(&self.label.fields[other], self.modules, grid, near).ok()?.sprite();
-        others.take(MOST_NEIGHBOURS).filter_map(sprite).collect()
+        let room = room.without_collisions();
+        let quiet = [after.quiet_ends, after.quiet_sides, after.quiet_ends, after.quiet_sides];
+        let had = room.gaps(quiet);
+        let needed = std::array::from_fn(|side| match distance {
+            Distance::Kept => ((f64::from(had[side]) * scale).round() as Dots).min(quiet[side]),
+            Distance::Halved => had[side] / 2,
+        });
+        room.place((after.width, height), had, needed)
     }
 
     /// Some labels print text across a matrix code and count on its error correction. A symbol that has shrunk by
@@ -114,83 +266,5 @@ impl Site<'_> {
         };
         let places = (0..=slack.1.min(8)).flat_map(|down| (0..=slack.0.min(8)).map(move |along| (along, down)));
         places.min_by_key(blacked).unwrap_or_default()
-    }
-}
-
-fn refit_barcode(site: &Site, barcode: &Barcode, source: Resolution) -> Result<Field, Diagnostic> {
-    let field = &site.label.fields[site.index];
-    let grid = site.label.resolution;
-    let moved = |along: Dots, down: Dots| -> Point {
-        field.origin.moved(field.rotation, grid.length(along), grid.length(down))
-    };
-    let before = symbol::lay_out(field, barcode, site.modules, source)?;
-    let size: Size = source.size(before.width, before.height);
-    let (width, height) = (grid.dots(size.width), grid.dots(size.height));
-    let module = source.dots(barcode.module).max(1);
-    let ratio = f64::from(source.dots(barcode.wide)) / f64::from(module);
-    let nearest = grid.dots(source.length(module)).max(1);
-
-    for dots in (1..=nearest).rev().take(2) {
-        // A narrow element of one dot needs a wide one of at least two, whatever the ratio rounds to.
-        let wide = (f64::from(dots) * ratio).round().max(if ratio > 1.0 { f64::from(dots + 1) } else { 0.0 });
-        let resized = Barcode { module: grid.length(dots), wide: grid.length(wide), ..barcode.clone() };
-        let after = symbol::lay_out(field, &resized, site.modules, grid)?;
-        let candidate = Field { content: Content::Barcode(resized), ..field.clone() };
-        let (wider, taller) = ((after.width - width).max(0), (after.height - height).max(0));
-        if wider <= 1 && taller <= 1 {
-            let slack = (width - after.width, height - after.height);
-            let (along, down) = if symbol::is_matrix(barcode) && slack.0.min(slack.1) > 0 {
-                site.least_overprinted(&after, dots, slack)
-            } else {
-                (0, 0)
-            };
-            return Ok(Field { origin: moved(along, down), ..candidate });
-        }
-        let room = Room::around(site, Area::new(0, 0, width, height), after.quiet_zone, wider.max(taller));
-        for (along, down) in [(0, 0), (wider / 2, taller / 2), (wider, 0), (0, taller), (wider, taller)] {
-            if room.holds(Area::new(-along, -down, after.width, after.height)) {
-                return Ok(Field { origin: moved(-along, -down), ..candidate });
-            }
-        }
-    }
-    let message = format!("at {:.0} dpi the barcode would grow into its neighbour or off the label", grid.dpi());
-    Err(Diagnostic::error("barcode-fit", field.position, message))
-}
-
-/// What lies around a symbol, and how much of the clear space that it had must stay.
-struct Room {
-    placement: Placement,
-    neighbours: Vec<Sprite>,
-    label: Area,
-    /// Clear dots needed at both ends. `None` if the symbol already lay on ink, or over the edge.
-    from_ink: Option<Dots>,
-    from_edge: Option<Dots>,
-}
-
-impl Room {
-    fn around(site: &Site, symbol: Area, quiet_zone: Dots, growth: Dots) -> Room {
-        let placement = site.placement();
-        let neighbours = site.neighbours(symbol.grown(quiet_zone + growth, growth));
-        let mut room = Room { placement, neighbours, label: site.whole, from_ink: None, from_edge: None };
-        let margins = [quiet_zone, quiet_zone / 2, quiet_zone / 4, 0];
-        room.from_ink = margins.into_iter().find(|&margin| room.is_clear(symbol, margin)).map(|margin| margin * 2 / 3);
-        room.from_edge =
-            margins.into_iter().find(|&margin| room.is_on_label(symbol, margin)).map(|margin| margin * 2 / 3);
-        room
-    }
-
-    fn is_clear(&self, symbol: Area, margin: Dots) -> bool {
-        let area = self.placement.place(symbol.grown(margin, 0));
-        self.neighbours.iter().all(|neighbour| neighbour.cut(area.within(neighbour.area())).bitmap.is_blank())
-    }
-
-    fn is_on_label(&self, symbol: Area, margin: Dots) -> bool {
-        let area = self.placement.place(symbol.grown(margin, 0));
-        area.within(self.label) == area
-    }
-
-    fn holds(&self, symbol: Area) -> bool {
-        self.from_ink.is_none_or(|margin| self.is_clear(symbol, margin))
-            && self.from_edge.is_none_or(|margin| self.is_on_label(symbol, margin))
     }
 }

@@ -128,6 +128,7 @@ impl Remote for ZplRemote {
     fn habits(&self) -> Habits {
         let mut habits = Habits::default();
         habits.discard = b"~JX";
+        habits.ignores_lone_cuts = true;
         habits.immediate_commands = &[b"~HS", b"~HQES", b"~PP", b"~PS", b"~JA", b"~JP"];
         habits
     }

@@ -3,11 +3,13 @@
 //! A language needs one line below, and its labels in `labels/NAME/`. `docs/testing.md` says more.
 
 mod data;
+mod intents;
 mod language;
 mod pictures;
 mod reading;
 mod resending;
 mod runner;
+mod scanning;
 mod streams;
 
 language::test_languages! {

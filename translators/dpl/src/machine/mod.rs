@@ -8,7 +8,7 @@ mod storage;
 
 use std::collections::VecDeque;
 
-use label::{Diagnostic, Environment, Event, Limits, Severity};
+use label::{Diagnostic, Environment, Event, Intent, Limits, Severity};
 
 use crate::commands::{Family, Level, look_up};
 use crate::format::Format;
@@ -36,6 +36,8 @@ pub struct Machine {
     run: Option<Run>,
     /// The labels of the last run.
     batch: u64,
+    /// Of the last label that was given out.
+    pub intent: Intent,
     unicode_stream: bool,
     events: VecDeque<Event>,
 }
@@ -52,6 +54,7 @@ impl Machine {
             reprints: None,
             run: None,
             batch: 0,
+            intent: Intent::default(),
             unicode_stream: false,
             events: VecDeque::new(),
         }

@@ -1,6 +1,6 @@
 //! Starts, ends, changes and prints formats.
 
-use label::{Copies, Diagnostic, Event, Finish, Label, Position, Settings};
+use label::{Copies, Diagnostic, Event, Finish, Intent, Label, Length, Measure, Position, Settings};
 
 use super::draft::Draft;
 use super::{Machine, Outcome};
@@ -8,7 +8,7 @@ use crate::commands::Level;
 use crate::format::Format;
 use crate::layout;
 use crate::store::{FORMAT, IMAGE, Object};
-use crate::syntax::{Command, number, unescaped};
+use crate::syntax::{Command, STX, number, unescaped};
 
 /// The feedback characters that `STX a` asks for.
 const LABEL_PRINTED: u8 = 0x1e;
@@ -127,6 +127,8 @@ impl Machine {
         let (Some(run), Some(format)) = (self.run, &self.last) else { return };
         let counts = format.records.iter().any(|record| record.counter.is_some());
         let copies = if counts { run.left.min(format.count_by - format.printed % format.count_by) } else { run.left };
+        let copies = common::copies_before_cut(self.finish(format), self.batch, copies);
+        self.intent = self.intent_of(format, self.batch + copies, copies == run.left);
         let mut warnings = Vec::new();
         let label = self.blank_label(format, run.position).and_then(|blank| {
             layout::label(blank, format, self.setup.now(&self.environment), self.limits(), &mut warnings)
@@ -145,19 +147,39 @@ impl Machine {
         }
     }
 
-    fn blank_label(&self, format: &Format, position: Position) -> Result<Label, Diagnostic> {
-        let (setup, grid) = (&self.setup, self.environment.resolution);
+    fn intent_of(&self, format: &Format, printed: u64, is_last: bool) -> Intent {
+        let has_media = self.environment.media.is_some();
+        let mut intent = Intent::default();
+        intent.width = Measure::given_if(has_media || self.setup.width.is_some());
+        // Rows count from the foot of the label.
+        intent.length = Measure::given_if(has_media || self.length(format).is_some()).relied_on();
+        intent.is_cut_after = common::is_cut_after(self.finish(format), printed, is_last);
+        let shows_clock = |data: &[u8]| data.windows(2).any(|pair| matches!(pair, [STX, b'T' | b'D']));
+        let mut texts = format.records.iter().filter(|record| !record.header.is_counted());
+        intent.clock = texts.find(|record| shows_clock(&record.data)).map(|record| record.position);
+        intent
+    }
+
+    fn length(&self, format: &Format) -> Option<Length> {
         // A driver's tag is only a hint, and is not taken where it would lose a record.
-        let pitch =
-            setup.pitch.filter(|&pitch| format.records.iter().all(|each| each.unit.length(each.header.row) < pitch));
-        let size = self.environment.label_size(setup.width, setup.length.or(pitch));
+        let holds_all = |pitch: &Length| format.records.iter().all(|each| each.unit.length(each.header.row) < *pitch);
+        self.setup.length.or(self.setup.pitch.filter(holds_all))
+    }
+
+    fn finish(&self, format: &Format) -> Option<Finish> {
+        match (self.setup.settings.finish, format.cut_every) {
+            (None | Some(Finish::Cut { .. }), Some(every)) => Some(Finish::Cut { every }),
+            (finish, _) => finish,
+        }
+    }
+
+    fn blank_label(&self, format: &Format, position: Position) -> Result<Label, Diagnostic> {
+        let grid = self.environment.resolution;
+        let size = self.environment.label_size(self.setup.width, self.length(format));
         if common::is_too_large(size, grid, self.limits()) {
             return Err(Diagnostic::error("limit", position, "the label has more dots than the limit allows"));
         }
-        let finish = match (setup.settings.finish, format.cut_every) {
-            (None | Some(Finish::Cut { .. }), Some(every)) => Some(Finish::Cut { every }),
-            (finish, _) => finish,
-        };
-        Ok(Label { settings: Settings { finish, ..setup.settings }, position, ..Label::new(size, grid) })
+        let settings = Settings { finish: self.finish(format), ..self.setup.settings };
+        Ok(Label { settings, position, ..Label::new(size, grid) })
     }
 }

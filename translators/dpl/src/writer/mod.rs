@@ -10,7 +10,10 @@ mod text;
 use std::sync::Arc;
 
 use barcode::Modules;
-use label::{Content, Copies, Diagnostic, Field, Label, Mode, Route, Target, Writer, Written};
+use common::SizeWarning;
+use label::{
+    Content, Copies, Diagnostic, Field, Finish, Intent, Label, Mode, Route, Settings, Target, Writer, Written,
+};
 use raster::{Abilities, Choice, Item, Plan};
 
 use images::Images;
@@ -30,12 +33,31 @@ pub struct DplWriter {
     images: Images,
     /// The system commands that the printer last had in this job.
     setup: Option<Arc<[u8]>>,
+    /// The finish and the darkness that the printer last had in this job. Both last there.
+    lasting: Settings,
+    size_warning: SizeWarning,
 }
 
 impl DplWriter {
     pub fn new(target: Target) -> DplWriter {
         // The RFID commands of DPL are not written, whatever the printer can do.
-        DplWriter { target: Target { rfid: false, ..target }, images: Images::default(), setup: None }
+        DplWriter {
+            target: Target { rfid: false, ..target },
+            images: Images::default(),
+            setup: None,
+            lasting: Settings::default(),
+            size_warning: SizeWarning::default(),
+        }
+    }
+
+    /// The label's settings, with what it takes to cut where the source does and to undo those of earlier labels.
+    fn settings(&mut self, asked: Settings, copies: Copies, intent: &Intent) -> Settings {
+        let cut = |finish| common::cut_among(finish, copies.count(), intent.is_cut_after).unwrap_or(Finish::Tear);
+        let finish = asked.finish.map(cut).or(self.lasting.finish.map(|_| Finish::Tear));
+        // No change of heat means the printer's own.
+        let darkness = asked.darkness.filter(|&darkness| darkness != 0 || intent.is_darkness_absolute);
+        self.lasting = Settings { finish, darkness: darkness.or(self.lasting.darkness.map(|_| 0)), ..asked };
+        self.lasting
     }
 
     fn plan(&self, label: &Label) -> Result<Plan<Vec<Part>>, Diagnostic> {
@@ -88,15 +110,23 @@ impl DplWriter {
 
 impl Writer for DplWriter {
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        self.write_as_intended(label, copies, &Intent::default())
+    }
+
+    fn write_as_intended(&mut self, label: &Label, copies: Copies, intent: &Intent) -> Result<Written, Diagnostic> {
         if copies.count().is_some_and(|count| count > MOST_COPIES) {
             return Err(Diagnostic::error("limit", label.position, format!("the quantity is above {MOST_COPIES}")));
         }
-        let Plan { label, items, routes, warnings } = self.plan(label)?;
+        let needs_width = label.upside_down || label.mirrored || label.negative;
+        let Plan { mut label, items, routes, warnings } =
+            self.plan(&intent.unrounded(label, self.target.resolution))?;
         let sheet = Sheet::of(&label);
         if !sheet.holds(&label) {
             return Err(Diagnostic::error("limit", label.position, "a DPL label ends at 99.99 inches or 64000 dots"));
         }
         let mut written = Written { routes, warnings, ..Written::default() };
+        written.warnings.extend(self.size_warning.check(&label, intent, [needs_width, true]));
+        label.settings = self.settings(label.settings, copies, intent);
         let setup: Arc<[u8]> = setup::system(&label, sheet).into_bytes().into();
         match self.setup.replace(setup.clone()) {
             Some(before) if before == setup => written.recap.push(setup),
@@ -115,6 +145,13 @@ impl Writer for DplWriter {
 
     fn finish(&mut self) -> Vec<u8> {
         let mut bytes = std::mem::take(&mut self.images).delete_all();
+        self.size_warning = SizeWarning::default();
+        if matches!(
+            std::mem::take(&mut self.lasting).finish,
+            Some(Finish::Cut { .. } | Finish::CutAtEnd | Finish::Peel)
+        ) {
+            bytes.extend(b"\x02V0\r");
+        }
         // Other hosts expect inches, and some printers stay metric until they are reset.
         bytes.extend(self.setup.take().map_or(&b""[..], |_| b"\x02n\r"));
         bytes

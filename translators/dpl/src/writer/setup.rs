@@ -1,20 +1,17 @@
 //! The commands that put the printer into the state that a label relies on.
 
-use label::{Copies, Finish, Label, Length, Method, Tracking};
+use label::{Copies, Finish, Label, Length, Tracking};
 
 use super::record::Sheet;
 use crate::measures::{self, Unit};
 
-/// The system commands, which outlast a format.
+/// The system commands, which outlast a format. `STX Kc` is not among them: it writes to flash, and may reset the printer.
 pub fn system(label: &Label, sheet: Sheet) -> String {
     let hundredths = |length: Length| ((length / Unit::Inch.length(1) - 1e-6).ceil() as u32).clamp(1, 9999);
     let search = hundredths(label.size.height * 3.0).max(500);
     // Hex escapes off, and the printer's own start of print.
     let mut commands = ["n", "KEN", "O0000"].map(String::from).to_vec();
-    commands.extend([format!("M{search:04}"), format!("KcLW{:04}", hundredths(label.size.width))]);
-    commands.extend(
-        label.settings.method.map(|method| if method == Method::DirectThermal { "KcMTD" } else { "KcMTT" }.into()),
-    );
+    commands.push(format!("M{search:04}"));
     commands.extend(label.settings.finish.map(|finish| match finish {
         Finish::Cut { .. } | Finish::CutAtEnd => "V1".into(),
         Finish::Peel => "V4".into(),
@@ -31,7 +28,7 @@ pub fn system(label: &Label, sheet: Sheet) -> String {
     commands.iter().map(|command| format!("\x02{command}\r")).collect()
 }
 
-/// The start of a format.
+/// The start of a format. It has no `C` or `R`, which would override the offsets in the printer's menu.
 pub fn format(label: &Label, sheet: Sheet, copies: Copies) -> String {
     let settings = label.settings;
     let cut_every = match settings.finish {
@@ -39,7 +36,7 @@ pub fn format(label: &Label, sheet: Sheet, copies: Copies) -> String {
         Some(Finish::CutAtEnd) => Some(copies.count().unwrap_or(u64::MAX)),
         _ => None,
     };
-    let mut commands = ["\x02L", unit(sheet), "D11", "C0000", "R0000", "z"].map(String::from).to_vec();
+    let mut commands = ["\x02L", unit(sheet), "D11", "z"].map(String::from).to_vec();
     commands.extend(settings.speed.map(|speed| format!("P{}", measures::speed_letter(speed))));
     commands.extend(settings.darkness.map(|darkness| format!("H{:02}", measures::heat(darkness))));
     commands.extend(cut_every.map(|every| format!(":{:04}", every.clamp(1, 9999))));

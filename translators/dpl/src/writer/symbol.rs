@@ -3,7 +3,7 @@
 //! No manual gives the font of the readable line, so the bars go alone and the line goes as text or as a bitmap.
 
 use barcode::{Modules, Symbol, check};
-use common::{bearer_fields, solid_box};
+use common::{bearer_fields, may_not_fit, solid_box};
 use label::{Barcode, Bearers, Content, Field, Label, Length, Mode, Symbology, Token};
 
 use super::record::{Part, ROTATION, Reason, Record, Sheet, spells_control_code};
@@ -108,7 +108,12 @@ fn bars(
     let (id, data) = framed(id, data)?;
     let place = sheet.anchor(field, Length::ZERO, redrawn.height)?;
     let record = Record::new(quarters, &format!("{id}{across}{down}{height:03}"), place, &data, field.ink);
-    Ok((record, resized.then_some("the printer chooses another size of symbol")))
+    let doubts = [
+        (resized, "the printer chooses another size of symbol"),
+        (matches!(symbology, Symbology::Qr { .. }), "manuals disagree on the unit of a QR code's cell"),
+        (may_not_fit(code, symbol), "a printer that packs the data less tightly prints no symbol of this size"),
+    ];
+    Ok((record, doubts.into_iter().find(|(applies, _)| *applies).map(|(_, doubt)| doubt)))
 }
 
 /// Makes sure that the data cannot end its record. Separators go in the form that states its length.

@@ -132,3 +132,7 @@ impl Jalali {
         }
     }
 }
+
+pub fn reads_clock(call: &Call) -> bool {
+    FUNCTIONS.iter().any(|(name, ..)| *name == call.name)
+}

@@ -20,6 +20,7 @@ use numbers::Notation;
 use records::Record;
 
 pub use characters::{character_of, escaped, function_code};
+pub use clock::reads_clock;
 pub use country::Country;
 pub use prompts::Question;
 pub use table::Table;

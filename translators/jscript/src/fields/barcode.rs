@@ -109,6 +109,11 @@ impl Code {
         Ok(code)
     }
 
+    /// The module as the job gives it, before it becomes whole dots.
+    pub fn asked_module(&self) -> Length {
+        self.module
+    }
+
     fn options(&mut self, options: &str, parameters: &Parameters) -> Outcome {
         for option in options.split('+').map(|option| option.replace(' ', "").to_ascii_uppercase()) {
             let (name, digits) = option.split_at(option.find(|c: char| c.is_ascii_digit()).unwrap_or(option.len()));

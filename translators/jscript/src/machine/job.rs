@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use label::{CodePage, Database, Finish, Length, Method, Point, Rotation, Size, Tracking};
+use label::{CodePage, Database, Diagnostic, Finish, Length, Method, Point, Rotation, Size, Tracking};
 
 use super::card::missing;
 use super::{Machine, Phase};
@@ -116,16 +116,38 @@ impl Machine {
     }
 
     pub(super) fn cutter(&mut self, parameters: &mut Parameters) -> Outcome {
-        match parameters.word() {
-            "e" => self.format.settings.finish = Some(Finish::CutAtEnd),
-            "s" => self.warn_unsupported("a cut before the first label"),
-            "p" | "sp" => self.warn_unsupported("a perforation"),
+        let word = parameters.word();
+        match word {
+            "e" => self.format.cutter.cuts_at_end = true,
+            "s" | "p" | "sp" => {
+                let what = if word == "s" { "a cut before the first label" } else { "a perforation" };
+                self.warn_unsupported(what);
+                self.note_untranslatable(what);
+                return Ok(());
+            }
             count => {
                 let every = parameters.whole_in(count, "e, s, p or a number of labels", 0..=9999)? as u32;
                 self.format.settings.finish = (every > 0).then_some(Finish::Cut { every });
+                self.format.cutter.count = 0;
+            }
+        }
+        if self.format.cutter.cuts_at_end && !matches!(self.format.settings.finish, Some(Finish::Cut { .. })) {
+            self.format.settings.finish = Some(Finish::CutAtEnd);
+        }
+        for what in ["the offset of a cut", "a second cut"] {
+            if parameters.option().and_then(decimal).is_some_and(|distance| distance != 0.0) {
+                self.note_untranslatable(what);
             }
         }
         Ok(())
+    }
+
+    fn note_untranslatable(&mut self, what: &str) {
+        let warning = Diagnostic::warning("not-translated", self.place.position, format!("{what} is left out"));
+        let noted = &mut self.format.cutter.untranslatable;
+        if noted.iter().all(|earlier| earlier.message != warning.message) {
+            noted.push(warning.in_command("C"));
+        }
     }
 
     pub(super) fn peel(&mut self, parameters: &mut Parameters) -> Outcome {

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
-use label::{CodePage, Diagnostic, Environment, Event, Input, Position, Receipt, Severity};
+use label::{CodePage, Diagnostic, Environment, Event, Input, Intent, Position, Receipt, Severity};
 
 use crate::content::Country;
 use crate::fault::{Fault, Outcome, quoted};
@@ -105,6 +105,7 @@ pub struct Machine {
     pub is_beside_a_printer: bool,
     /// Of the last label that was given out.
     pub receipt: Receipt,
+    pub intent: Intent,
     setup: Setup,
     memory: Memory,
     panel: Arc<Mutex<Panel>>,
@@ -125,6 +126,7 @@ impl Machine {
             files: Vec::new(),
             is_beside_a_printer: false,
             receipt: Receipt::default(),
+            intent: Intent::default(),
             setup: Setup::default(),
             memory: Memory::default(),
             panel: Arc::default(),

@@ -1,13 +1,13 @@
 //! The `A` command: turns the format into labels, one a step.
 
-use label::{Copies, Diagnostic, Event, Label, Length, Point, Prompt, Receipt};
+use label::{Copies, Diagnostic, Event, Intent, Label, Length, Measure, Point, Prompt, Receipt};
 
 use super::panel::Demand;
 use super::{Machine, Phase};
-use crate::content::{Context, Halt, Question, Values, evaluate};
+use crate::content::{Context, Halt, Question, Values, evaluate, reads_clock};
 use crate::fault::{Fault, Outcome, quoted};
-use crate::fields::{Sheet, clear_behind_negative_text};
-use crate::format::{Kept, Place};
+use crate::fields::{Kind, Sheet, clear_behind_negative_text};
+use crate::format::{Definition, Format, Kept, Place};
 use crate::syntax::{Parameters, Template, decimal};
 
 pub(super) struct Run {
@@ -143,6 +143,7 @@ impl Machine {
             return Ok(());
         }
         clear_behind_negative_text(&mut label);
+        let rows = common::copies_before_cut(label.settings.finish, self.format.cutter.count, rows);
         let copies = match run.amount {
             Amount::Endless if rows > u64::from(u32::MAX) => Copies::Endless,
             Amount::Endless => Copies::OfEndlessRun(rows),
@@ -154,9 +155,32 @@ impl Machine {
         if run.preview {
             self.events.push_back(Event::Preview(label));
         } else {
+            self.format.cutter.count = self.format.cutter.count.saturating_add(copies.count().unwrap_or(0));
+            self.intent = self.intent_of(run);
             self.print(label, copies);
         }
         Ok(())
+    }
+
+    fn intent_of(&self, run: &Run) -> Intent {
+        let Format { fields, cutter, settings, size, .. } = &self.format;
+        let first =
+            |test: fn(&Definition) -> bool| fields.iter().find(|field| test(field)).map(|field| field.place.position);
+        let module = |field: &Definition| match &field.kind {
+            Kind::Barcode(code) => Some((field.place.position, code.asked_module())),
+            _ => None,
+        };
+        let mut intent = Intent::default();
+        intent.width = Measure::given_if(self.environment.media.is_some() || size.is_some());
+        intent.length = intent.width;
+        intent.modules = fields.iter().filter_map(module).collect();
+        let ends_in_cut = cutter.cuts_at_end && run.left == Some(0);
+        intent.is_cut_after = common::is_cut_after(settings.finish, cutter.count, ends_in_cut);
+        intent.untranslatable = cutter.untranslatable.clone();
+        intent.clock = first(|field| field.data.calls().any(reads_clock));
+        let asked_amount = (run.amount == Amount::Asked).then_some(run.place.position);
+        intent.prompt = first(|field| field.data.uses(&["?", "SELECT"])).or(asked_amount);
+        intent
     }
 
     fn print(&mut self, label: Label, copies: Copies) {

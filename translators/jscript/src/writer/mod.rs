@@ -10,8 +10,8 @@ mod text;
 use std::sync::Arc;
 
 use ::barcode::Modules;
-use common::Download;
-use label::{Content, Copies, Diagnostic, Field, Label, Rotation, Target, Writer, Written};
+use common::{Download, SizeWarning};
+use label::{Content, Copies, Diagnostic, Face, Field, Intent, Label, Rotation, Target, Writer, Written};
 use raster::{Abilities, Choice, Item};
 
 use command::Command;
@@ -27,6 +27,9 @@ pub struct JscriptWriter {
     target: Target,
     pictures: Pictures,
     layout: Option<Layout>,
+    size_warning: SizeWarning,
+    /// The Ax and X2 boards lack it.
+    has_font_7: bool,
 }
 
 /// The label that the printer holds.
@@ -70,7 +73,13 @@ impl Layout {
 
 impl JscriptWriter {
     pub fn new(target: Target) -> JscriptWriter {
-        JscriptWriter { target, pictures: Pictures::default(), layout: None }
+        JscriptWriter {
+            target,
+            pictures: Pictures::default(),
+            layout: None,
+            size_warning: SizeWarning::default(),
+            has_font_7: true,
+        }
     }
 }
 
@@ -97,17 +106,31 @@ fn native(field: &Field, label: &Label, modules: &Modules, used: &mut [usize; 3]
 
 impl Writer for JscriptWriter {
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        self.write_as_intended(label, copies, &Intent::default())
+    }
+
+    fn do_without(&mut self, face: Face) {
+        self.has_font_7 &= face != Face::CondensedBold;
+    }
+
+    fn write_as_intended(&mut self, label: &Label, copies: Copies, intent: &Intent) -> Result<Written, Diagnostic> {
         let mut used = [0; 3];
-        let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
-            native(field, label, modules, &mut used)
+        let unrounded = intent.unrounded(label, self.target.resolution);
+        let mut plan = raster::plan_with_modules(&unrounded, self.target, ABILITIES, |field, label, modules| {
+            let substitute = if self.has_font_7 { None } else { text::without_font_7(field, label.resolution) };
+            match (native(substitute.as_ref().unwrap_or(field), label, modules, &mut used), substitute) {
+                (Choice::Exact(commands), Some(_)) => Choice::Near(commands, "the printer lacks font 7"),
+                (choice, _) => choice,
+            }
         })?;
         let size = plan.label.size;
         let grid = self.target.resolution;
         if grid.dots(size.width.max(size.height)) > i32::from(u16::MAX) {
             return Err(Diagnostic::error("limit", label.position, "the label is too long for a cab printer"));
         }
-        let setup = setup::lines(&plan.label);
+        let setup = setup::lines(&plan.label, copies, intent);
         let tag = setup::tag_commands(&plan.label)?;
+        plan.warnings.extend(self.size_warning.check(label, intent, [true, true]));
         let mut commands = Vec::new();
         let mut sprites = Vec::new();
         for item in plan.items {
@@ -155,6 +178,7 @@ impl Writer for JscriptWriter {
 
     fn finish(&mut self) -> Vec<u8> {
         self.layout = None;
+        self.size_warning = SizeWarning::default();
         std::mem::take(&mut self.pictures).erase_all()
     }
 }

@@ -1,6 +1,8 @@
 //! The commands that hold for a whole label.
 
-use label::{Diagnostic, Finish, Label, Length, Method, Point, Rotation, TagBank, TagOperation, Tracking};
+use label::{
+    Copies, Diagnostic, Finish, Intent, Label, Length, Method, Point, Rotation, TagBank, TagOperation, Tracking,
+};
 
 use super::command::{Command, mm};
 
@@ -9,7 +11,7 @@ const USUAL_SPEED_MM: f64 = 100.0;
 const USUAL_GAP_MM: f64 = 3.0;
 
 /// From the start of the job to the first field.
-pub fn lines(label: &Label) -> String {
+pub fn lines(label: &Label, copies: Copies, intent: &Intent) -> String {
     let settings = label.settings;
     let mut lines = vec!["m m".to_owned(), "J".to_owned()];
     if settings.speed.is_some() || settings.darkness.is_some() || settings.method.is_some() {
@@ -30,12 +32,16 @@ pub fn lines(label: &Label) -> String {
     let options = [(label.upside_down, "R"), (label.mirrored, "M"), (label.negative, "N"), (tear, "T")];
     let options: Vec<&str> = options.iter().filter(|(on, _)| *on).map(|(_, letter)| *letter).collect();
     lines.extend((!options.is_empty()).then(|| format!("O {}", options.join(","))));
-    lines.extend(match settings.finish {
+    let finish = settings.finish.and_then(|finish| common::cut_among(finish, copies.count(), intent.is_cut_after));
+    lines.extend(match finish {
         Some(Finish::Peel) => Some("P".to_owned()),
         Some(Finish::Cut { every }) => Some(format!("C {}", every.clamp(1, 9999))),
         Some(Finish::CutAtEnd) => Some("C e".to_owned()),
         Some(Finish::Tear | Finish::Rewind) | None => None,
     });
+    if let (Some(Finish::Cut { every }), Some(count), Some(true)) = (finish, copies.count(), intent.is_cut_after) {
+        lines.extend((!count.is_multiple_of(every.into())).then(|| "C e".to_owned()));
+    }
     lines.extend((!label.tag.is_empty()).then(|| "E RFID;T:Auto".to_owned()));
     lines.join("\r\n") + "\r\n"
 }

@@ -1,6 +1,6 @@
 //! Text as `T` commands.
 
-use label::{Align, Cell, CellDesign, Face, Field, Font, Label, Length, Point, Resolution, Size, Style, Text};
+use label::{Align, Cell, CellDesign, Content, Face, Field, Font, Label, Length, Point, Resolution, Size, Style, Text};
 use raster::Choice;
 
 use super::command::{Command, mm};
@@ -43,6 +43,23 @@ pub fn commands(field: &Field, text: &Text, label: &Label) -> Choice<Vec<Command
         Some(change) => Choice::Near(commands, change),
         None => Choice::Exact(commands),
     }
+}
+
+/// The field in font 5, squeezed to the height and width that it has in font 7. `None` if it does not use font 7.
+pub fn without_font_7(field: &Field, grid: Resolution) -> Option<Field> {
+    let mut field = field.clone();
+    let (font, sample) = match &mut field.content {
+        Content::Text(text) => (&mut text.font, text.text.as_str()),
+        Content::Barcode(barcode) => (&mut barcode.caption.as_mut()?.font, "0123456789"),
+        Content::Shape(_) | Content::Image(_) => return None,
+    };
+    let Font::Outline { face: Face::CondensedBold, height, .. } = *font else { return None };
+    let cap_height = |font: &Font| raster::font_metrics(font).cap_height;
+    let width = |font: &Font| raster::text_width(&Text::new(sample, font.clone()), grid);
+    let em = height * (cap_height(font) / cap_height(&Font::outline(Face::SansBold, height)));
+    let squeeze = width(font) / width(&Font::outline(Face::SansBold, em));
+    *font = Font::Outline { face: Face::SansBold, height: em, width: if squeeze > 0.0 { em * squeeze } else { em } };
+    Some(field)
 }
 
 /// Latin, Greek and Cyrillic letters, and common signs.

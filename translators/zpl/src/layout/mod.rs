@@ -20,7 +20,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use jiff::civil::DateTime;
-use label::{Control, Copies, Diagnostic, Dots, Environment, Event, Label, Resolution};
+use label::{Control, Copies, Diagnostic, Dots, Environment, Event, Intent, Label, Resolution};
 
 use crate::format::{ClockSetup, Echo, FieldSpec, Quantity};
 use sheet::Sheet;
@@ -41,6 +41,9 @@ pub struct Page {
     pub offset: (Dots, Dots),
     /// The columns that `^PW` lets the head print.
     pub printable: Range<Dots>,
+    pub intent: Intent,
+    /// `^XB`
+    pub holds_last_cut: bool,
 }
 
 /// The labels of one format.
@@ -90,6 +93,17 @@ impl Run {
         Run { quantity, printed: self.step, echoes: Vec::new(), afterwards: Vec::new(), ..self.clone() }
     }
 
+    /// Of the last label that was given out.
+    pub fn intent(&self) -> Intent {
+        let is_over = self.printed >= self.quantity.total;
+        let is_held = is_over && self.page.holds_last_cut;
+        let is_cut = common::is_cut_after(self.page.blank.settings.finish, self.printed, is_over);
+        let mut intent = self.page.intent.clone();
+        intent.is_cut_after = is_cut.map(|is_cut| is_cut && !is_held);
+        intent.clock = self.fields.iter().find(|field| field.data.clock_marks[0].is_some()).map(|field| field.position);
+        intent
+    }
+
     fn values(&self) -> Values<'_> {
         let read = |started| if self.clock.live { self.environment.clock.now() } else { started };
         let now = self.started.map(read).unwrap_or_default();
@@ -127,10 +141,11 @@ impl Run {
         let copies = if self.clock.live && any(|field| field.data.clock_marks[0].is_some()) {
             1
         } else if any(|field| field.data.counter.is_some()) {
-            self.quantity.replicates.min(left)
+            (self.quantity.replicates - self.printed % self.quantity.replicates).min(left)
         } else {
             left
         };
+        let copies = common::copies_before_cut(self.page.blank.settings.finish, self.printed, copies);
         self.step = self.printed / self.quantity.replicates;
         let mut notes = Vec::new();
         let outcome = self.lay_out(|_| true, &mut notes);

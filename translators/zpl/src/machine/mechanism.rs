@@ -52,6 +52,10 @@ impl Mechanism {
         Settings { darkness: share.map(|share| (share.clamp(-1.0, 1.0) * 100.0).round() as i8), ..self.settings }
     }
 
+    pub fn is_darkness_absolute(&self) -> bool {
+        self.darkness.is_some()
+    }
+
     pub fn darkness(&self) -> f64 {
         self.darkness.unwrap_or(NORMAL_DARKNESS)
     }

@@ -15,7 +15,7 @@ mod variables;
 
 use std::collections::VecDeque;
 
-use label::{Control, Diagnostic, Environment, Event, Limits, Resolution, Severity};
+use label::{Control, Diagnostic, Environment, Event, Intent, Limits, Resolution, Severity};
 
 use crate::commands::{self, Handling};
 use crate::format::MOST_DOTS;
@@ -75,6 +75,10 @@ impl Machine {
             }
         }
         self.events.pop_front()
+    }
+
+    pub fn intent(&self) -> Intent {
+        self.run.as_ref().or(self.last_run.as_ref()).map(Run::intent).unwrap_or_default()
     }
 
     pub fn cancel_run(&mut self) {

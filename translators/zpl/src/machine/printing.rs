@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Bitmap, Content, Diagnostic, Event, Field, Finish, Image, Label, Point};
+use label::{Bitmap, Content, Diagnostic, Event, Field, Finish, Image, Intent, Label, Measure, Point};
 
 use super::formats::OpenFormat;
 use super::{Machine, Outcome};
@@ -61,7 +61,9 @@ impl Machine {
             return Err(args.error("limit", format!("a label of {width} by {height} dots is too large")));
         }
         let mut settings = setup.mechanism.settings();
+        let has_groups = (1..format.quantity.total).contains(&format.quantity.group.into());
         settings.finish = match settings.finish {
+            Some(Finish::Cut { .. }) if has_groups => Some(Finish::Cut { every: format.quantity.group }),
             Some(Finish::Cut { .. } | Finish::CutAtEnd) if format.uncut => Some(Finish::Tear),
             Some(Finish::Cut { .. }) => Some(Finish::Cut { every: format.quantity.group.max(1) }),
             finish => finish,
@@ -79,7 +81,11 @@ impl Machine {
         let (media, printed) = (grid.dots(size.width), grid.dots(setup.width.unwrap_or(size.width)));
         let margin = (media / 2 - (printed + 1) / 2).max(0);
         let offset = (margin - setup.shift_left, setup.shift_down);
-        Ok(Page { blank, grid, offset, printable: margin..margin + printed })
+        let mut intent = Intent::default();
+        intent.width = Measure::given_if(self.environment.media.is_some() || setup.width.is_some());
+        intent.length = Measure::given_if(self.environment.media.is_some() || setup.length.is_some());
+        intent.is_darkness_absolute = setup.mechanism.is_darkness_absolute();
+        Ok(Page { blank, grid, offset, printable: margin..margin + printed, intent, holds_last_cut: format.uncut })
     }
 
     /// What `^MCN` leaves for the next label.

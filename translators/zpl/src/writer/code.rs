@@ -1,7 +1,7 @@
 //! Barcodes. A command is used only if reading it as a printer does gives the field's data again.
 
 use barcode::{Modules, Symbol};
-use common::function_codes;
+use common::{function_codes, may_not_fit};
 use label::{Barcode, Content, Dots, Field, Label, Mode, Position, Symbology};
 
 use super::symbologies::{self, Spelling};
@@ -61,6 +61,10 @@ fn difference(
         Some("the printer draws the symbol in another size")
     } else if spot.quarters != 0 && matches!(code.symbology, Symbology::Qr { .. } | Symbology::MaxiCode { .. }) {
         Some("ZPL cannot turn this symbology")
+    } else if may_not_fit(code, symbol) {
+        Some("a printer that packs the data less tightly prints no symbol of this size")
+    } else if symbol.rows > 1 && !code.bytes().is_ascii() {
+        Some("how a Zebra encodes bytes above 127 in a 2D code is not settled")
     } else {
         let differ = has_guards && (guard(printed) - guard(code)).abs() > GUARD_TOLERANCE_MM;
         differ.then_some("the printer's guard bars have another length")

@@ -10,15 +10,21 @@ mod text;
 use std::sync::Arc;
 
 use barcode::Modules;
-use label::{Content, Copies, Diagnostic, Dots, Field, Ink, Label, Mode, Resolution, Target, Writer, Written};
+use common::SizeWarning;
+use label::{
+    Content, Copies, Diagnostic, Dots, Field, Ink, Intent, Label, Measure, Mode, Resolution, Target, Tracking, Writer,
+    Written,
+};
 use raster::{Abilities, Choice, Item};
 
 use crate::format::MOST_DOTS;
+use mechanism::Mechanism;
 use pictures::Pictures;
 
 /// Restores the prefixes. The format after it drops a picture that `^MCN` has kept, and prints nothing.
 const OPENING: &[u8] = b"~CT~~CD,~CC^\n^XA^SZ2^JMA^MCY^XZ\n";
-const DEFAULTS: &str = "^MUD,200,200^LH0,0^LS0^LT0^LRN^FWN,0^CI28";
+/// `^LS` and `^LT` are not among them: they are a site's corrections for one printer.
+const DEFAULTS: &str = "^MUD,200,200^LH0,0^LRN^FWN,0^CI28";
 const ABILITIES: Abilities = Abilities { invert: true, upside_down: true, mirror: true, negative: false };
 /// The longest field data that a printer takes.
 const MOST_DATA: usize = 3072;
@@ -29,24 +35,43 @@ pub struct ZplWriter {
     target: Target,
     opened: bool,
     warned_of_cuts: bool,
+    size_warning: SizeWarning,
+    mechanism: Mechanism,
     pictures: Pictures,
 }
 
 impl ZplWriter {
     pub fn new(target: Target) -> ZplWriter {
-        ZplWriter { target, opened: false, warned_of_cuts: false, pictures: Pictures::default() }
+        ZplWriter {
+            target,
+            opened: false,
+            warned_of_cuts: false,
+            size_warning: SizeWarning::default(),
+            mechanism: Mechanism::default(),
+            pictures: Pictures::default(),
+        }
     }
 }
 
 impl Writer for ZplWriter {
     fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        self.write_as_intended(label, copies, &Intent::default())
+    }
+
+    fn write_as_intended(&mut self, label: &Label, copies: Copies, intent: &Intent) -> Result<Written, Diagnostic> {
         let mode = self.target.mode;
-        let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
+        let unrounded = intent.unrounded(label, self.target.resolution);
+        let plan = raster::plan_with_modules(&unrounded, self.target, ABILITIES, |field, label, modules| {
             native(field, label, modules, mode)
         })?;
-        let page = page(&plan.label)?;
+        // A printer turns a label within its own size, but a bitmap was turned within ours.
+        let is_drawn_turned = label.upside_down != plan.label.upside_down;
+        let needs_width = is_drawn_turned || label.mirrored != plan.label.mirrored || label.negative;
+        let needs_length = is_drawn_turned || label.settings.tracking == Some(Tracking::Continuous) || label.negative;
+        let is_stated = |measure, is_needed| is_needed || measure != Measure::Guessed;
+        let page = page(&plan.label, is_stated(intent.width, needs_width), is_stated(intent.length, needs_length))?;
         let tag = mechanism::tag(label)?;
-        let quantity = mechanism::quantity(label, copies)?;
+        let quantity = mechanism::quantity(label, copies, intent)?;
 
         let mut written = Written { routes: plan.routes, warnings: plan.warnings, ..Written::default() };
         if std::mem::replace(&mut self.opened, true) {
@@ -54,11 +79,12 @@ impl Writer for ZplWriter {
         } else {
             written.bytes.extend(OPENING);
         }
-        if let Some(warning) = mechanism::early_cut(label, copies).filter(|_| !self.warned_of_cuts) {
+        written.warnings.extend(self.size_warning.check(label, intent, [needs_width, needs_length]));
+        if let Some(warning) = mechanism::early_cut(label, copies, intent).filter(|_| !self.warned_of_cuts) {
             written.warnings.push(warning);
             self.warned_of_cuts = true;
         }
-        let mut format = format!("^XA{DEFAULTS}\n{page}{}\n{tag}", mechanism::settings(&label.settings));
+        let mut format = format!("^XA{DEFAULTS}\n{page}{}\n{tag}", self.mechanism.settings(&label.settings, intent));
         for item in plan.items {
             format += &match item {
                 Item::Native(commands) => commands,
@@ -74,7 +100,8 @@ impl Writer for ZplWriter {
     }
 
     fn finish(&mut self) -> Vec<u8> {
-        std::mem::replace(self, ZplWriter::new(self.target)).pictures.deletion().into_bytes()
+        let job = std::mem::replace(self, ZplWriter::new(self.target));
+        (job.mechanism.ending() + &job.pictures.deletion()).into_bytes()
     }
 
     fn number_job(&mut self, number: u64) {
@@ -82,14 +109,17 @@ impl Writer for ZplWriter {
     }
 }
 
-fn page(label: &Label) -> Result<String, Diagnostic> {
+/// A measure that is not stated stays as the printer has it.
+fn page(label: &Label, states_width: bool, states_length: bool) -> Result<String, Diagnostic> {
     let (width, length) = (label.resolution.dots(label.size.width), label.resolution.dots(label.size.height));
     if width.max(length) > MOST_DOTS {
         let message = format!("a label of {width} by {length} dots is larger than ZPL's {MOST_DOTS}");
         return Err(Diagnostic::error("limit", label.position, message));
     }
     let turned = if label.upside_down { 'I' } else { 'N' };
-    Ok(format!("^PW{}^LL{}^PO{turned}^PM{}", width.max(2), length.max(2), yes_no(label.mirrored)))
+    let width = if states_width { format!("^PW{}", width.max(2)) } else { String::new() };
+    let length = if states_length { format!("^LL{}", length.max(2)) } else { String::new() };
+    Ok(format!("{width}{length}^PO{turned}^PM{}", yes_no(label.mirrored)))
 }
 
 /// A field's commands, and how their result differs from the field, if it does.

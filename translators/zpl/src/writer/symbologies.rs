@@ -24,11 +24,7 @@ pub fn spell(code: &Barcode, symbol: &Symbol, spot: Spot, caption: Option<bool>)
     let bars = format!("{},{},{}", symbol.height, yes_no(caption.is_some()), yes_no(caption == Some(true)));
     let first = |count: usize| data[..count.min(data.len())].to_vec();
     let (command, data) = match code.symbology {
-        Symbology::Code128 => match invocations(&code.data) {
-            Some(data) => (format!("^BC{turn},{bars},N,N"), data),
-            None if data.contains(&b'>') => return Err("printers differ on what > means in mode A"),
-            None => (format!("^BC{turn},{bars},N,A"), data),
-        },
+        Symbology::Code128 => (format!("^BC{turn},{bars},N,N"), invocations(&code.data).ok_or(NO_COMMAND)?),
         Symbology::Code39 { full_ascii: true } => (format!("^B3{turn},N,{bars}"), spelt(&data, b"$%/+")),
         Symbology::Code39 { .. } => (format!("^B3{turn},N,{bars}"), data),
         Symbology::Code93 => (format!("^BA{turn},{bars},N"), spelt(&data, b"&'()")),
@@ -101,29 +97,53 @@ fn two_dimensional(code: &Barcode, symbol: &Symbol, spot: Spot) -> Result<(Strin
     })
 }
 
-/// Code 128 with its subsets spelt out. `None` if it needs subset A, which printers and emulators read differently.
+/// Code 128 with its subsets spelt out. A printer drops `^FH` escapes from the symbol, so none is needed for this.
 fn invocations(tokens: &[Token]) -> Option<Vec<u8>> {
+    use Token::{CodeA, CodeB, CodeC};
+    let tokens = barcode::code128_subsets(tokens).ok()?;
+    // Printers and emulators read subset A differently, so it is kept for the control characters that need it.
+    let has_controls = tokens.iter().any(|token| matches!(token, Token::Byte(byte) if byte & 127 < b' '));
     let mut data = Vec::new();
-    for token in barcode::code128_subsets(tokens).ok()? {
+    let mut subset = None;
+    for token in tokens {
+        let wanted = match token {
+            CodeA if !has_controls => CodeB,
+            CodeA | CodeB | CodeC => token,
+            Token::Byte(byte) if byte & 127 < b' ' => CodeA,
+            Token::Byte(byte) if byte & 127 >= b'`' => CodeB,
+            _ => subset.unwrap_or(CodeB),
+        };
+        data.extend(match (subset.replace(wanted), wanted) {
+            (Some(before), _) if before == wanted => &b""[..],
+            (None, CodeA) => b">9",
+            (None, CodeB) => b">:",
+            (None, _) => b">;",
+            (_, CodeA) => b">7",
+            (_, CodeB) => b">6",
+            _ => b">5",
+        });
+        let fnc4 = if wanted == CodeA { b">7" } else { b">6" };
         match token {
-            Token::CodeA | Token::CodeB => data.extend(if data.is_empty() { b">:" } else { b">6" }),
-            Token::CodeC => data.extend(if data.is_empty() { b">;" } else { b">5" }),
+            CodeA | CodeB | CodeC | Token::Shift => {}
             Token::Fnc1 => data.extend(b">8"),
             Token::Fnc2 => data.extend(b">3"),
             Token::Fnc3 => data.extend(b">2"),
-            Token::Fnc4 => data.extend(b">6"),
-            Token::Shift => {}
-            Token::Byte(byte) if byte & 127 >= b' ' => {
+            Token::Fnc4 => data.extend(fnc4),
+            Token::Byte(byte) => {
                 if byte > 127 {
-                    data.extend(b">6");
+                    data.extend(fnc4);
                 }
                 match byte & 127 {
+                    // Subset A takes each symbol value as two digits.
+                    low if wanted == CodeA => data.extend(format!("{:02}", (low + 64) % 96).bytes()),
+                    b'^' => data.extend(b"><"),
                     b'>' => data.extend(b">0"),
+                    b'~' => data.extend(b">="),
                     0x7f => data.extend(b">1"),
                     plain => data.push(plain),
                 }
             }
-            _ => return None,
+            Token::Eci(_) | Token::Composite => return None,
         }
     }
     Some(data)
