@@ -6,6 +6,7 @@ mod faults;
 mod ftp;
 mod lacking;
 mod lifecycle;
+mod profile;
 mod promises;
 mod protocols;
 mod rig;

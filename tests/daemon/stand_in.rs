@@ -87,6 +87,17 @@ impl StandIn {
                 ("\x1bz", "NNNNNNNNNNNNN\r".into()),
             ],
         };
+        self.tells(language, "")
+    }
+
+    /// It gives this answer when it is asked what it is.
+    pub fn tells(&self, language: &str, answer: &str) -> &StandIn {
+        let query = match language {
+            "zpl" => "~HI^XA^HH^XZ",
+            "dpl" => "\x02KQ\r",
+            _ => "\x1blq v\r\n",
+        };
+        self.behaviour.lock().answers.insert(0, (query, answer.to_owned()));
         self
     }
 

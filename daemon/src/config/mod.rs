@@ -4,6 +4,7 @@ mod check;
 mod database;
 mod limits;
 mod measures;
+mod reported;
 mod scripts;
 mod secret;
 mod tls;
@@ -24,6 +25,7 @@ use crate::spool::Job;
 pub use database::{DatabaseUri, PostgresServer, Roots, TlsMode};
 pub use limits::Limits;
 pub use measures::{HeadWidth, Lengths, Media, parse_dpi, parse_mode};
+pub use reported::Reported;
 pub use scripts::{Listing, Scripts};
 pub use secret::Secret;
 pub use uri::{Listen, SerialLine, Uri};
@@ -89,12 +91,11 @@ pub struct PrinterConfig {
     pub rotate: u16,
     #[serde(default, deserialize_with = "offset")]
     pub offset: Option<Lengths>,
-    pub head_width: Option<HeadWidth>,
+    head_width: Option<HeadWidth>,
     #[serde(default)]
     pub same_edge_first: bool,
     /// Whether the printer has the condensed bold typeface, which older cab boards lack.
-    #[serde(default = "yes")]
-    pub condensed_font: bool,
+    condensed_font: Option<bool>,
     #[serde(default)]
     pub status: Polling,
     #[serde(default)]
@@ -104,6 +105,8 @@ pub struct PrinterConfig {
     pub confirm: bool,
     #[serde(default = "yes")]
     pub rfid: bool,
+    #[serde(skip)]
+    pub reported: Reported,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -220,9 +223,16 @@ impl PrinterConfig {
         self.status == Polling::Auto
     }
 
+    /// What it depends on whether a printer answers queries, and how.
+    pub fn identity(&self) -> String {
+        format!("{} {}", self.uri, self.language.name())
+    }
+
     /// Whether delivery can go on undisturbed from the one configuration to the other.
     pub fn is_reached_like(&self, other: &PrinterConfig) -> bool {
-        let way = |config: &PrinterConfig| (config.language, config.status, config.in_doubt, config.confirm);
+        let way = |config: &PrinterConfig| {
+            (config.language, config.status, config.in_doubt, config.confirm, config.asks_for_profile())
+        };
         let is_virtual = matches!(self.uri, Uri::Virtual(_));
         self.uri == other.uri && way(self) == way(other) && (!is_virtual || self == other)
     }

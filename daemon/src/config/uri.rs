@@ -75,6 +75,10 @@ pub struct SerialLine {
 }
 
 impl SerialLine {
+    pub fn has_seven_bits(&self) -> bool {
+        self.settings == self.settings.clone().data_bits(DataBits::Seven)
+    }
+
     /// `/dev/ttyS0?baud=9600&bits=8&parity=none&stop=1&flow=none`
     fn parse(text: &str) -> Result<SerialLine, String> {
         let (device, options) = text.split_once('?').unwrap_or((text, ""));

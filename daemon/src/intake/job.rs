@@ -35,7 +35,7 @@ struct Part {
 
 impl Part {
     fn new(printer: &Arc<Printer>, settings: Arc<PrinterConfig>, stored: OpenJob) -> Part {
-        let translator = Translator::for_job(&settings, stored.id);
+        let translator = Translator::for_job(&settings, stored.id, printer.label_length());
         Part { printer: printer.clone(), settings, translator, stored, labels: 0, has_output: false }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Bridge, Entrance, Host, Received, converse};
-use crate::config::Listing;
+use crate::config::{Listing, PrinterConfig, Reported};
 use crate::languages::Language;
 use crate::scripts::{
     BYTE_ORDER_MARK, Closed, Failure, Launched, PortSetup, ProgramState, Running, START, Surroundings,
@@ -38,7 +38,7 @@ pub fn start_residents(bridge: &Arc<Bridge>) {
     for printer in config.printers.iter().filter_map(|settings| bridge.printer(&settings.name)) {
         printer.programs.stop_unless(|port, setup| port == START || is_current(port, setup));
         if let Some((setup, listing)) = printer.programs.start_up_program()
-            && setup.printer != printer.config()
+            && setup.printer != as_configured(&printer.config())
         {
             start(&Arc::new(Entrance::new(bridge, printer, START.to_owned())), listing);
         }
@@ -48,10 +48,15 @@ pub fn start_residents(bridge: &Arc<Bridge>) {
     }
 }
 
+/// What the printer reports is no reason to start a program over.
+fn as_configured(printer: &PrinterConfig) -> Arc<PrinterConfig> {
+    Arc::new(printer.with_reported(Reported::default()))
+}
+
 fn setup_of(entrance: &Entrance) -> PortSetup {
     PortSetup {
         scripts: entrance.scripts.clone(),
-        printer: entrance.settings.clone(),
+        printer: as_configured(&entrance.settings),
         dpi: entrance.dpi,
         size: entrance.size,
     }

@@ -47,14 +47,36 @@ impl Fit {
         self.media_mm.map(from_mm)
     }
 
-    /// Whether a label that has this fit needs no change for the other.
+    /// The head's width, if labels that have the `former` fit may be wider.
+    pub fn narrower_head(&self, former: &Fit) -> Option<Length> {
+        self.head_mm.filter(|head| former.head_mm.is_none_or(|former| former > *head)).map(Length::mm)
+    }
+
+    /// Whether a label that has this fit needs no change for the other, provided that it fits the other's head.
     pub fn suits(&self, other: &Fit) -> bool {
         (self.rotate, self.offset_mm) == (other.rotate, other.offset_mm)
             && (other.media_mm.is_none() || self.media_mm == other.media_mm)
             && (self.raster || !other.raster)
-            && other.head_mm.is_none_or(|head| self.head_mm.is_some_and(|own| own <= head))
             && self.same_edge_first == other.same_edge_first
             && (self.lacks_condensed_font || !other.lacks_condensed_font)
+    }
+
+    /// Puts the length of the loaded labels in place of a guess. It comes before [`Fit::apply`].
+    pub fn take_loaded_length(&self, loaded: Length, label: &mut Label, intent: &mut Intent) {
+        let is_across = !self.rotate.is_multiple_of(180);
+        let measure = if is_across { &mut intent.width } else { &mut intent.length };
+        if self.media_mm.is_some() || *measure == Measure::Given {
+            return;
+        }
+        let side = if is_across { &mut label.size.width } else { &mut label.size.height };
+        let growth = loaded - std::mem::replace(side, loaded);
+        // Such fields were measured from the far edge, and keep their distance from it.
+        if std::mem::take(measure) == Measure::ReliedOn {
+            for origin in label.fields.iter_mut().map(|field| &mut field.origin) {
+                let place = if is_across { &mut origin.x } else { &mut origin.y };
+                *place += growth;
+            }
+        }
     }
 
     pub fn apply(&self, label: &mut Label) {
@@ -113,7 +135,9 @@ impl PrinterConfig {
             offset_mm: in_mm(offset),
             media_mm: self.media().map(in_mm),
             raster: self.mode == Mode::Raster,
-            ..Fit::for_machine(self.head_width, self.same_edge_first, !self.condensed_font)
+            head_mm: self.head_mm(),
+            same_edge_first: self.same_edge_first,
+            lacks_condensed_font: self.lacks_condensed_font(),
         }
     }
 
@@ -150,12 +174,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_stored_fit_keeps_its_text_and_suits_no_narrower_head() {
+    fn a_stored_fit_keeps_its_text_and_a_narrower_head_is_noticed() {
         let text = r#"{"rotate":0,"offset_mm":[0.0,0.0],"media_mm":null,"raster":false}"#;
         let stored = Fit::from_text(text).unwrap();
         assert_eq!(serde_json::to_string(&stored).unwrap(), text);
         let head = |width: &str| Fit::for_machine(width.parse().ok(), false, false);
-        assert!(!stored.suits(&head("104mm")) && !head("108mm").suits(&head("104mm")));
-        assert!(head("104mm").suits(&head("108mm")) && head("104mm").suits(&stored));
+        assert_eq!(head("104mm").narrower_head(&stored), Some(Length::mm(104.0)));
+        assert_eq!(head("104mm").narrower_head(&head("108mm")), Some(Length::mm(104.0)));
+        assert_eq!((head("108mm").narrower_head(&head("104mm")), stored.narrower_head(&head("104mm"))), (None, None));
     }
 }

@@ -2,11 +2,13 @@
 
 use std::mem::take;
 
-use label::{Control, Copies, Diagnostic, Face, Label, Mode, Position, Resolution, Route, Target, Writer, Written};
+use label::{
+    Control, Copies, Diagnostic, Face, Label, Length, Mode, Position, Resolution, Route, Target, Writer, Written,
+};
 
 use super::losses::{self, Repeats};
 use super::{Fit, Provenance};
-use crate::config::PrinterConfig;
+use crate::config::{PrinterConfig, Uri};
 use crate::languages::Language;
 
 /// The printer to translate for, whether it is configured or described by a command's options.
@@ -42,6 +44,12 @@ pub struct Translator {
     /// The last label ended in a cut.
     has_cut: bool,
     repeats: Repeats,
+    /// Of the labels that the printer says it has.
+    loaded_length: Option<Length>,
+    /// Said with the job's first label.
+    resolution_mismatch: Option<String>,
+    /// The line to the printer drops the highest bit of each byte.
+    has_seven_bits: bool,
 }
 
 /// One label in the printer's language.
@@ -58,12 +66,29 @@ pub struct Translated {
 impl Translator {
     /// For output that is kept as a file.
     pub fn new(printer: TargetPrinter) -> Translator {
-        Translator { printer, writer: None, is_live: false, has_cut: false, repeats: Repeats::default() }
+        Translator {
+            printer,
+            writer: None,
+            is_live: false,
+            has_cut: false,
+            repeats: Repeats::default(),
+            loaded_length: None,
+            resolution_mismatch: None,
+            has_seven_bits: false,
+        }
     }
 
     /// For a job of the spool, whose number the printer gets to know.
-    pub fn for_job(printer: &PrinterConfig, job: i64) -> Translator {
-        let mut translator = Translator { is_live: true, ..Translator::new(printer.into()) };
+    pub fn for_job(printer: &PrinterConfig, job: i64, loaded_length: Option<Length>) -> Translator {
+        let resolution_mismatch = printer.resolution_mismatch();
+        let has_seven_bits = matches!(&printer.uri, Uri::Serial(line) if line.has_seven_bits());
+        let mut translator = Translator {
+            is_live: true,
+            loaded_length,
+            resolution_mismatch,
+            has_seven_bits,
+            ..Translator::new(printer.into())
+        };
         translator.writer(printer.resolution()).number_job(job as u64);
         translator
     }
@@ -94,15 +119,24 @@ impl Translator {
     pub fn translate(&mut self, mut label: Label, copies: Copies, from: Provenance) -> Result<Translated, Diagnostic> {
         let Provenance { language: host, mut intent } = from;
         let fit = self.printer.fit;
+        if let Some(loaded) = self.loaded_length {
+            fit.take_loaded_length(loaded, &mut label, &mut intent);
+        }
         fit.match_leading_edge(&mut label, host, self.printer.language);
         fit.apply(&mut label);
         fit.apply_to_measures(&mut intent);
         let mut written = self.writer(label.resolution).write_as_intended(&label, copies, &intent)?;
+        if self.has_seven_bits && !(written.bytes.is_ascii() && written.recap.iter().all(|part| part.is_ascii())) {
+            let message = "the label needs bytes above 127, which a serial line with bits=7 cannot carry";
+            return Err(Diagnostic::error("limit", label.position, message));
+        }
         self.has_cut = intent.is_cut_after == Some(true);
 
         let mut warnings = raster::off_label(&label);
         warnings.append(&mut written.warnings);
         warnings.append(&mut intent.untranslatable);
+        warnings
+            .extend(self.resolution_mismatch.take().map(|said| Diagnostic::warning("changed", label.position, said)));
         if !self.is_live {
             warnings.extend(losses::frozen_values(&intent));
         }
@@ -144,5 +178,34 @@ impl Translated {
             Route::Bitmap(reason) => Some(Diagnostic::warning(field.content.kind(), field.position, *reason)),
             Route::Native | Route::Changed(_) => None,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use label::{Environment, Event, Input, Intent};
+
+    use super::*;
+
+    #[test]
+    fn a_line_of_seven_bits_refuses_binary_pictures_and_takes_the_rest() {
+        let outcome = |bits: u8, to: &str, fields: &str| {
+            let keys = format!("name = 'p'\nuri = 'serial:/dev/ttyS0?bits={bits}'\nlanguage = '{to}'");
+            let printer: PrinterConfig = toml::from_str(&keys).unwrap();
+            let language = Language::ALL.into_iter().find(|language| language.name() == "zpl").unwrap();
+            let mut input = Input::whole(format!("^XA^PW400^LL200{fields}^FS^XZ").as_bytes());
+            let mut reader = language.reader(Environment::new(Resolution::DPI_203));
+            let mut events = std::iter::from_fn(|| reader.next_event(&mut input));
+            let Some(Event::Print(label, copies)) = events.find(|event| matches!(event, Event::Print(..))) else {
+                panic!("no label")
+            };
+            let from = Provenance { language: Some(language), intent: Intent::default() };
+            Translator::for_job(&printer, 1, None).translate(label, copies, from).map(drop).map_err(|error| error.code)
+        };
+        let picture = "^FO9,9^GFA,2,2,1,F0CC";
+        assert_eq!(outcome(7, "dpl", picture), Err("limit"));
+        assert_eq!(outcome(8, "dpl", picture), Ok(()));
+        assert_eq!(outcome(7, "dpl", "^FO9,9^A0N,40^FDplain"), Ok(()));
+        assert_eq!(outcome(7, "zpl", picture), Ok(()));
     }
 }

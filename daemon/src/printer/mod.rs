@@ -4,6 +4,7 @@ mod delivery;
 mod host_memory;
 pub mod link;
 pub mod moving;
+mod profile;
 mod prompts;
 
 use std::collections::HashMap;
@@ -25,6 +26,7 @@ use delivery::{Condition, Trouble};
 pub use delivery::{STOP_WITHIN, commands_of};
 use host_memory::HostMemory;
 pub use host_memory::{Scope, replay};
+use profile::KnownProfile;
 pub use prompts::{Prompts, Question};
 
 /// cab clients poll twice a second, and wait until they have seen the printer busy.
@@ -56,6 +58,8 @@ pub struct Printer {
 #[derive(Default)]
 struct Live {
     condition: Condition,
+    /// `None` until the printer has been asked.
+    profile: Option<KnownProfile>,
     busy_until: Option<Instant>,
     /// To be sent ahead of the queue.
     controls: Vec<Control>,
@@ -119,10 +123,14 @@ impl Printer {
     }
 
     pub fn configure(&self, own: &PrinterConfig, config: &Config) {
-        if *self.config() != *own {
-            *self.config.write() = Arc::new(own.clone());
+        let mut current = self.config.write();
+        let profile = KnownProfile::load(&self.spool, own);
+        let own = own.with_reported(profile.as_ref().map(|known| known.reported.clone()).unwrap_or_default());
+        if **current != own {
+            *current = Arc::new(own);
         }
         self.change(|live| {
+            live.profile = profile;
             live.relay_only = config.only_relays_to(&self.name);
             live.port_media =
                 config.ports.iter().filter_map(|port| Some((port.listen.to_string(), port.size?))).collect();

@@ -4,7 +4,9 @@
 //! answers that are gone.
 
 use anyhow::{Context, bail, ensure};
-use label::{Control, Copies, Diagnostic, Environment, Event, Input, Position, Resolution, Severity, Size};
+use label::{
+    Control, Copies, Diagnostic, Environment, Event, Input, Length, Position, Reader, Resolution, Severity, Size,
+};
 use tracing::{error, info};
 
 use super::delivery::PrinterMemory;
@@ -15,16 +17,17 @@ use crate::spool::{self, Job, NewPiece, Piece, Spool};
 /// A job is translated anew in memory, so it has to be smaller than this.
 const MOST_BYTES: usize = 64 << 20;
 const MOST_LABELS: usize = 100_000;
+const MOST_WARNINGS: usize = 20;
 
 /// The labels that a job has left, or all of a finished one, go to the end of the printer's queue.
 pub fn move_job(spool: &Spool, config: &Config, job: &Job, printer: &PrinterConfig) -> anyhow::Result<()> {
     ensure!(!job.state.is_waiting() || job.printer != printer.name, "job {} already waits for that printer", job.id);
     let former = former_fit(job, config.printer(&job.printer).unwrap_or(printer));
-    let moved = if suits(spool, job, &former, printer)? {
+    let stored = Stored { spool, job, former, port_media: config.port_of(job).and_then(|port| port.size) };
+    let moved = if stored.suits(printer)? {
         spool.requeue(job, &printer.name, Some(&printer.destination().fit))?
     } else {
-        let pieces = translate(spool, job, &former, config.port_of(job).and_then(|port| port.size), printer)?;
-        spool.replace(job, &printer.name, &printer.destination(), pieces)?
+        stored.replace(printer)?
     };
     ensure!(moved, "job {} has no labels, or is being received or printed", job.id);
     Ok(())
@@ -34,16 +37,11 @@ pub fn move_job(spool: &Spool, config: &Config, job: &Job, printer: &PrinterConf
 pub fn adapt(spool: &Spool, job: &Job, port_media: Option<Media>, printer: &PrinterConfig) -> spool::Result<()> {
     let id = job.id;
     let name = &printer.name;
-    let former = former_fit(job, printer);
+    let stored = Stored { spool, job, former: former_fit(job, printer), port_media };
     let adapted = || {
-        if suits(spool, job, &former, printer)? {
+        if stored.suits(printer)? {
             spool.refit(job, &printer.destination().fit)?;
-        } else if spool.replace(
-            job,
-            name,
-            &printer.destination(),
-            translate(spool, job, &former, port_media, printer)?,
-        )? {
+        } else if stored.replace(printer)? {
             info!(printer = name, job = id, "{name}: job {id} is translated anew, because the printer has changed");
         }
         anyhow::Ok(())
@@ -60,84 +58,130 @@ fn former_fit(job: &Job, printer: &PrinterConfig) -> Fit {
     job.fit.as_deref().and_then(Fit::from_text).unwrap_or(printer.fit())
 }
 
-/// Whether the printer can take the job's pieces as they are.
-fn suits(spool: &Spool, job: &Job, former: &Fit, printer: &PrinterConfig) -> anyhow::Result<bool> {
-    if (job.target, job.target_dpi) != (printer.language, printer.resolution().dpi()) {
-        return Ok(false);
-    }
-    let is_forwarded = || spool.pieces(job, false, 0).map(|first| first.iter().any(|piece| piece.sets.is_some()));
-    Ok(former.suits(&printer.fit()) || (printer.takes_labels_as_they_are() && is_forwarded()?))
+/// A job's output, and what it was written for.
+struct Stored<'a> {
+    spool: &'a Spool,
+    job: &'a Job,
+    former: Fit,
+    port_media: Option<Media>,
 }
 
-fn translate(
-    spool: &Spool,
-    job: &Job,
-    former: &Fit,
-    port_media: Option<Media>,
-    printer: &PrinterConfig,
-) -> anyhow::Result<Vec<NewPiece>> {
-    let resolution = Resolution::from_dpi(job.target_dpi).context("the job has no resolution")?;
-    let media =
-        if job.target.description().states_label_size() { None } else { label_size(spool, job, former, port_media)? };
-    let old = spool.pieces(job, job.has_labels_left(), MOST_BYTES)?;
-    ensure!(
-        old.iter().map(|piece| piece.bytes.len()).sum::<usize>() < MOST_BYTES,
-        "the job is too long to translate again"
-    );
-    ensure!(!old.is_empty(), "the job has no label to move");
+impl Stored<'_> {
+    /// Whether the printer can take the pieces as they are.
+    fn suits(&self, printer: &PrinterConfig) -> anyhow::Result<bool> {
+        let Stored { spool, job, former, .. } = self;
+        if (job.target, job.target_dpi) != (printer.language, printer.resolution().dpi()) {
+            return Ok(false);
+        }
+        let is_forwarded = || spool.pieces(job, false, 0).map(|first| first.iter().any(|piece| piece.sets.is_some()));
+        let fit = printer.fit();
+        let narrower_head = fit.narrower_head(former);
+        if (former.suits(&fit) && narrower_head.is_none()) || (printer.takes_labels_as_they_are() && is_forwarded()?) {
+            return Ok(true);
+        }
+        narrower_head.filter(|_| former.suits(&fit)).map_or(Ok(false), |head| self.fits_head(head))
+    }
 
-    let mut reader = job.target.reader(Environment { media, ..Environment::new(resolution) });
-    let mut translator = Translator::for_job(printer, job.id);
-    let mut memory = PrinterMemory::default();
-    let mut new = Vec::new();
-    for piece in &old {
-        let mut input = Input::whole(&[&memory.prepare(piece)[..], &piece.bytes].concat());
-        let Piece { run, receipt, mut printed, .. } = piece.clone();
-        while let Some(event) = reader.next_event(&mut input) {
-            ensure!(new.len() < MOST_LABELS, "the job is too long to translate again");
-            match event {
-                Event::Print(_, Copies::Count(count)) if count <= printed => printed -= count,
-                Event::Print(mut label, mut copies) => {
-                    if let Copies::Count(count) = &mut copies {
-                        *count -= std::mem::take(&mut printed);
-                    }
-                    former.undo(&mut label);
-                    former.match_leading_edge(&mut label, job.language, job.target);
-                    let provenance = Provenance { language: job.language, intent: reader.intent() };
-                    let written = translator.translate(label, copies, provenance)?.written;
-                    new.push(NewPiece::of_label(written, copies, run, receipt.clone()));
+    /// A job that is too long to translate again is judged by its start.
+    fn fits_head(&self, head: Length) -> anyhow::Result<bool> {
+        let mut reader = self.reader()?;
+        let mut memory = PrinterMemory::default();
+        for piece in self.spool.pieces(self.job, self.job.has_labels_left(), MOST_BYTES)? {
+            let mut input = Input::whole(&[&memory.prepare(&piece)[..], &piece.bytes].concat());
+            while let Some(event) = reader.next_event(&mut input) {
+                let Event::Print(label, _) = event else { continue };
+                if label.resolution.dots(label.size.width) > label.resolution.dots(head) {
+                    return Ok(false);
                 }
-                Event::Control(control @ (Control::Feed | Control::Cut)) => {
-                    let bytes = translator.control(control, input.position()).unwrap_or_else(|warning| {
-                        tracing::warn!(job = job.id, "job {}: {}", job.id, warning.message);
-                        Vec::new()
-                    });
-                    new.push(NewPiece::without_labels(bytes, run));
-                }
-                Event::Diagnostic(error) if error.severity == Severity::Error => {
-                    bail!("the job cannot be translated: {error}")
-                }
-                _ => {}
             }
         }
+        Ok(true)
     }
-    new.push(NewPiece::without_labels(translator.finish(), 0));
-    Ok(new)
-}
 
-/// For output that does not state its label's size, that is taken from what the host sent.
-fn label_size(spool: &Spool, job: &Job, former: &Fit, port_media: Option<Media>) -> anyhow::Result<Option<Size>> {
-    let (None, Some(language), Some(grid)) = (former.media(), job.language, job.dpi.and_then(Resolution::from_dpi))
-    else {
-        return Ok(former.media());
-    };
-    let (sent, _) = spool.record(job.id)?;
-    let mut input = Input::whole(&sent);
-    let mut reader =
-        language.reader(Environment { media: port_media.map(|media| media.on(grid)), ..Environment::new(grid) });
-    Ok(std::iter::from_fn(|| reader.next_event(&mut input)).find_map(|event| {
-        let Event::Print(mut label, _) = event else { return None };
-        former.apply(&mut label);
-        Some(label.size)
-    }))
+    fn reader(&self) -> anyhow::Result<Box<dyn Reader>> {
+        let language = self.job.target;
+        let resolution = Resolution::from_dpi(self.job.target_dpi).context("the job has no resolution")?;
+        let media = if language.description().states_label_size() { None } else { self.label_size()? };
+        Ok(language.reader(Environment { media, ..Environment::new(resolution) }))
+    }
+
+    /// Translates the pieces for the printer. `false` if the job has moved on in the meantime.
+    fn replace(&self, printer: &PrinterConfig) -> anyhow::Result<bool> {
+        let (pieces, mut warnings) = self.translate(printer)?;
+        let is_replaced = self.spool.replace(self.job, &printer.name, &printer.destination(), pieces)?;
+        // Their places are in the old output, which is gone.
+        warnings.iter_mut().for_each(|warning| warning.position = Position::default());
+        warnings.dedup();
+        warnings.truncate(MOST_WARNINGS);
+        if is_replaced && !warnings.is_empty() {
+            self.spool.warn(self.job.id, warnings)?;
+        }
+        Ok(is_replaced)
+    }
+
+    fn translate(&self, printer: &PrinterConfig) -> anyhow::Result<(Vec<NewPiece>, Vec<Diagnostic>)> {
+        let Stored { spool, job, former, .. } = self;
+        let old = spool.pieces(job, job.has_labels_left(), MOST_BYTES)?;
+        let bytes: usize = old.iter().map(|piece| piece.bytes.len()).sum();
+        ensure!(bytes < MOST_BYTES, "the job is too long to translate again");
+        ensure!(!old.is_empty(), "the job has no label to move");
+
+        let mut reader = self.reader()?;
+        let mut translator = Translator::for_job(printer, job.id, None);
+        let mut memory = PrinterMemory::default();
+        let mut new = Vec::new();
+        let mut warnings = Vec::new();
+        for piece in &old {
+            let mut input = Input::whole(&[&memory.prepare(piece)[..], &piece.bytes].concat());
+            let Piece { run, receipt, mut printed, .. } = piece.clone();
+            while let Some(event) = reader.next_event(&mut input) {
+                ensure!(new.len() < MOST_LABELS, "the job is too long to translate again");
+                match event {
+                    Event::Print(_, Copies::Count(count)) if count <= printed => printed -= count,
+                    Event::Print(mut label, mut copies) => {
+                        if let Copies::Count(count) = &mut copies {
+                            *count -= std::mem::take(&mut printed);
+                        }
+                        former.undo(&mut label);
+                        former.match_leading_edge(&mut label, job.language, job.target);
+                        let provenance = Provenance { language: job.language, intent: reader.intent() };
+                        let translated = translator.translate(label, copies, provenance)?;
+                        warnings.extend(translated.warnings);
+                        new.push(NewPiece::of_label(translated.written, copies, run, receipt.clone()));
+                    }
+                    Event::Control(control @ (Control::Feed | Control::Cut)) => {
+                        let bytes = translator.control(control, input.position()).unwrap_or_else(|warning| {
+                            warnings.push(warning);
+                            Vec::new()
+                        });
+                        new.push(NewPiece::without_labels(bytes, run));
+                    }
+                    Event::Diagnostic(error) if error.severity == Severity::Error => {
+                        bail!("the job cannot be translated: {error}")
+                    }
+                    _ => {}
+                }
+            }
+        }
+        new.push(NewPiece::without_labels(translator.finish(), 0));
+        Ok((new, warnings))
+    }
+
+    /// For output that does not state its label's size, that is taken from what the host sent.
+    fn label_size(&self) -> anyhow::Result<Option<Size>> {
+        let Stored { spool, job, former, port_media } = self;
+        let (None, Some(language), Some(grid)) = (former.media(), job.language, job.dpi.and_then(Resolution::from_dpi))
+        else {
+            return Ok(former.media());
+        };
+        let (sent, _) = spool.record(job.id)?;
+        let mut input = Input::whole(&sent);
+        let mut reader =
+            language.reader(Environment { media: port_media.map(|media| media.on(grid)), ..Environment::new(grid) });
+        Ok(std::iter::from_fn(|| reader.next_event(&mut input)).find_map(|event| {
+            let Event::Print(mut label, _) = event else { return None };
+            former.apply(&mut label);
+            Some(label.size)
+        }))
+    }
 }

@@ -7,7 +7,7 @@ use rusqlite::{Connection, params};
 use tracing::error;
 
 use super::history::job;
-use super::note::add_note;
+use super::note::{add_note, notes};
 use super::open_job::NEXT_TURN;
 use super::piece::Numbering;
 use super::writer::Survives;
@@ -203,6 +203,15 @@ impl Spool {
             space.make_room(connection, bytes)?;
             rows.iter().try_for_each(|row| row.insert(connection, job.id))?;
             delivery::conclude(connection, job.id).map(|()| true)
+        })
+    }
+
+    /// Adds warnings that have no place in the job's input, unless the job has them already.
+    pub fn warn(&self, id: i64, warnings: Vec<Diagnostic>) -> Result<()> {
+        self.writer.now(Survives::Kill, move |connection| {
+            let said = notes(connection, id)?;
+            let is_new = |warning: &&Diagnostic| said.iter().all(|note| !note.message.ends_with(&warning.message));
+            warnings.iter().filter(is_new).try_for_each(|warning| add_note(connection, id, warning))
         })
     }
 

@@ -1,7 +1,7 @@
 //! What is kept about each printer.
 
 use label::Receipt;
-use rusqlite::params;
+use rusqlite::{ToSql, params};
 
 use super::writer::Survives;
 use super::{Result, Spool, execute, first};
@@ -14,18 +14,21 @@ pub struct PrinterRecord {
     pub condition: String,
     /// The address and language under which it has answered a status query.
     pub answered: Option<String>,
+    /// What it has said about itself.
+    pub profile: Option<String>,
     pub is_cancelling: bool,
     pub last_printed: Receipt,
 }
 
 impl Spool {
     pub fn printer(&self, name: &str) -> Result<PrinterRecord> {
-        let sql = "SELECT held, condition, answered, cancelling, job_name, info FROM printers WHERE name = ?";
+        let sql = "SELECT held, condition, answered, profile, cancelling, job_name, info FROM printers WHERE name = ?";
         let found = first(&self.reading.lock(), sql, [name])?.map(
-            |(is_held, condition, answered, is_cancelling, job, info)| PrinterRecord {
+            |(is_held, condition, answered, profile, is_cancelling, job, info)| PrinterRecord {
                 is_held,
                 condition,
                 answered,
+                profile,
                 is_cancelling,
                 last_printed: Receipt::new(job, info),
             },
@@ -35,15 +38,20 @@ impl Spool {
 
     pub fn hold(&self, printer: &str, held: bool) -> Result<()> {
         let sql = "INSERT INTO printers (name, held) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET held = ?2";
-        self.set_flag(sql, printer, held)
+        self.set(sql, printer, held)
     }
 
     pub fn note_cancelling(&self, printer: &str, is_cancelling: bool) -> Result<()> {
         let sql = "INSERT INTO printers (name, cancelling) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET cancelling = ?2";
-        self.set_flag(sql, printer, is_cancelling)
+        self.set(sql, printer, is_cancelling)
     }
 
-    fn set_flag(&self, sql: &'static str, printer: &str, value: bool) -> Result<()> {
+    pub fn note_profile(&self, printer: &str, profile: String) -> Result<()> {
+        let sql = "INSERT INTO printers (name, profile) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET profile = ?2";
+        self.set(sql, printer, profile)
+    }
+
+    fn set(&self, sql: &'static str, printer: &str, value: impl ToSql + Send + 'static) -> Result<()> {
         let printer = printer.to_owned();
         self.writer
             .now(Survives::PowerCut, move |connection| Ok(execute(connection, sql, params![printer, value]).map(drop)?))

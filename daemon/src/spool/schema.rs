@@ -124,6 +124,8 @@ const FORMAT_2: &str = "
 
     -- The address and language under which the printer has answered a status query.
     ALTER TABLE printers ADD answered TEXT;
+    -- What it has said about itself, as JSON.
+    ALTER TABLE printers ADD profile TEXT;
     -- A cancel is on its way to the printer, or the printer is still deaf from one.
     ALTER TABLE printers ADD cancelling INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE printers ADD job_name TEXT NOT NULL DEFAULT '';

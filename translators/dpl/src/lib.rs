@@ -29,6 +29,7 @@ mod layout;
 mod ledger;
 mod machine;
 mod measures;
+mod profile;
 mod reader;
 mod soft_font;
 mod status;

@@ -1,6 +1,6 @@
 //! The status flags of `SOH A`, `SOH a` and `SOH F`, in both directions.
 
-use label::{Control, Fault, Habits, Ledger, PrinterStatus, Remote};
+use label::{Control, Fault, Habits, Ledger, PrinterStatus, Profile, Remote, Resolution};
 
 /// Interpreter busy, paper fault, ribbon fault, batch running, printing, paused, label presented, rewinder fault.
 pub fn flags(status: PrinterStatus) -> [bool; 8] {
@@ -76,6 +76,14 @@ impl Remote for DplRemote {
         habits.discard = b"\rX\r";
         habits.immediate_commands = &[b"\x01A", b"\x01a", b"\x01E", b"\x01e", b"\x01F", b"\x01B", b"\x01C"];
         habits
+    }
+
+    fn profile_query(&self) -> &'static [u8] {
+        crate::profile::QUERY
+    }
+
+    fn parse_profile(&self, reply: &[u8], _grid: Resolution) -> Profile {
+        crate::profile::parse(reply)
     }
 
     fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {

@@ -30,6 +30,7 @@ mod language;
 mod ledger;
 mod machine;
 mod memory;
+mod profile;
 mod reader;
 mod status;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use label::{Control, Fault, Habits, Ledger, PrinterStatus, Remote, Report};
+use label::{Control, Fault, Habits, Ledger, PrinterStatus, Profile, Remote, Report, Resolution};
 
 use crate::ledger;
 
@@ -96,6 +96,14 @@ impl Remote for JscriptRemote {
         habits.mark_query = b"\x1bj";
         habits.immediate_commands = &[b"\x1bs", b"\x1bz", b"\x1bi", b"\x1bj", b"\x1bp0", b"\x1bp1", b"\x1bc", b"\x1bt"];
         habits
+    }
+
+    fn profile_query(&self) -> &'static [u8] {
+        crate::profile::QUERY
+    }
+
+    fn parse_profile(&self, reply: &[u8], _grid: Resolution) -> Profile {
+        crate::profile::parse(reply)
     }
 
     fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Control, Ledger};
+use crate::{Control, Dots, Ledger, Profile, Resolution};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PrinterStatus {
@@ -57,11 +57,13 @@ pub struct Report {
     pub formats_waiting: Option<u64>,
     /// The mark of the last label that has printed; see [`Remote::with_mark`].
     pub mark: Option<String>,
+    /// The length of the loaded labels, if the answer tells it.
+    pub label_dots: Option<Dots>,
 }
 
 impl Report {
     pub fn new(status: PrinterStatus) -> Report {
-        Report { status, has_counts: true, formats_waiting: None, mark: None }
+        Report { status, has_counts: true, formats_waiting: None, mark: None, label_dots: None }
     }
 }
 
@@ -126,6 +128,16 @@ pub trait Remote: Send + Sync {
 
     fn habits(&self) -> Habits {
         Habits::default()
+    }
+
+    /// Asks an idle printer what it is and what it has loaded, and changes nothing in it. Empty if it cannot be asked.
+    fn profile_query(&self) -> &'static [u8] {
+        b""
+    }
+
+    /// Reads all that the printer has sent since that query. Lengths in dots are taken to be on `grid`.
+    fn parse_profile(&self, _reply: &[u8], _grid: Resolution) -> Profile {
+        Profile::default()
     }
 
     /// The commands of one label with another number of copies. `None` if their quantity cannot be found.

@@ -31,6 +31,7 @@ mod language;
 mod layout;
 mod ledger;
 mod machine;
+mod profile;
 mod reader;
 mod status;
 mod store;

@@ -1,6 +1,9 @@
 //! The status replies of a Zebra printer, both as we give them and as we read them.
 
-use label::{Control, Dots, Fault, Finish, Habits, Ledger, Method, PrinterStatus, Remote, Report, Settings, Tracking};
+use label::{
+    Control, Dots, Fault, Finish, Habits, Ledger, Method, PrinterStatus, Profile, Remote, Report, Resolution, Settings,
+    Tracking,
+};
 
 /// The bit of each fault among the errors of `~HQES`.
 const ERROR_BITS: [(Fault, u32); 5] =
@@ -69,8 +72,8 @@ fn error_bits(frames: &[&str]) -> Option<(u32, u32)> {
     Some((bits("ERRORS:")?, bits("WARNINGS:").unwrap_or(0)))
 }
 
-/// The last whole answer to `~HS`, and its count of formats.
-fn parse_host_status(frames: &[&str]) -> Option<(PrinterStatus, u64)> {
+/// The last whole answer to `~HS`.
+fn parse_host_status(frames: &[&str]) -> Option<Report> {
     let strings: Vec<Vec<&str>> = frames.iter().map(|frame| frame.split(',').map(str::trim).collect()).collect();
     let answer = strings.windows(3).rfind(|three| three[0].len() >= 12 && three[1].len() >= 9)?;
     let (first, second) = (&answer[0], &answer[1]);
@@ -91,7 +94,10 @@ fn parse_host_status(frames: &[&str]) -> Option<(PrinterStatus, u64)> {
         label_presented: second[7] == "1",
         ..PrinterStatus::default()
     };
-    Some((status, formats))
+    let mut report = Report::new(status);
+    report.formats_waiting = Some(formats);
+    report.label_dots = first[3].parse().ok().filter(|dots| (1..=32_000).contains(dots));
+    Some(report)
 }
 
 /// Questions a real printer with `~HQES` and `~HS`. Old models lack the first, and some do not answer the second while
@@ -116,12 +122,10 @@ impl Remote for ZplRemote {
         let named = ERROR_BITS.iter().find(|(_, bit)| errors & bit != 0).map(|&(fault, _)| fault);
         let fault = named.or((errors & !PAUSED_BIT != 0).then_some(Fault::Other));
         let stopped = fault.map(|_| PrinterStatus { paused: errors & PAUSED_BIT != 0, ..PrinterStatus::default() });
-        let (status, formats_waiting) = parse_host_status(&frames).unzip();
-        let status = status.or(stopped)?;
-        let paper_low = warnings & PAPER_LOW_BIT != 0;
-        let mut report = Report::new(PrinterStatus { fault: fault.or(status.fault), paper_low, ..status });
-        report.has_counts = formats_waiting.is_some();
-        report.formats_waiting = formats_waiting;
+        let mut report = parse_host_status(&frames).or(stopped.map(Report::new))?;
+        report.status.fault = fault.or(report.status.fault);
+        report.status.paper_low = warnings & PAPER_LOW_BIT != 0;
+        report.has_counts = report.formats_waiting.is_some();
         Some(report)
     }
 
@@ -131,6 +135,14 @@ impl Remote for ZplRemote {
         habits.ignores_lone_cuts = true;
         habits.immediate_commands = &[b"~HS", b"~HQES", b"~PP", b"~PS", b"~JA", b"~JP"];
         habits
+    }
+
+    fn profile_query(&self) -> &'static [u8] {
+        crate::profile::QUERY
+    }
+
+    fn parse_profile(&self, reply: &[u8], grid: Resolution) -> Profile {
+        crate::profile::parse(reply, grid)
     }
 
     fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {

@@ -7,18 +7,20 @@
 //! taken the bytes (`uncounted`).
 
 mod counted;
+mod inquiry;
 mod uncounted;
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use label::{Control, Habits, PrinterStatus, Remote};
+use label::{Control, Dots, Habits, PrinterStatus, Remote};
 
 use super::pace::{Pace, RunRate};
 use super::printer_memory::PrinterMemory;
 use super::window::{Sent, Window};
 use crate::spool::{Doubt, InFlight, MOST_IN_PRINTER, Piece, PieceId, Progress, Quantity, Room};
 use counted::{CutRun, Purge, Recovery};
+use inquiry::Inquiry;
 
 /// How often an idle printer is asked for its state.
 const POLL_EVERY: Duration = Duration::from_secs(1);
@@ -56,6 +58,8 @@ pub struct Settings {
     pub confirms: bool,
     /// Labels in doubt always wait for a person.
     pub holds_doubts: bool,
+    /// Whether the printer is asked what it is and what it has loaded.
+    pub asks_for_profile: bool,
     /// Makes marks differ from those of an earlier start.
     pub mark_prefix: String,
 }
@@ -64,6 +68,8 @@ pub struct Settings {
 #[derive(Default)]
 pub struct Past {
     pub has_answered: bool,
+    /// For its profile.
+    pub was_asked: bool,
     pub in_flight: Vec<InFlight>,
     pub has_doubts: bool,
     pub was_cancelling: bool,
@@ -109,6 +115,8 @@ pub enum Action {
     LeaveInPrinter(Vec<PieceId>),
     /// Store that the printer answers queries.
     NoteAnswer,
+    /// Store what the printer has said about itself, which may be nothing.
+    NoteProfile(Vec<u8>),
     /// Store whether a cancel is under way.
     NoteCancelling(bool),
     /// The last action, after `Stop`.
@@ -132,6 +140,8 @@ pub struct Condition {
     pub is_counted: bool,
     /// Labels of the spool are in it, so its count includes them.
     pub holds_labels: bool,
+    /// The length of its labels, if its status tells that.
+    pub label_dots: Option<Dots>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -205,6 +215,8 @@ pub struct Policy {
     unanswered_polls: u32,
     /// Since when the printer has been busy with no label to show for it.
     busy_since: Option<Instant>,
+    label_dots: Option<Dots>,
+    inquiry: Inquiry,
 
     window: Window,
     memory: PrinterMemory,
@@ -228,7 +240,9 @@ pub struct Policy {
 
 impl Policy {
     pub fn new(now: Instant, settings: Settings, past: Past) -> Policy {
+        let can_ask = !settings.remote.profile_query().is_empty();
         let mut policy = Policy {
+            inquiry: Inquiry::new(settings.asks_for_profile && can_ask, past.was_asked),
             habits: settings.remote.habits(),
             actions: VecDeque::new(),
             timer: None,
@@ -256,6 +270,7 @@ impl Policy {
             next_poll: now,
             unanswered_polls: 0,
             busy_since: None,
+            label_dots: None,
             window: Window::default(),
             memory: PrinterMemory::default(),
             stride: counted::FIRST_STRIDE,
@@ -336,7 +351,7 @@ impl Policy {
 
     /// Whether the printer is about to say something.
     pub fn awaits_printer(&self) -> bool {
-        self.query.is_some() || matches!(self.link, Link::Ended { .. })
+        self.query.is_some() || self.inquiry.is_open() || matches!(self.link, Link::Ended { .. })
     }
 
     /// The pieces that count as being in the printer.
@@ -350,6 +365,7 @@ impl Policy {
             trouble: self.trouble.clone(),
             is_counted: self.is_counted(),
             holds_labels: !self.window.is_empty(),
+            label_dots: self.label_dots,
         }
     }
 
@@ -457,6 +473,7 @@ impl Policy {
             self.begin_recovery(now, why.clone());
         }
         self.trouble = Some(Trouble::Unreachable(why));
+        self.inquiry.note_interruption();
         self.status = None;
         self.silent_since = None;
         self.memory = PrinterMemory::default();
@@ -481,6 +498,7 @@ impl Policy {
         if std::mem::replace(&mut self.link, Link::Down) != Link::Down {
             self.link_closed = now;
             self.query = None;
+            self.inquiry.break_off();
             self.actions.push_back(how);
         }
     }
@@ -530,13 +548,17 @@ impl Policy {
 
     fn heard(&mut self, now: Instant, bytes: &[u8]) {
         if self.query.is_none() {
-            return;
+            return self.inquiry.hear(now, bytes);
         }
         self.reply.extend(bytes);
         self.reply.drain(..self.reply.len().saturating_sub(MOST_REPLY_BYTES));
         let Some(report) = self.settings.remote.parse_report(&self.reply) else { return };
         let Some(query) = self.query.take() else { return };
         self.status = Some(report.status);
+        self.label_dots = report.label_dots.or(self.label_dots);
+        if report.status.fault.is_some() {
+            self.inquiry.note_interruption();
+        }
         self.trouble = None;
         self.silent_since = None;
         self.last_answer = Some(now);
@@ -614,6 +636,7 @@ impl Policy {
             self.window.pieces.push_back(sent);
         }
         self.silent_since = Some(now);
+        self.inquiry.note_labels();
         self.send(bytes, true);
     }
 

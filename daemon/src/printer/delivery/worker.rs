@@ -49,18 +49,14 @@ pub fn run(printer: &Printer) {
     }
 }
 
-/// What it depends on whether a printer answers queries.
-fn identity(config: &PrinterConfig) -> String {
-    format!("{} {}", config.uri, config.language.name())
-}
-
 impl<'a> Worker<'a> {
     fn new(printer: &'a Printer) -> spool::Result<Worker<'a>> {
         let (spool, config) = (&*printer.spool, printer.config());
         let is_relay_only = printer.live.lock().relay_only;
         let record = spool.printer(&printer.name)?;
         let past = Past {
-            has_answered: record.answered == Some(identity(&config)),
+            has_answered: record.answered == Some(config.identity()),
+            was_asked: printer.was_asked_for_profile(),
             in_flight: spool.in_flight(&printer.name)?,
             has_doubts: spool.has_doubts(&printer.name)?,
             was_cancelling: record.is_cancelling,
@@ -71,6 +67,7 @@ impl<'a> Worker<'a> {
             polls: config.is_polled() && link::can_answer(&config.uri) && !is_relay_only,
             confirms: config.confirm,
             holds_doubts: config.in_doubt == InDoubt::Hold,
+            asks_for_profile: config.asks_for_profile(),
             mark_prefix: format!("LB{:X}", jiff::Timestamp::now().as_millisecond() % (1 << 32)),
         };
         let now = Instant::now();
@@ -190,7 +187,11 @@ impl<'a> Worker<'a> {
                 log_doubts(name, &doubts, hold, &cause);
             }
             Action::LeaveInPrinter(pieces) => self.record(|spool| spool.leave_in_printer(&pieces))?,
-            Action::NoteAnswer => self.spool.note_answer(name, &identity(&self.config)),
+            Action::NoteAnswer => self.spool.note_answer(name, &self.config.identity()),
+            Action::NoteProfile(reply) => {
+                let profile = self.config.language.remote().parse_profile(&reply, self.config.resolution());
+                self.printer.note_profile(&self.config, &profile);
+            }
             // A full disk must not keep a cancel from the printer. The failure shows in the spool's health.
             Action::NoteCancelling(is_cancelling) => drop(self.spool.note_cancelling(name, is_cancelling)),
             Action::Finish => {}

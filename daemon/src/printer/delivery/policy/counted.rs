@@ -109,6 +109,9 @@ impl Policy {
             return self.await_answer(now);
         }
         let is_fresh = self.status.is_some() && self.last_answer.is_some_and(|when| now - when < FRESH);
+        if self.inquire(now, is_fresh) {
+            return;
+        }
         let wants_labels = self.wants_labels() && self.is_due(now, self.retry_at);
         // The count of another sender's labels would be taken for ours, so those have to be out first.
         let has_other_labels = self.window.is_empty() && self.shows_labels;

@@ -54,7 +54,19 @@ struct Day {
 
 fn policy(make: Make, link: LinkKind, starts: u64, now: Instant, past: Past) -> Policy {
     let (remote, mark_prefix) = (make.language().remote(), format!("M{starts}"));
-    Policy::new(now, Settings { remote, link, polls: true, confirms: true, holds_doubts: false, mark_prefix }, past)
+    Policy::new(
+        now,
+        Settings {
+            remote,
+            link,
+            polls: true,
+            confirms: true,
+            holds_doubts: false,
+            asks_for_profile: true,
+            mark_prefix,
+        },
+        past,
+    )
 }
 
 impl Day {
@@ -186,7 +198,8 @@ impl Day {
     fn run_daemon(&mut self) {
         if self.daemon_back_at.take_if(|time| self.now >= *time).is_some() {
             let (in_flight, has_doubts) = (self.queue.in_flight(), self.queue.has_doubts());
-            let past = Past { has_answered: true, in_flight, has_doubts, was_cancelling: self.is_cancelling };
+            let past =
+                Past { has_answered: true, was_asked: true, in_flight, has_doubts, was_cancelling: self.is_cancelling };
             self.starts += 1;
             self.policy = policy(self.make, self.link, self.starts, self.now, past);
         }
@@ -232,6 +245,7 @@ impl Day {
             }
             Action::LeaveInPrinter(pieces) => self.queue.leave_in_printer(&pieces),
             Action::NoteCancelling(is_cancelling) => self.is_cancelling = is_cancelling,
+            Action::NoteProfile(_) => self.count("inquiries", 1),
             Action::Finish => self.daemon_back_at = Some(self.later(10..3000)),
             Action::EndOfData | Action::NoteAnswer => unreachable!("the printer has answered before"),
         }
@@ -312,7 +326,7 @@ fn bad_days(seeds: impl Iterator<Item = u64>) -> BTreeMap<&'static str, u64> {
         assert!(!has_broken_promise(&figures), "seed {seed}, {make:?} on a {link:?}: {figures:?}");
         figures.into_iter().for_each(|(what, count)| *total.entry(what).or_default() += count);
     }
-    assert!(FAULTS.iter().chain(&["repeated", "holds"]).all(|what| total[what] > 0), "{total:?}");
+    assert!(FAULTS.iter().chain(&["repeated", "holds", "inquiries"]).all(|what| total[what] > 0), "{total:?}");
     total
 }
 

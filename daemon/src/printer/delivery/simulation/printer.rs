@@ -25,8 +25,8 @@ impl Make {
 
     fn immediate_commands(self) -> &'static [&'static str] {
         match self {
-            Make::Zebra => &["~HQES", "~HS", "~JA", "~JP", "~JX", "~PP", "~PS"],
-            Make::Cab => &["\x1b.", "\x1bs", "\x1bz", "\x1bj", "\x1bt", "\x1bc", "\x1bp0", "\x1bp1"],
+            Make::Zebra => &["~HQES", "~HS", "~HI", "~JA", "~JP", "~JX", "~PP", "~PS"],
+            Make::Cab => &["\x1b.", "\x1bs", "\x1bz", "\x1bj", "\x1bl", "\x1bt", "\x1bc", "\x1bp0", "\x1bp1"],
             Make::Datamax => &["\x01A", "\x01a", "\x01E", "\x01B", "\x01C"],
         }
     }
@@ -188,6 +188,8 @@ impl Printer {
                 return flags(&[paused, left > 0, out, false, false, false, false, false, false, false, false]) + "\r";
             }
             "\x1bj" => return format!("{}\r", self.last_job),
+            "~HI" => return "\x02ZT410,V75,8,8176KB\x03".to_owned(),
+            "\x1bl" => return "Y0071".to_owned(),
             "\x01A" => return datamax + "\r",
             "\x01a" => {
                 return format!("{datamax}:{}\r", flags(&[false, out, false, false, false, false, false, false]));
