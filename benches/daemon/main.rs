@@ -1,6 +1,7 @@
 //! `cargo bench`: speed and memory of the real binary, each beside its yardstick. It needs socat.
 //! `cargo bench -- NAME` runs one part.
 
+mod basic;
 mod processor;
 mod rendering;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -23,8 +24,9 @@ fn megabytes(process: u32, name: &str) -> f64 {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let all: [(&str, fn()); 7] = [
+    let all: [(&str, fn()); 8] = [
         ("render", rendering::all),
+        ("abc", basic::all),
         ("latency", serving::latency),
         ("load", serving::load),
         ("passthrough", serving::passthrough),

@@ -37,7 +37,7 @@ fn cost(program: fn(&Path, &Path) -> Command, jobs: &[PathBuf]) -> f64 {
     total / LABELS as f64
 }
 
-fn median(mut costs: Vec<f64>) -> f64 {
+pub fn median(mut costs: Vec<f64>) -> f64 {
     costs.sort_by(f64::total_cmp);
     costs[costs.len() / 2]
 }
