@@ -34,12 +34,10 @@ fn notes(daemon: &Daemon) -> String {
 #[test]
 fn a_cab_tells_its_head_its_labels_and_its_fonts() {
     let printer = cab("Y00533.37 Jul 10, 2014 (A4+/300)\r").switch_on();
-    let daemon = Daemon::with(&printer.polled("jscript"), "");
+    let daemon = Daemon::with(&format!("{}\nmode = 'native'", printer.polled("jscript")), "");
     await_report(&daemon);
     exchange(daemon.port, WIDE).unwrap();
-    let (length, width, font) = size_and_font(&printer);
-    assert_eq!((length, width), (50.0, 105.6));
-    assert_ne!(font, "7");
+    assert_eq!(size_and_font(&printer), (50.0, 105.6, "5".to_owned()));
     let notes = notes(&daemon);
     assert!(notes.contains("off-label") && !notes.contains("size-unknown"), "{notes}");
 }

@@ -194,7 +194,8 @@ fn convert_and_render_give_what_the_commands_give() {
     assert_eq!(web.post("render?label=1", &job).body, run(&["render"], zpl("two")).stdout);
     assert!(web.send("POST /api/v1/render", &["Accept: application/pdf"], &job).text().contains("/Count 2/"));
     assert_eq!(web.post("inspect?answer=17", PROMPT).json()["labels"][0]["fields"][0]["text"], "<17>");
-    let notes = web.post("preview?to=jscript", "^XA\n^FO20,20^B4N^FD49^FS^XZ").json()["source"]["notes"].take();
+    let notes =
+        web.post("preview?to=jscript", "^XA^PW812^LL400\n^FO20,20^B4N^FD49^FS^XZ").json()["source"]["notes"].take();
     assert_eq!((&notes[0]["kind"], &notes[0]["line"]), (&json!("bitmap"), &json!(2)));
 }
 

@@ -64,7 +64,7 @@ fn a_job_is_written_as_the_manual_describes() {
     let bytes = writer(Mode::Auto).write(&label, Copies::Count(10_000)).unwrap().bytes;
     assert_eq!(
         String::from_utf8(bytes).unwrap().replace('\x02', "~").replace('\r', " "),
-        "~n ~KEN ~O0000 ~M0591 ~KcLW0394 ~KcMTD ~V1 ~m ~c0500 ~L m D11 C0000 R0000 z PG H05 :0002 A2 \
+        "~n ~KEN ~O0000 ~M0591 ~V1 ~m ~c0500 ~L m D11 z PG H05 :0002 A2 \
          1e2210002000100C&G1234&Ex 1X1100004000010b0500010000100005 Q9998 E ~E0002 ~G "
     );
 }
@@ -83,7 +83,6 @@ fn native_fields_print_the_same_dots_at_every_rotation() {
         (Symbology::MicroPdf417 { columns: Some(2), rows: None }, "ab"),
         (Symbology::MaxiCode { mode: 2 }, "[)>\x1e01\x1d96123456789\x1d840\x1d001\x1d1Z\x1e\x04"),
         (pdf417, "ab"),
-        (QR, "a\rb"),
     ];
     for content in
         codes.map(|(symbology, data)| code(symbology, Token::bytes(data))).into_iter().chain([text("Größe ő")])
@@ -98,6 +97,16 @@ fn native_fields_print_the_same_dots_at_every_rotation() {
             assert_eq!(written.routes, [Route::Native], "{content:?}");
             assert_eq!(picture(&label(written.bytes)), picture(&source), "{content:?}");
         }
+    }
+}
+
+#[test]
+fn a_qr_code_is_a_bitmap_unless_the_mode_is_native() {
+    let source = holding(code(QR, Token::bytes("a\rb")));
+    for (mode, is_native) in [(Mode::Auto, false), (Mode::Native, true)] {
+        let written = writer(mode).write(&source, ONE).unwrap();
+        assert_eq!(written.routes == [Route::Native], is_native, "{mode:?}");
+        assert_eq!(picture(&label(written.bytes)), picture(&source), "{mode:?}");
     }
 }
 

@@ -13,7 +13,8 @@ fn refitted(fields: impl IntoIterator<Item = Field>) -> Label {
 
 #[test]
 fn modules_become_the_nearest_whole_number_of_dots() {
-    assert_eq!([1, 2, 3, 4].map(|module| extent_in(&refitted([at(80, 80, bars(module))]), 0)[2] / 46), [1, 3, 4, 6]);
+    // One dot is nearest for the first, but it would make a bar of 0.125 mm thinner.
+    assert_eq!([1, 2, 3, 4].map(|module| extent_in(&refitted([at(80, 80, bars(module))]), 0)[2] / 46), [2, 3, 4, 6]);
     assert_eq!(extent_in(&refitted([at(80, 80, bars(2))]), 0), [118, 118, 138, 59]);
 }
 

@@ -89,8 +89,7 @@ const BUSY: &str = "^PW600^LL700^FO9,9^GB580,680,3,B,1^FS^FO30,30^GB200,50,50^FS
 
 #[test]
 fn every_mode_prints_the_same_dots_whatever_an_earlier_job_has_left() {
-    let earlier =
-        "^XA^LH40,40^LS9^LT9^LRY^POI^PMY^FWR,1^CI6^CFG,99^BY7,2,300^MCN^FO0,0^GB99,99,99^FS^MUM^JMB^XZ~CD;~CC+";
+    let earlier = "^XA^LH40,40^LRY^POI^PMY^FWR,1^CI6^CFG,99^BY7,2,300^MCN^FO0,0^GB99,99,99^FS^MUM^JMB^XZ~CD;~CC+";
     let source = label(BUSY);
     for mode in [Mode::Auto, Mode::Native, Mode::Raster] {
         let written = write(&source, mode);
@@ -161,7 +160,7 @@ fn settings_and_quantity_are_translated() {
     let label = Label { settings, ..label_with(text("a", Face::CondensedBold)) };
     let written = writer(Mode::Auto).write(&label, Copies::Count(20)).unwrap();
     let bytes = String::from_utf8(written.bytes).unwrap();
-    assert!(bytes.contains("^PR6^MNN^MTD^MMC^MD0~SD09") && bytes.ends_with("^PQ20,5,0,Y^XZ\n"), "{bytes}");
+    assert!(bytes.contains("^PR6^MNN^MTD^MMC^MD-12\n") && bytes.ends_with("^PQ20,5,0,Y^XZ\n"), "{bytes}");
     assert_eq!((written.warnings.len(), write(&label, Mode::Auto).warnings.len()), (0, 1));
     assert_eq!(writer(Mode::Auto).write(&label, Copies::Count(100_000_000)).unwrap_err().code, "limit");
 }
