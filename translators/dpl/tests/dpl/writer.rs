@@ -103,9 +103,10 @@ fn native_fields_print_the_same_dots_at_every_rotation() {
 #[test]
 fn a_qr_code_is_a_bitmap_unless_the_mode_is_native() {
     let source = holding(code(QR, Token::bytes("a\rb")));
-    for (mode, is_native) in [(Mode::Auto, false), (Mode::Native, true)] {
+    let doubt = "manuals disagree on the unit of a QR code's cell";
+    for (mode, route) in [(Mode::Auto, Route::Bitmap(doubt)), (Mode::Native, Route::Changed(doubt))] {
         let written = writer(mode).write(&source, ONE).unwrap();
-        assert_eq!(written.routes == [Route::Native], is_native, "{mode:?}");
+        assert_eq!(written.routes, [route]);
         assert_eq!(picture(&label(written.bytes)), picture(&source), "{mode:?}");
     }
 }
