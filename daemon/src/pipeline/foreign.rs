@@ -45,13 +45,17 @@ pub enum Foreign {
     No,
 }
 
+/// Whether this byte may stand in front of such a file. PostScript drivers begin with an end-of-job mark.
+pub fn is_filler(byte: &u8) -> bool {
+    b" \t\r\n\0\x04".contains(byte)
+}
+
 /// Whether such a file starts at `bytes`.
 pub fn recognise(bytes: &[u8], ended: bool) -> Foreign {
     let undecided = if ended || bytes.len() >= LONGEST_HEADER { Foreign::No } else { Foreign::Wait };
     let mut rest = bytes;
     loop {
-        // PostScript drivers begin with an end-of-job mark.
-        rest = &rest[rest.iter().take_while(|byte| b" \t\r\n\0\x04".contains(byte)).count()..];
+        rest = &rest[rest.iter().take_while(|byte| is_filler(byte)).count()..];
         if let Some(after) = rest.strip_prefix(PJL_START) {
             rest = after;
         } else if rest.starts_with(b"@PJL") {
@@ -71,7 +75,7 @@ pub fn recognise(bytes: &[u8], ended: bool) -> Foreign {
     match SIGNATURES.iter().find(|(signature, _)| agrees(signature)) {
         Some((signature, name)) if rest.len() >= signature.len() => Foreign::Is(name),
         // Blanks alone are the reader's: they may end a line.
-        _ if bytes.iter().all(|byte| b" \t\r\n\0\x04".contains(byte)) => Foreign::No,
+        _ if bytes.iter().all(is_filler) => Foreign::No,
         Some(_) => undecided,
         None if agrees(PJL_START) || agrees(b"@PJL") => undecided,
         None => Foreign::No,

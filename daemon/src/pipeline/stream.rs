@@ -3,7 +3,7 @@
 use label::{Diagnostic, Event, Input, Intent, Position, Reader, Receipt};
 
 use super::detect::{Guess, detect, is_text};
-use super::foreign::{Foreign, recognise};
+use super::foreign::{Foreign, is_filler, recognise};
 use crate::languages::{self, Language};
 
 /// Gives the reader for a language when a stream first needs it.
@@ -189,7 +189,8 @@ impl Stream {
                 Foreign::Wait => return None,
                 // More blanks may be followed by such a file.
                 Foreign::No if self.unread().trim_ascii().is_empty() && !self.is_ended() => return None,
-                Foreign::No => {}
+                // Once the reader has begun a job, no later part of it is taken for the start of a file.
+                Foreign::No => self.between_jobs = self.fixed.is_none() || self.unread().iter().all(is_filler),
             }
         }
         while self.between_jobs && self.fixed.is_none() {
@@ -225,5 +226,49 @@ impl Stream {
     fn refuse(&mut self, message: String) -> Option<Event> {
         self.is_refused = true;
         Some(Event::Diagnostic(Diagnostic::error("unknown-language", self.position(), message)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use label::Environment;
+
+    use super::*;
+
+    /// What a stream gives for these chunks while it stays open.
+    fn events(fixed: Option<Language>, chunks: &[&[u8]]) -> Vec<Event> {
+        let reader = |language: Language| language.reader(Environment::new(language.usual_resolution()));
+        let mut stream = Stream::new(fixed, Box::new(reader));
+        let mut events = Vec::new();
+        for chunk in chunks {
+            stream.push(chunk);
+            events.extend(std::iter::from_fn(|| stream.next_event()));
+        }
+        events.retain(|event| *event != Event::Boundary);
+        events
+    }
+
+    #[test]
+    fn a_label_is_given_with_its_last_byte_however_the_stream_is_cut() {
+        let jobs = [
+            (Language::Jscript, "m m\r\nJ\r\nS l1;0,0,30,33,60\r\nT 5,9,0,3,5;%PDF- %!\r\nA 1\r\n"),
+            (Language::Zpl, "~SD10^XA^PW400^LL200^FO9,9^FD%PDF- %!^FS^XZ"),
+            (Language::Dpl, "\x02n\x02L\rD11\r121100000100010%PDF- %!\rE\r"),
+        ];
+        for (language, job) in jobs.map(|(language, job)| (language, job.as_bytes())) {
+            for fixed in [Some(language), None] {
+                let whole = events(fixed, &[job]);
+                assert!(matches!(whole[..], [Event::Print(..)]), "{language:?}: {whole:?}");
+                for cut in 0..job.len() {
+                    assert_eq!(events(fixed, &[&job[..cut], &job[cut..]]), whole, "{fixed:?}, cut at {cut}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_file_is_refused_when_filler_has_come_before_it() {
+        let events = events(Some(Language::Zpl), &[b"\x04", b"%!PS ^XA^FDa^FS^XZ"]);
+        assert!(matches!(&events[..], [Event::Diagnostic(error)] if error.code == "unknown-language"), "{events:?}");
     }
 }
