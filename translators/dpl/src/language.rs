@@ -7,7 +7,8 @@ use crate::{DplReader, DplRemote, DplWriter, detect};
 /// Describes DPL to a program that speaks several languages.
 pub const LANGUAGE: &dyn LanguageDescription = &Dpl;
 
-const SAMPLE: &[u8] = b"\x02c0275\r\
+const SAMPLE: &[u8] = b"\x02KcLW0400\r\
+    \x02c0275\r\
     \x02L\r\
     D11\r\
     1X1100000100010B380255003003\r\
