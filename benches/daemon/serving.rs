@@ -77,9 +77,10 @@ pub fn latency() {
     println!("    a plain relay with one fsync: {:.2} and {:.2} ms; ratio {:.1}", plain.0, plain.1, ours.1 / plain.1);
 }
 
-fn send_from(address: Ipv4Addr, port: SocketAddr, job: &str) -> io::Result<u64> {
+/// Without an address the system picks one. Binding one address thousands of times would slow the hosts, and not the daemon.
+fn send_from(address: Option<Ipv4Addr>, port: SocketAddr, job: &str) -> io::Result<u64> {
     let mut socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
-    socket.bind(&SocketAddr::from((address, 0)).into())?;
+    address.iter().try_for_each(|address| socket.bind(&SocketAddr::from((*address, 0)).into()))?;
     socket.connect(&port.into())?;
     socket.write_all(job.as_bytes())?;
     socket.shutdown(Shutdown::Write)?;
@@ -97,7 +98,7 @@ pub fn load() {
             for host in 0..HOSTS {
                 let labels: Vec<String> = (0..EACH).map(|number| parcel(host * EACH + number)).collect();
                 let jobs = if one_connection { vec![labels.concat()] } else { labels };
-                let address = Ipv4Addr::new(127, 0, 0, if one_address { 1 } else { host as u8 + 1 });
+                let address = (!one_address).then(|| Ipv4Addr::new(127, 0, 1, host as u8 + 1));
                 scope.spawn(move || jobs.iter().try_for_each(|job| send_from(address, port, job).map(drop)).unwrap());
             }
         });

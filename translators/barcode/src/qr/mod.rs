@@ -1,29 +1,20 @@
 //! QR Code model 2 and Micro QR (ISO/IEC 18004).
 
+mod masks;
 mod penalty;
 
 use anyd::codes::microqr::{MicroEcLevel, MicroQrEncoder, MicroVersion};
 use anyd::segment::{Mode, ModeCost, Segment, optimize_segments};
 use label::{QrLevel, Token};
 use qrcode::bits::Bits;
-use qrcode::canvas::{Canvas, MaskPattern};
-use qrcode::{Color, EcLevel, QrResult, Version};
+use qrcode::canvas::Canvas;
+use qrcode::{EcLevel, QrResult, Version};
 
+use self::masks::Unmasked;
 use crate::Error;
 use crate::grid::Grid;
 use crate::message::{self, GS, Message};
 use crate::modules::MAX_TOKENS;
-
-const MASKS: [MaskPattern; 8] = [
-    MaskPattern::Checkerboard,
-    MaskPattern::HorizontalLines,
-    MaskPattern::VerticalLines,
-    MaskPattern::DiagonalLines,
-    MaskPattern::LargeCheckerboard,
-    MaskPattern::Fields,
-    MaskPattern::Diamonds,
-    MaskPattern::Meadow,
-];
 
 /// The versions that share the lengths of their numeric, alphanumeric and byte segment headers.
 const HEADERS: [(u8, u8, [u32; 3]); 3] = [(1, 9, [14, 13, 12]), (10, 26, [16, 15, 20]), (27, 40, [18, 17, 20])];
@@ -33,15 +24,10 @@ pub fn encode(data: &[Token], level: QrLevel, version: Option<u8>, mask: Option<
         return Err(Error::invalid("QR Code has versions 1 to 40 and masks 0 to 7"));
     }
     let level = correction(level);
-    let (canvas, width) = unmasked(smallest(data, level, version)?, level).map_err(|_| Error::TooLong)?;
-    let masked = |pattern: &MaskPattern| {
-        let mut canvas = canvas.clone();
-        canvas.apply_mask(*pattern);
-        Grid { width, cells: canvas.into_colors().into_iter().map(|color| color == Color::Dark).collect() }
-    };
+    let symbol = unmasked(smallest(data, level, version)?, level).map_err(|_| Error::TooLong)?;
     match mask {
-        Some(mask) => Ok(masked(&MASKS[usize::from(mask)])),
-        None => MASKS.iter().map(masked).min_by_key(penalty::of).ok_or(Error::TooLong),
+        Some(mask) => Ok(symbol.under(mask.into())),
+        None => symbol.under_each_mask().into_iter().min_by_key(penalty::of).ok_or(Error::TooLong),
     }
 }
 
@@ -126,13 +112,13 @@ fn bit_stream(message: &Message, segments: &[Segment], version: u8) -> QrResult<
     Ok(bits)
 }
 
-fn unmasked(bits: Bits, level: EcLevel) -> QrResult<(Canvas, usize)> {
+fn unmasked(bits: Bits, level: EcLevel) -> QrResult<Unmasked> {
     let version = bits.version();
     let (data, checks) = qrcode::ec::construct_codewords(&bits.into_bytes(), version, level)?;
     let mut canvas = Canvas::new(version, level);
     canvas.draw_all_functional_patterns();
     canvas.draw_data(&data, &checks);
-    Ok((canvas, version.width() as usize))
+    Ok(Unmasked { canvas, width: version.width() as usize, level })
 }
 
 /// M1 only detects errors, and stands in for level L.

@@ -13,8 +13,11 @@ pub struct Command {
 
 /// With at most three decimals, and none that are zero.
 pub fn number(value: f64) -> String {
-    let text = format!("{:.3}", (value * 1000.0).round() / 1000.0 + 0.0);
-    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    let thousandths = (value * 1000.0).round() as i64;
+    let sign = if thousandths < 0 { "-" } else { "" };
+    let mut text = format!("{sign}{}.{:03}", thousandths.unsigned_abs() / 1000, thousandths.unsigned_abs() % 1000);
+    text.truncate(text.trim_end_matches('0').trim_end_matches('.').len());
+    text
 }
 
 pub fn mm(length: Length) -> String {

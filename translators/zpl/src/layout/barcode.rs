@@ -74,10 +74,11 @@ impl Sheet<'_> {
     }
 
     fn place_barcode(&mut self, field: &FieldSpec, order: &Order) -> Result<(), Diagnostic> {
-        let Some((barcode, symbol)) = build(order, &mut Modules::default())? else {
+        let Some(mut barcode) = build(order)? else {
             order.args.warn("barcode-data", "the barcode has no data, and is left out");
             return Ok(());
         };
+        let symbol = measure(order, &mut barcode)?;
         let Symbol { width, height, .. } = symbol;
         let quarters = match barcode.symbology {
             Symbology::Qr { .. } | Symbology::MaxiCode { .. } => 0,
@@ -121,21 +122,28 @@ pub fn read_barcode(
     grid: Resolution,
     modules: &mut Modules,
 ) -> Option<(Barcode, Symbol)> {
-    build(&Order { args: Arguments::new(&spec.command), spec, data, grid }, modules).ok()?
+    let order = Order { args: Arguments::new(&spec.command), spec, data, grid };
+    let mut barcode = build(&order).ok()??;
+    let symbol = encode(&order, &mut barcode, modules).ok()?;
+    Some((barcode, symbol))
 }
 
-fn build(order: &Order, modules: &mut Modules) -> Result<Option<(Barcode, Symbol)>, Diagnostic> {
-    let mut barcode = match order.args.name() {
+fn build(order: &Order) -> Result<Option<Barcode>, Diagnostic> {
+    let barcode = match order.args.name() {
         _ if order.data.is_empty() => return Ok(None),
         "^B0" | "^B4" | "^B7" | "^BB" | "^BD" | "^BF" | "^BO" | "^BR" | "^BT" | "^BX" => matrix::build(order)?,
         "^BQ" => qr::build(order),
         _ => linear::build(order),
     };
-    if barcode.bytes().is_empty() {
-        return Ok(None);
-    }
-    let symbol = encode(order, &mut barcode, modules)?;
-    Ok(Some((barcode, symbol)))
+    Ok(Some(barcode).filter(|barcode| !barcode.bytes().is_empty()))
+}
+
+/// A symbol of the barcode's size. A QR code has that under any mask, and choosing the best one is slow.
+fn measure(order: &Order, barcode: &mut Barcode) -> Result<Symbol, Diagnostic> {
+    let modules = &mut Modules::default();
+    let Symbology::Qr { level, version, .. } = barcode.symbology else { return encode(order, barcode, modules) };
+    let symbology = Symbology::Qr { level, version, mask: Some(0) };
+    encode(order, &mut Barcode { symbology, ..barcode.clone() }, modules)
 }
 
 /// It also settles the measures that depend on the symbol's rows.
