@@ -256,6 +256,9 @@ impl Spool {
                 mark_cut_short(connection, *job, "the daemon ended while this job was coming in")?;
                 conclude(connection, *job)?;
             }
+            if last.is_some() {
+                execute(connection, "UPDATE printers SET remnant = 1 WHERE answered NOT NULL", [])?;
+            }
             if last.is_some_and(|(last,)| last != boot || boot.is_empty()) {
                 doubt_next_pieces(connection)?;
             }

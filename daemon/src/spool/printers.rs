@@ -17,19 +17,23 @@ pub struct PrinterRecord {
     /// What it has said about itself.
     pub profile: Option<String>,
     pub is_cancelling: bool,
+    /// A part of a command may have been left in it.
+    pub may_hold_remnant: bool,
     pub last_printed: Receipt,
 }
 
 impl Spool {
     pub fn printer(&self, name: &str) -> Result<PrinterRecord> {
-        let sql = "SELECT held, condition, answered, profile, cancelling, job_name, info FROM printers WHERE name = ?";
+        let sql = "SELECT held, condition, answered, profile, cancelling, remnant, job_name, info
+                   FROM printers WHERE name = ?";
         let found = first(&self.reading.lock(), sql, [name])?.map(
-            |(is_held, condition, answered, profile, is_cancelling, job, info)| PrinterRecord {
+            |(is_held, condition, answered, profile, is_cancelling, may_hold_remnant, job, info)| PrinterRecord {
                 is_held,
                 condition,
                 answered,
                 profile,
                 is_cancelling,
+                may_hold_remnant,
                 last_printed: Receipt::new(job, info),
             },
         );
@@ -44,6 +48,11 @@ impl Spool {
     pub fn note_cancelling(&self, printer: &str, is_cancelling: bool) -> Result<()> {
         let sql = "INSERT INTO printers (name, cancelling) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET cancelling = ?2";
         self.set(sql, printer, is_cancelling)
+    }
+
+    pub fn note_remnant(&self, printer: &str, may_hold: bool) -> Result<()> {
+        let sql = "INSERT INTO printers (name, remnant) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET remnant = ?2";
+        self.set(sql, printer, may_hold)
     }
 
     pub fn note_profile(&self, printer: &str, profile: String) -> Result<()> {

@@ -128,6 +128,8 @@ const FORMAT_2: &str = "
     ALTER TABLE printers ADD profile TEXT;
     -- A cancel is on its way to the printer, or the printer is still deaf from one.
     ALTER TABLE printers ADD cancelling INTEGER NOT NULL DEFAULT 0;
+    -- A break or a kill may have left a part of a command in the printer.
+    ALTER TABLE printers ADD remnant INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE printers ADD job_name TEXT NOT NULL DEFAULT '';
     ALTER TABLE printers ADD info TEXT;
 ";

@@ -57,6 +57,8 @@ pub struct RunRate {
     sample: Option<(Instant, u64)>,
     /// Labels a second.
     fastest: f64,
+    /// For how long it has been measured.
+    measured: Duration,
     /// For how long the printer may have printed between its last count and its last answer.
     uncounted: Duration,
     /// When it last answered, and whether it was stopped.
@@ -70,6 +72,7 @@ impl RunRate {
             Some((then, _)) if now - then < SHORTEST_SAMPLE => return,
             Some((then, before)) => {
                 self.fastest = self.fastest.max(before.saturating_sub(left) as f64 / (now - then).as_secs_f64());
+                self.measured += now - then;
             }
             None => {}
         }
@@ -78,10 +81,13 @@ impl RunRate {
 
     /// To be called before [`RunRate::note_count`] for the same answer.
     pub fn note_answer(&mut self, now: Instant, is_stopped: bool) {
-        if let Some((then, was_stopped)) = self.answered.replace((now, is_stopped))
-            && !(was_stopped && is_stopped)
-        {
+        let Some((then, was_stopped)) = self.answered.replace((now, is_stopped)) else { return };
+        if !(was_stopped && is_stopped) {
             self.uncounted += now - then;
+        }
+        // A sample that spans a standstill would give too low a rate.
+        if was_stopped || is_stopped {
+            self.sample = None;
         }
     }
 
@@ -89,8 +95,10 @@ impl RunRate {
     pub fn most_printed_by(&self, time: Instant) -> Option<u64> {
         let (answered, _) = self.answered.filter(|_| self.fastest > 0.0)?;
         let seconds = (self.uncounted + time.saturating_duration_since(answered)).as_secs_f64();
+        // Counts are whole numbers, so a short measurement may have missed most of a label.
+        let rate = self.fastest + 1.0 / self.measured.as_secs_f64();
         // The margin is for a rate that was measured too low, and for a label that was on its way out.
-        Some((seconds * self.fastest * 1.25).ceil() as u64 + 2)
+        Some((seconds * rate * 1.25).ceil() as u64 + 2)
     }
 }
 
@@ -118,6 +126,16 @@ mod tests {
     }
 
     #[test]
+    fn no_rate_is_taken_across_a_standstill() {
+        let (mut rate, start) = (RunRate::default(), Instant::now());
+        for (second, left, is_stopped) in [(0, 100, false), (1, 99, true), (9, 97, false)] {
+            rate.note_answer(start + Duration::from_secs(second), is_stopped);
+            rate.note_count(start + Duration::from_secs(second), left);
+        }
+        assert_eq!(rate.most_printed_by(start + Duration::from_secs(20)), None);
+    }
+
+    #[test]
     fn time_without_paper_prints_no_copies() {
         let (mut rate, start) = (RunRate::default(), Instant::now());
         let at = |seconds| start + Duration::from_secs(seconds);
@@ -126,7 +144,7 @@ mod tests {
             rate.note_count(at(second), left);
         }
         [2, 60].into_iter().for_each(|second| rate.note_answer(at(second), true));
-        // One second before the paper ended and one after the last answer, at 8 a second.
-        assert_eq!(rate.most_printed_by(at(61)), Some(22));
+        // One second before the paper ended and one after the last answer, at no more than 9 a second.
+        assert_eq!(rate.most_printed_by(at(61)), Some(25));
     }
 }

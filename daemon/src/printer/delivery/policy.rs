@@ -73,6 +73,8 @@ pub struct Past {
     pub in_flight: Vec<InFlight>,
     pub has_doubts: bool,
     pub was_cancelling: bool,
+    /// What [`Action::NoteRemnant`] has stored. After a kill it holds for every printer that answers.
+    pub may_hold_remnant: bool,
 }
 
 pub enum Event {
@@ -119,6 +121,8 @@ pub enum Action {
     NoteProfile(Vec<u8>),
     /// Store whether a cancel is under way.
     NoteCancelling(bool),
+    /// Store whether the printer may hold a part of a command.
+    NoteRemnant(bool),
     /// The last action, after `Stop`.
     Finish,
 }
@@ -227,6 +231,9 @@ pub struct Policy {
     marks: u64,
     recovery: Option<Recovery>,
     may_hold_half_a_label: bool,
+    /// Such as half a query, which the printer would take for the start of the next label's first command.
+    may_hold_remnant: bool,
+    is_remnant_noted: bool,
     breaks: u32,
 
     controls: VecDeque<Control>,
@@ -278,7 +285,9 @@ impl Policy {
             run_rate: RunRate::default(),
             marks: 0,
             recovery: None,
-            may_hold_half_a_label: past.has_doubts,
+            may_hold_half_a_label: past.has_doubts || past.was_cancelling,
+            may_hold_remnant: past.may_hold_remnant,
+            is_remnant_noted: past.may_hold_remnant,
             breaks: 0,
             controls: VecDeque::new(),
             is_paused: false,
@@ -303,6 +312,7 @@ impl Policy {
                 self.recovery = Some(Recovery::new(now, cause, true));
             }
         } else {
+            self.may_hold_remnant = false;
             self.doubt_window(cause, None);
             if past.was_cancelling {
                 self.note_cancel_heard(now);
@@ -396,10 +406,19 @@ impl Policy {
     }
 
     fn decide(&mut self, now: Instant) {
+        let has_remnant = self.is_counted() && (self.may_hold_remnant || self.may_hold_half_a_label);
+        if std::mem::replace(&mut self.is_remnant_noted, has_remnant) != has_remnant {
+            return self.actions.push_back(Action::NoteRemnant(has_remnant));
+        }
+        // A cancel may have to wait behind labels, and the daemon may end meanwhile.
+        let owes_cancel = self.purge.is_some() || (self.is_counted() && self.window.wants_purge());
+        if owes_cancel && !std::mem::replace(&mut self.is_cancelling, true) {
+            return self.actions.push_back(Action::NoteCancelling(true));
+        }
         if self.may_finish(now) {
             return self.finish(now);
         }
-        if self.is_cancelling && self.purge.is_none() && !self.cancel_is_unheard && self.is_due(now, self.deaf_until) {
+        if self.is_cancelling && !owes_cancel && !self.cancel_is_unheard && self.is_due(now, self.deaf_until) {
             self.is_cancelling = false;
             return self.actions.push_back(Action::NoteCancelling(false));
         }
@@ -625,7 +644,7 @@ impl Policy {
             return;
         }
         let mut bytes = Vec::new();
-        if std::mem::take(&mut self.may_hold_half_a_label) {
+        if std::mem::take(&mut self.may_hold_half_a_label) | std::mem::take(&mut self.may_hold_remnant) {
             bytes.extend(self.habits.discard);
         }
         for piece in pieces {

@@ -60,6 +60,7 @@ impl<'a> Worker<'a> {
             in_flight: spool.in_flight(&printer.name)?,
             has_doubts: spool.has_doubts(&printer.name)?,
             was_cancelling: record.is_cancelling,
+            may_hold_remnant: record.may_hold_remnant,
         };
         let settings = Settings {
             remote: config.language.remote(),
@@ -194,6 +195,7 @@ impl<'a> Worker<'a> {
             }
             // A full disk must not keep a cancel from the printer. The failure shows in the spool's health.
             Action::NoteCancelling(is_cancelling) => drop(self.spool.note_cancelling(name, is_cancelling)),
+            Action::NoteRemnant(may_hold) => drop(self.spool.note_remnant(name, may_hold)),
             Action::Finish => {}
         }
         Ok(())

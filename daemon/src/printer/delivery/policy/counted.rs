@@ -54,6 +54,8 @@ pub struct Recovery {
     /// Whether the printer has kept what it had received. The first count decides.
     has_kept: Option<bool>,
     cut_run: Option<CutRun>,
+    /// Since when the printer has said that it is idle.
+    idle_since: Option<Instant>,
 }
 
 /// How many copies of a long run may have printed, uncounted, before the printer lost its power.
@@ -67,11 +69,17 @@ pub struct CutRun {
 
 impl Recovery {
     pub fn new(since: Instant, cause: String, may_have_kept: bool) -> Recovery {
-        Recovery { since, cause, may_have_kept, has_kept: None, cut_run: None }
+        Recovery { since, cause, may_have_kept, has_kept: None, cut_run: None, idle_since: None }
     }
 
     pub fn trusts_printer(&self) -> bool {
         self.has_kept.unwrap_or(self.may_have_kept)
+    }
+
+    /// One idle answer is not enough: it may have overtaken labels from before the break.
+    fn is_over(&mut self, now: Instant, query: &Query, is_idle: bool) -> bool {
+        self.idle_since = self.idle_since.or(Some(now)).filter(|_| is_idle);
+        self.idle_since.is_some_and(|since| query.asked >= since + SETTLE)
     }
 }
 
@@ -221,15 +229,19 @@ impl Policy {
         }
         self.shows_labels = report.status.labels_left > 0 || report.formats_waiting.is_some_and(|formats| formats > 0);
         let is_idle = self.is_idle(now, report);
+        if query.has_ended_binary {
+            // Inside binary data the cancel may have been taken for data.
+            self.purge.iter_mut().for_each(|purge| purge.is_sent = false);
+        }
         if query.follows_cancel {
             self.note_cancel_heard(now);
-            self.continue_purge(now, query, is_idle);
+            self.continue_purge(now, is_idle);
         }
         if report.status.fault == Some(Fault::Other) {
             self.window.pieces.iter_mut().for_each(|piece| piece.is_suspect = true);
         }
         if self.recovery.is_some() {
-            return self.recover(now, report, is_idle);
+            return self.recover(now, query, report, is_idle);
         }
         self.count(now, report, query.pieces_settled.min(self.window.pieces.len()), is_idle);
     }
@@ -301,6 +313,9 @@ impl Policy {
     }
 
     pub(super) fn counted_link_broken(&mut self, now: Instant, why: String) {
+        // A cancel takes labels out of the window that may still have been on their way.
+        self.may_hold_half_a_label |= self.cancel_is_unheard;
+        self.may_hold_remnant |= self.query.is_some() || self.inquiry.is_open();
         self.begin_recovery(now, why);
         self.status = None;
         self.close_link(now, Action::Abort);
@@ -320,7 +335,7 @@ impl Policy {
         }
     }
 
-    fn recover(&mut self, now: Instant, report: &Report, is_idle: bool) {
+    fn recover(&mut self, now: Instant, query: &Query, report: &Report, is_idle: bool) {
         let marked = self.window.before_mark(report);
         let progress = self.window.pass(marked, true);
         self.advance(progress);
@@ -333,7 +348,7 @@ impl Policy {
                 self.recovery = None;
             }
         }
-        let Some(recovery) = self.recovery.take_if(|_| is_idle) else { return };
+        let Some(recovery) = self.recovery.take_if(|recovery| recovery.is_over(now, query, is_idle)) else { return };
         self.doubt_window(recovery.cause, recovery.cut_run);
         if self.may_hold_half_a_label && self.habits.discards_by_cancel {
             self.purge.get_or_insert_default();
@@ -382,10 +397,9 @@ impl Policy {
         true
     }
 
-    fn continue_purge(&mut self, now: Instant, query: &Query, is_idle: bool) {
+    fn continue_purge(&mut self, now: Instant, is_idle: bool) {
         let Some(purge) = self.purge.as_mut().filter(|purge| purge.is_sent) else { return };
-        // Inside binary data the cancel may have been taken for data.
-        if query.has_ended_binary || (self.habits.cancels_one_format && !is_idle) {
+        if self.habits.cancels_one_format && !is_idle {
             purge.is_sent = false;
             return;
         }

@@ -1,6 +1,6 @@
 //! The policy on a virtual clock, in front of a model printer, through seeded bad days.
 //!
-//! `cargo test --bin labelbridge a_million_labels -- --ignored --nocapture` is the long run.
+//! `cargo test --bin labelbridge ten_million_labels -- --ignored --nocapture` is the long run.
 
 mod printer;
 mod queue;
@@ -41,6 +41,7 @@ struct Day {
     /// How much was on the wire when progress was last reported, while something is being sent.
     sending: Option<usize>,
     is_cancelling: bool,
+    may_hold_remnant: bool,
     starts: u64,
     /// When each fault that lasts will be over.
     off_until: Instant,
@@ -83,6 +84,7 @@ impl Day {
             connections: VecDeque::new(),
             sending: None,
             is_cancelling: false,
+            may_hold_remnant: false,
             starts: 0,
             off_until: now,
             silent_until: now,
@@ -136,6 +138,7 @@ impl Day {
             "kills" if is_running => {
                 let is_reset = is_connection && self.random.bool();
                 self.let_go(is_reset);
+                self.may_hold_remnant = true;
                 self.daemon_back_at = Some(self.later(100..5000));
             }
             "cancels" if is_running => {
@@ -198,8 +201,14 @@ impl Day {
     fn run_daemon(&mut self) {
         if self.daemon_back_at.take_if(|time| self.now >= *time).is_some() {
             let (in_flight, has_doubts) = (self.queue.in_flight(), self.queue.has_doubts());
-            let past =
-                Past { has_answered: true, was_asked: true, in_flight, has_doubts, was_cancelling: self.is_cancelling };
+            let past = Past {
+                has_answered: true,
+                was_asked: true,
+                in_flight,
+                has_doubts,
+                was_cancelling: self.is_cancelling,
+                may_hold_remnant: self.may_hold_remnant,
+            };
             self.starts += 1;
             self.policy = policy(self.make, self.link, self.starts, self.now, past);
         }
@@ -245,6 +254,7 @@ impl Day {
             }
             Action::LeaveInPrinter(pieces) => self.queue.leave_in_printer(&pieces),
             Action::NoteCancelling(is_cancelling) => self.is_cancelling = is_cancelling,
+            Action::NoteRemnant(may_hold) => self.may_hold_remnant = may_hold,
             Action::NoteProfile(_) => self.count("inquiries", 1),
             Action::Finish => self.daemon_back_at = Some(self.later(10..3000)),
             Action::EndOfData | Action::NoteAnswer => unreachable!("the printer has answered before"),
@@ -332,14 +342,13 @@ fn bad_days(seeds: impl Iterator<Item = u64>) -> BTreeMap<&'static str, u64> {
 
 #[test]
 fn bad_days_lose_and_mix_nothing_and_repeat_only_marked_labels() {
-    // On day 65 a Datamax gets a cancel before it has begun the labels in its buffer.
-    bad_days((0..24).chain([65]));
+    bad_days(0..200);
 }
 
 #[test]
-#[ignore = "takes some minutes"]
-fn a_million_labels() {
-    println!("{:#?}", bad_days(0..510));
+#[ignore = "takes a minute"]
+fn ten_million_labels() {
+    println!("{:#?}", bad_days(0..5000));
 }
 
 #[test]
