@@ -93,7 +93,7 @@ def test_the_playground_draws_what_is_typed_and_prints_it(daemon: Daemon, browse
         browser.press(sample, ".editor button")
         browser.see(".pictures .card:first-child", language)
         assert len(browser.all(".stage img")) == 2
-        assert browser.all(".findings :is(.error, .warning)") == []
+        assert [finding.text for finding in browser.all(".findings :is(.error, .warning)")] == [], sample
     editor = browser.see("textarea")
     editor.clear()
     editor.send_keys("^XA^FO20,20^A0N,30^FDtyped^FS\n^YY^XZ")

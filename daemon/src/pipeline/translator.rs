@@ -93,6 +93,11 @@ impl Translator {
         translator
     }
 
+    /// For output that shows what a job of the spool would print.
+    pub fn assume_live(&mut self) {
+        self.is_live = true;
+    }
+
     fn writer(&mut self, unless_named: Resolution) -> &mut dyn Writer {
         let resolution = *self.printer.resolution.get_or_insert(unless_named);
         let TargetPrinter { language, mode, rfid, fit, .. } = self.printer;

@@ -184,6 +184,7 @@ pub async fn preview(State(console): State<Console>, options: Options, upload: U
         let index = options.label.unwrap_or(0);
         let placeholders = Arc::new(Placeholders::default());
         let mut translation = Translation::new(bridge, &options)?;
+        translation.translator.assume_live();
         let mut setup = setup(bridge, &options)?;
         if options.answers.is_empty() {
             setup = setup.attended_by(placeholders.clone());
