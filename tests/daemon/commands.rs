@@ -128,3 +128,21 @@ fn real_client_postgresql() {
     let mapping = format!("192.0.2.1:1001={}", std::env::var("LABELBRIDGE_TEST_POSTGRES").unwrap());
     values_stay_values(&["--database", &mapping], "SQL;192.0.2.1:1001");
 }
+
+#[test]
+fn a_warning_is_shown_ten_times_and_counted_every_time() {
+    let output = run(&["check", "--to", "jscript"], "^XA^PW200^LL200^FO150,9^GB99,9,9^FS^XZ\n".repeat(25));
+    let warnings = stderr(&output);
+    assert_eq!((warnings.matches("warning[off-label]").count(), warnings.matches("not shown").count()), (10, 1));
+    assert!(String::from_utf8_lossy(&output.stdout).contains("25 off-label"));
+}
+
+#[test]
+fn the_help_of_each_command_begins_with_its_line_in_the_list() {
+    let help = |arguments: &[&str]| String::from_utf8(run(arguments, "").stdout).unwrap();
+    let list = help(&["--help"]);
+    for command in ["serve", "convert", "render", "inspect", "check", "abc", "jobs", "status", "reload"] {
+        let line = list.lines().find_map(|line| line.trim().strip_prefix(command)).unwrap();
+        assert_eq!(help(&[command, "--help"]).lines().next(), Some(line.trim()));
+    }
+}

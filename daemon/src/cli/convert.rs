@@ -29,7 +29,7 @@ pub struct Options {
     output: Option<PathBuf>,
 }
 
-/// The printer to translate for.
+// The printer to translate for. As a doc comment, this would replace the description of each command that has it.
 #[derive(clap::Args, Clone, Copy)]
 pub struct Printer {
     /// auto: bitmaps only where needed; native: none for text and barcodes; raster: one bitmap a label

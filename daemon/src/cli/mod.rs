@@ -28,7 +28,9 @@ struct Arguments {
     command: Option<Command>,
 }
 
+// Only the options of the command that is asked for are built: a single label is drawn in a few milliseconds.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Run the daemon (the default)
     Serve(Serve),

@@ -11,7 +11,7 @@ use anyhow::Context;
 use jiff::civil::DateTime;
 use label::{Control, Copies, Diagnostic, Environment, Event, Label, Position, Recorded, Resolution, Severity};
 
-use super::report;
+use super::report::{self, Alike, Showing};
 use crate::config::{DatabaseUri, Media, Scripts, parse_dpi};
 use crate::environment::{Card, SqlDatabases, SystemClock};
 use crate::languages::{Language, Spoken, usual_resolutions};
@@ -104,6 +104,7 @@ pub struct Source {
     /// The feeds and cuts that the translator has yet to take.
     pub controls: Vec<(Control, Position)>,
     repeats: Repeats,
+    alike: Alike,
     /// How often each of [`LOSSES`] was reported.
     pub losses: [u64; LOSSES.len()],
     failed: bool,
@@ -149,6 +150,7 @@ impl Source {
             is_translated: false,
             controls: Vec::new(),
             repeats: Repeats::default(),
+            alike: Alike::default(),
             losses: Default::default(),
             failed: false,
             progress,
@@ -165,8 +167,13 @@ impl Source {
         } else if let Some(kind) = LOSSES.iter().position(|code| *code == diagnostic.code) {
             self.losses[kind] += 1;
         }
+        let note = match self.alike.count(diagnostic) {
+            Showing::Shown => "",
+            Showing::Last => "note: if this warning applies in more places, they are not shown\n",
+            Showing::Hidden => return,
+        };
         let (record, start) = self.stream.record();
-        eprint!("{}{}", self.clear_progress(), report::show(diagnostic, &self.name, record, start));
+        eprint!("{}{}{note}", self.clear_progress(), report::show(diagnostic, &self.name, record, start));
     }
 
     /// The value, or `None` once the error is reported.
