@@ -8,145 +8,37 @@
 
 mod counted;
 mod inquiry;
+mod interface;
+mod orders;
+mod pieces;
 mod uncounted;
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use label::{Control, Dots, Habits, PrinterStatus, Remote};
+use label::{Control, Dots, Habits, PrinterStatus};
 
 use super::pace::{Pace, RunRate};
 use super::printer_memory::PrinterMemory;
 use super::window::{Sent, Window};
-use crate::spool::{Doubt, InFlight, MOST_IN_PRINTER, Piece, PieceId, Progress, Quantity, Room};
-use counted::{CutRun, Purge, Recovery};
+use crate::spool::PieceId;
+use counted::Recovery;
 use inquiry::Inquiry;
+pub use interface::{Action, Condition, Event, LinkKind, Past, Settings, Trouble};
+use orders::Purge;
 
 /// How often an idle printer is asked for its state.
 const POLL_EVERY: Duration = Duration::from_secs(1);
 /// The pause after a failure starts at the first and doubles up to the second.
 const FIRST_RETRY: Duration = Duration::from_millis(50);
 const SLOWEST_RETRY: Duration = Duration::from_secs(5);
-/// A printer that breaks off every time may be printing every time. The job is held after this many breaks in a row.
-const MOST_BREAKS: u32 = 12;
 /// A printer that has been left alone for longer may have been used by another sender.
 const TRUST_MEMORY_FOR: Duration = Duration::from_secs(2);
-/// Added to the time for which a printer is deaf after a cancel.
-const DEAF_MARGIN: Duration = Duration::from_millis(200);
 /// How long a stop waits for a printer that is printing, and for one that does not tell.
 pub const STOP_WITHIN: Duration = Duration::from_secs(20);
 const STOP_UNCOUNTED_WITHIN: Duration = Duration::from_secs(4);
 const MOST_REPLY_BYTES: usize = 4096;
 const MOST_CONTROLS: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LinkKind {
-    /// It breaks when the printer is switched off.
-    Connection,
-    /// A serial line or a device file, on which a power cut shows only as silence.
-    Wire,
-    /// What it has taken is printed.
-    Virtual,
-}
-
-pub struct Settings {
-    pub remote: &'static dyn Remote,
-    pub link: LinkKind,
-    /// Whether the printer may be asked for its state.
-    pub polls: bool,
-    /// `false` for a printer that resets every connection.
-    pub confirms: bool,
-    /// Labels in doubt always wait for a person.
-    pub holds_doubts: bool,
-    /// Whether the printer is asked what it is and what it has loaded.
-    pub asks_for_profile: bool,
-    /// Makes marks differ from those of an earlier start.
-    pub mark_prefix: String,
-}
-
-/// What the spool knows from before.
-#[derive(Default)]
-pub struct Past {
-    pub has_answered: bool,
-    /// For its profile.
-    pub was_asked: bool,
-    pub in_flight: Vec<InFlight>,
-    pub has_doubts: bool,
-    pub was_cancelling: bool,
-    /// What [`Action::NoteRemnant`] has stored. After a kill it holds for every printer that answers.
-    pub may_hold_remnant: bool,
-}
-
-pub enum Event {
-    /// Whether the spool has pieces that may go to the printer.
-    Work(bool),
-    Connected,
-    Unreachable(String),
-    Fetched(Vec<Piece>),
-    /// The link has taken some more of what is being sent.
-    Progress,
-    /// All of it has left this machine.
-    Sent,
-    Heard(Vec<u8>),
-    /// The printer has closed the link in good order.
-    Closed,
-    Broken(String),
-    /// A host's pause, resume or cancel. The jobs that a cancel takes are withdrawn before it.
-    Control(Control),
-    Withdrawn(Vec<PieceId>),
-    Stop,
-}
-
-#[derive(Debug, PartialEq)]
-pub enum Action {
-    Connect,
-    Fetch(Room),
-    Send(Vec<u8>),
-    /// Say that no more will come. A link that has no way to say so is `Closed` at once.
-    EndOfData,
-    /// Close the link, and let it deliver what it has taken.
-    Disconnect,
-    /// Close the link, and drop what it has not delivered.
-    Abort,
-    Advance(Vec<Progress>),
-    Doubt {
-        doubts: Vec<Doubt>,
-        hold: bool,
-        cause: String,
-    },
-    LeaveInPrinter(Vec<PieceId>),
-    /// Store that the printer answers queries.
-    NoteAnswer,
-    /// Store what the printer has said about itself, which may be nothing.
-    NoteProfile(Vec<u8>),
-    /// Store whether a cancel is under way.
-    NoteCancelling(bool),
-    /// Store whether the printer may hold a part of a command.
-    NoteRemnant(bool),
-    /// The last action, after `Stop`.
-    Finish,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Trouble {
-    Unreachable(String),
-    /// It has answered before, and does not now.
-    Silent,
-}
-
-/// The printer's state, for hosts and operators.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Condition {
-    /// What it last said.
-    pub status: PrinterStatus,
-    pub trouble: Option<Trouble>,
-    /// Its counts confirm labels.
-    pub is_counted: bool,
-    /// Labels of the spool are in it, so its count includes them.
-    pub holds_labels: bool,
-    /// The length of its labels, if its status tells that.
-    pub label_dots: Option<Dots>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Answers {
@@ -412,15 +304,15 @@ impl Policy {
         }
         // A cancel may have to wait behind labels, and the daemon may end meanwhile.
         let owes_cancel = self.purge.is_some() || (self.is_counted() && self.window.wants_purge());
-        if owes_cancel && !std::mem::replace(&mut self.is_cancelling, true) {
-            return self.actions.push_back(Action::NoteCancelling(true));
+        if owes_cancel && self.note_cancelling(true) {
+            return;
         }
         if self.may_finish(now) {
             return self.finish(now);
         }
         if self.is_cancelling && !owes_cancel && !self.cancel_is_unheard && self.is_due(now, self.deaf_until) {
-            self.is_cancelling = false;
-            return self.actions.push_back(Action::NoteCancelling(false));
+            self.note_cancelling(false);
+            return;
         }
         if self.is_counted() {
             self.watch_silence(now);
@@ -596,128 +488,5 @@ impl Policy {
             self.actions.push_back(Action::NoteAnswer);
         }
         self.apply_report(now, &query, &report);
-    }
-
-    /// Sends the controls that wait, up to the first cancel. `false` if there is nothing to send.
-    fn send_controls(&mut self) -> bool {
-        let mut bytes = Vec::new();
-        while let Some(control) = self.controls.pop_front() {
-            let is_cancel = matches!(control, Control::CancelJob | Control::CancelAll);
-            // It would take whichever label is printing by now.
-            if is_cancel && self.is_counted() && self.window.weight() > 0 {
-                continue;
-            }
-            bytes.extend(self.settings.remote.control(control, self.is_paused));
-            if is_cancel {
-                self.note_cancel_sent();
-                break;
-            }
-            self.is_paused = control == Control::Pause;
-            self.query.iter_mut().for_each(|query| query.precedes_pause = true);
-        }
-        let has_bytes = !bytes.is_empty();
-        if has_bytes {
-            self.send(bytes, false);
-        }
-        has_bytes
-    }
-
-    fn note_cancel_sent(&mut self) {
-        self.cancel_is_unheard = true;
-        self.query.iter_mut().for_each(|query| query.follows_cancel = false);
-        self.memory = PrinterMemory::default();
-        if !std::mem::replace(&mut self.is_cancelling, true) {
-            self.actions.push_back(Action::NoteCancelling(true));
-        }
-    }
-
-    fn note_cancel_heard(&mut self, now: Instant) {
-        self.cancel_is_unheard = false;
-        if !self.habits.deaf_after_cancel.is_zero() {
-            self.deaf_until = now + self.habits.deaf_after_cancel + DEAF_MARGIN;
-        }
-    }
-
-    fn send_pieces(&mut self, now: Instant, pieces: Vec<Piece>) {
-        if pieces.is_empty() {
-            self.has_work = false;
-            return;
-        }
-        let mut bytes = Vec::new();
-        if std::mem::take(&mut self.may_hold_half_a_label) | std::mem::take(&mut self.may_hold_remnant) {
-            bytes.extend(self.habits.discard);
-        }
-        for piece in pieces {
-            bytes.extend(self.memory.prepare(&piece));
-            let (sent, commands) = self.prepare(piece);
-            bytes.extend(commands);
-            self.pace.note_sent(now, sent.weight());
-            self.window.pieces.push_back(sent);
-        }
-        self.silent_since = Some(now);
-        self.inquiry.note_labels();
-        self.send(bytes, true);
-    }
-
-    /// A run goes on from where it stood, and a label of our own gets a mark.
-    fn prepare(&mut self, piece: Piece) -> (Sent, Vec<u8>) {
-        let Piece { id, mut bytes, labels, mut printed, mut quantity, sets, .. } = piece;
-        let remote = self.settings.remote;
-        if printed > 0 {
-            match remote.with_copies(&bytes, labels - printed).filter(|_| quantity == Quantity::Copies) {
-                Some(rest) => bytes = rest,
-                None => {
-                    printed = 0;
-                    let restart = Progress { id, printed, is_through: false, is_confirmed: true };
-                    self.actions.push_back(Action::Advance(vec![restart]));
-                }
-            }
-        }
-        if quantity != Quantity::Endless && self.habits.largest_run.is_some_and(|largest| labels - printed > largest) {
-            quantity = Quantity::Unknown;
-        }
-        let mut sent = Sent::new(InFlight { id, labels, printed, quantity, is_received: false });
-        if self.is_counted() && sets.is_none() && quantity == Quantity::Copies && labels > 0 {
-            self.marks += 1;
-            let mark = format!("{}-{}", self.settings.mark_prefix, self.marks);
-            if let Some(marked) = remote.with_mark(&bytes, &mark) {
-                bytes = marked;
-                sent.mark = Some(mark);
-            }
-        }
-        (sent, bytes)
-    }
-
-    fn advance(&mut self, progress: Vec<Progress>) {
-        if !progress.is_empty() {
-            (self.failures, self.breaks) = (0, 0);
-            self.actions.push_back(Action::Advance(progress));
-        }
-    }
-
-    /// Has all in the window sent again after a break. With a `cut_run`, only the first piece can have printed.
-    fn doubt_window(&mut self, cause: String, cut_run: Option<CutRun>) {
-        let is_endless = self.window.pieces.iter().any(|piece| piece.quantity == Quantity::Endless);
-        let mut doubts = self.take_doubts();
-        if let Some(CutRun { most, .. }) = cut_run {
-            (0..).zip(&mut doubts).for_each(|(index, doubt)| doubt.labels = if index == 0 { most } else { 0 });
-        }
-        let labels = cut_run.map_or(doubts.iter().map(|doubt| doubt.labels).sum(), |run| run.likely);
-        self.breaks += u32::from(labels > 0);
-        let keeps_breaking = labels > 0 && self.breaks.is_multiple_of(MOST_BREAKS);
-        let hold = self.settings.holds_doubts || labels > MOST_IN_PRINTER || is_endless || keeps_breaking;
-        if !doubts.is_empty() {
-            self.actions.push_back(Action::Doubt { doubts, hold, cause });
-        }
-    }
-
-    fn take_doubts(&mut self) -> Vec<Doubt> {
-        let (taken_back, doubts) = self.window.doubt();
-        if !taken_back.is_empty() {
-            self.actions.push_back(Action::Advance(taken_back));
-        }
-        self.pace = Pace::default();
-        self.run_rate = RunRate::default();
-        doubts
     }
 }

@@ -5,8 +5,9 @@
 
 use std::time::{Duration, Instant};
 
-use label::{Control, Fault, Report};
+use label::{Fault, Report};
 
+use super::orders::Purge;
 use super::{Action, Link, LinkKind, Policy, Query, Trouble};
 use crate::printer::delivery::pace::RunRate;
 use crate::printer::delivery::printer_memory::PrinterMemory;
@@ -15,7 +16,7 @@ use crate::spool::{MOST_IN_PRINTER, Quantity, Room};
 
 /// A printer answers a query on arrival, before it has read the labels in front of it. So "idle" counts only
 /// for labels that it had acknowledged this long before.
-const SETTLE: Duration = Duration::from_millis(100);
+pub const SETTLE: Duration = Duration::from_millis(100);
 /// How often a printer is asked while it prints, and while only its becoming idle can make room for more labels.
 const POLL_PRINTING: Duration = Duration::from_millis(200);
 const POLL_FOR_IDLE: Duration = Duration::from_millis(40);
@@ -80,22 +81,6 @@ impl Recovery {
     fn is_over(&mut self, now: Instant, query: &Query, is_idle: bool) -> bool {
         self.idle_since = self.idle_since.or(Some(now)).filter(|_| is_idle);
         self.idle_since.is_some_and(|since| query.asked >= since + SETTLE)
-    }
-}
-
-/// Makes the printer drop all that it holds.
-#[derive(Default)]
-pub struct Purge {
-    /// Whether the printer was paused before the first cancel.
-    was_paused: Option<bool>,
-    is_sent: bool,
-    /// The printer has said that it is idle since the last cancel.
-    has_seemed_idle: bool,
-}
-
-impl Purge {
-    pub fn has_begun(&self) -> bool {
-        self.was_paused.is_some()
     }
 }
 
@@ -376,43 +361,5 @@ impl Policy {
             recovery.cut_run = likely.zip(most).map(|(likely, most)| CutRun { likely, most });
         }
         *recovery.has_kept.insert(run_goes_on || (is_at_work && recovery.may_have_kept))
-    }
-
-    /// `false` if no purge is waiting to be sent.
-    fn send_purge(&mut self) -> bool {
-        let Some(purge) = self.purge.as_mut().filter(|purge| !purge.is_sent) else { return false };
-        purge.is_sent = true;
-        purge.has_seemed_idle = false;
-        purge.was_paused.get_or_insert(self.is_paused);
-        self.may_hold_half_a_label |= self.recovery.take().is_some() && !self.window.is_all_received();
-        let doubts = self.take_doubts();
-        if !doubts.is_empty() {
-            let cause = "a cancel has emptied the printer".to_owned();
-            self.actions.push_back(Action::Doubt { doubts, hold: false, cause });
-        }
-        self.note_cancel_sent();
-        // A printer that drops one format at a time stays paused until it is empty.
-        let stays_paused = self.is_paused || self.habits.cancels_one_format;
-        self.send(self.settings.remote.control(Control::CancelAll, stays_paused).to_vec(), false);
-        true
-    }
-
-    fn continue_purge(&mut self, now: Instant, is_idle: bool) {
-        let Some(purge) = self.purge.as_mut().filter(|purge| purge.is_sent) else { return };
-        if self.habits.cancels_one_format && !is_idle {
-            purge.is_sent = false;
-            return;
-        }
-        // It may not have begun the next format in its buffer yet, so it is asked once more.
-        if self.habits.cancels_one_format && !std::mem::replace(&mut purge.has_seemed_idle, true) {
-            self.cancel_is_unheard = true;
-            self.quiet_until = self.quiet_until.max(now + SETTLE);
-            return;
-        }
-        if self.habits.cancels_one_format && purge.was_paused == Some(false) {
-            self.controls.push_front(Control::Resume);
-        }
-        self.may_hold_half_a_label &= !self.habits.discards_by_cancel;
-        self.purge = None;
     }
 }
