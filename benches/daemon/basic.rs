@@ -3,11 +3,8 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::processor::milliseconds;
-use crate::rendering::median;
+use crate::processor::{ROUNDS, median, milliseconds};
 use crate::rig::BINARY;
-
-const ROUNDS: usize = 5;
 
 const PROGRAMS: [(&str, &str); 3] = [
     (

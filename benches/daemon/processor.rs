@@ -15,3 +15,11 @@ pub fn milliseconds(command: &mut Command) -> f64 {
     assert!(command.status().unwrap().success(), "{command:?}");
     used() - before
 }
+
+/// A comparison takes the median of this many runs of each program.
+pub const ROUNDS: usize = 5;
+
+pub fn median(mut costs: Vec<f64>) -> f64 {
+    costs.sort_by(f64::total_cmp);
+    costs[costs.len() / 2]
+}

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::parcel;
-use crate::processor::milliseconds;
+use crate::processor::{ROUNDS, median, milliseconds};
 use crate::rig::BINARY;
 
 const LABELS: usize = 100;
-const ROUNDS: usize = 5;
 
 /// Both draw 812 by 1218 dots.
 fn ours(job: &Path, pictures: &Path) -> Command {
@@ -35,11 +34,6 @@ fn cost(program: fn(&Path, &Path) -> Command, jobs: &[PathBuf]) -> f64 {
         assert_eq!(files.filter(|file| file.extension() == Some(OsStr::new("png"))).count(), LABELS / jobs.len());
     }
     total / LABELS as f64
-}
-
-pub fn median(mut costs: Vec<f64>) -> f64 {
-    costs.sort_by(f64::total_cmp);
-    costs[costs.len() / 2]
 }
 
 pub fn all() {

@@ -77,7 +77,7 @@ pub fn latency() {
     println!("    a plain relay with one fsync: {:.2} and {:.2} ms; ratio {:.1}", plain.0, plain.1, ours.1 / plain.1);
 }
 
-/// Without an address the system picks one. Binding one address thousands of times would slow the hosts, and not the daemon.
+/// Without an address the system picks one. Binding one address thousands of times would slow the hosts.
 fn send_from(address: Option<Ipv4Addr>, port: SocketAddr, job: &str) -> io::Result<u64> {
     let mut socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
     address.iter().try_for_each(|address| socket.bind(&SocketAddr::from((*address, 0)).into()))?;
