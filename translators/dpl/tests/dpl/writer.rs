@@ -102,12 +102,18 @@ fn native_fields_print_the_same_dots_at_every_rotation() {
 
 #[test]
 fn a_qr_code_is_a_bitmap_unless_the_mode_is_native() {
-    let source = holding(code(QR, Token::bytes("a\rb")));
     let doubt = "manuals disagree on the unit of a QR code's cell";
-    for (mode, route) in [(Mode::Auto, Route::Bitmap(doubt)), (Mode::Native, Route::Changed(doubt))] {
-        let written = writer(mode).write(&source, ONE).unwrap();
-        assert_eq!(written.routes, [route]);
-        assert_eq!(picture(&label(written.bytes)), picture(&source), "{mode:?}");
+    for quarters in 0..4 {
+        let field = Field {
+            rotation: Rotation::from_quarters(quarters),
+            ..Field::new(GRID.point(400, 200), code(QR, Token::bytes("a\rb")))
+        };
+        let source = Label { fields: vec![field], ..holding(text("")) };
+        for (mode, route) in [(Mode::Auto, Route::Bitmap(doubt)), (Mode::Native, Route::Changed(doubt))] {
+            let written = writer(mode).write(&source, ONE).unwrap();
+            assert_eq!(written.routes, [route]);
+            assert_eq!(picture(&label(written.bytes)), picture(&source), "{mode:?}");
+        }
     }
 }
 
