@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use jiff::civil::DateTime;
 
-use crate::{FileName, Length, MemoryStorage, PrinterStatus, Receipt, Resolution, Size, Storage};
+use crate::{FileName, Length, MemoryStorage, Meter, Meters, PrinterStatus, Receipt, Resolution, Size, Storage};
 
 #[derive(Clone)]
 pub struct Environment {
@@ -97,6 +97,18 @@ pub trait StatusSource: Send + Sync {
     /// Of the last labels that have come out. With `None`, a label counts as printed once it is read.
     fn last_printed(&self) -> Option<Receipt> {
         None
+    }
+
+    fn meters(&self) -> Meters {
+        Meters::default()
+    }
+
+    /// The meter counts on from this reading. That of a length is in millimetres.
+    fn set_meter(&self, _meter: Meter, _reading: u64) {}
+
+    /// The Ethernet address by which hosts tell this printer from others.
+    fn hardware_address(&self) -> [u8; 6] {
+        [2, 0, 0, 0, 0, 0]
     }
 }
 

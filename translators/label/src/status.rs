@@ -151,6 +151,12 @@ pub trait Remote: Send + Sync {
         None
     }
 
+    /// Whether a host's commands, which have been answered, leave the printer as it is. `None` if the language cannot
+    /// tell; the caller then goes by their length.
+    fn only_asks(&self, _commands: &[u8]) -> Option<bool> {
+        None
+    }
+
     /// Notes what a host's commands leave in the printer and what they rely on. They reach from one
     /// [`crate::Event::Boundary`] to the next, and print this many labels.
     fn follow(&self, _ledger: &mut Ledger, _commands: &[u8], _labels: u64) {}

@@ -42,17 +42,17 @@ pub const COMMANDS: &[(Handling, &str)] = &[
     (Handling::Mechanism, "^MD ^MM ^MN ^MT ^PR ~SD"),
     (Handling::Clock, "^SL ^SO ^ST"),
     (Handling::Rfid, "^RB ^RF ^RI ^RL ^RQ ^RT ^RU ^RZ ^WT"),
-    (Handling::Query, "~HB ~HD ^HF ^HG ^HH ~HI ~HM ~HQ ~HS ^HW ^HY"),
-    (Handling::Control, "~JA ~JK ~JP ~JR ~JX ^PH ~PH ^PP ~PP ~PR ~PS"),
+    (Handling::Query, "~HB ~HD ^HF ^HG ^HH ~HI ~HM ~HQ ~HS ^HW ^HY ^HZ"),
+    (Handling::Control, "~JA ~JK ~JP ~JR ~JX ^PH ~PH ^PP ~PP ~PR ~PS ~RO"),
     (Handling::Syntax, "^CC ~CC ^CD ~CD ^CT ~CT ^FX"),
     (
         Handling::NoEffect,
         "^CM ^CN ^CO ^CP ^CV ^DN ~DN ~JC ~JD ~JE ~JF ~JG ^JH ^JJ ~JL ~JN ~JO ~JQ ^JS ~JS ^JT ^JW ^JZ ~KB ^KD ^KL ^KN \
          ^KP ^KV ^MA ^MF ^MI ^ML ^MP ^MW ^NB ^NC ~NC ^ND ^NI ^NN ^NP ~NR ^NS ^NT ~NT ^NW ^PA ^PF ^PL ~PL ~PM ^PN ^RE \
-         ^RM ^RN ~RO ^RR ^RS ~RV ^RW ^SC ^SI ^SP ^SQ ^SR ^SS ^SX ^SZ ~TA ^WA ^WE ^WI ^WL ^WP ^WR ~WR ^WS ^WV ^WX \
+         ^RM ^RN ^RR ^RS ~RV ^RW ^SC ^SI ^SP ^SQ ^SR ^SS ^SX ^SZ ~TA ^WA ^WE ^WI ^WL ^WP ^WR ~WR ^WS ^WV ^WX \
          ^XS ^ZZ",
     ),
-    (Handling::Unsupported, "~DE ~DS ~DT ^FL ^HL ~HL ^HR ^HT ~HU ^HZ ^JI ~JI ^LF ^RA ~WC ^WD ^WF ~WL ~WQ"),
+    (Handling::Unsupported, "~DE ~DS ~DT ^FL ^HL ~HL ^HR ^HT ~HU ^JI ~JI ^LF ^RA ~WC ^WD ^WF ~WL ~WQ"),
 ];
 
 pub fn handling(name: Name) -> Option<Handling> {

@@ -23,7 +23,9 @@ pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
     let follows_own = before == Preceding::OwnJob;
     let unusual = if follows_own { Certain } else { Possible };
     match *bytes {
-        [] | [STX | DLE | RS | b'^' | b'~'] | [DLE | RS, _] => Undecided,
+        [] | [STX | DLE | RS | b'^' | b'~' | b'{'] | [DLE | RS, _] | [b'{', b'}'] => Undecided,
+        // A request in JSON has no line end.
+        [b'{', b'}', b'{', ..] => Certain,
         [b'^', b'X' | b'x', ..] | [RS, b'X' | b'x', b'A' | b'a', ..] | [STX, b'^', ..] => Certain,
         [DLE, first, second, ..] if is_control([first, second]) => Certain,
         // Zebra's drivers start by resetting the command prefixes.

@@ -61,6 +61,7 @@ impl Interpreter for Printer {
                 self.machine.receive(command);
             }
             Some(Item::SetGetDo(request, position)) => self.machine.set_get_do(request, position),
+            Some(Item::Json(requests, position)) => self.machine.answer_json(requests, position),
             Some(Item::Fault(diagnostic)) => self.machine.report(diagnostic),
             None => return false,
         }

@@ -12,7 +12,7 @@ const PAUSED_BIT: u32 = 0x1_0000;
 const PAPER_LOW_BIT: u32 = 8;
 
 /// The language has no word for a printer out of reach or an unnamed fault, so these show as a pause.
-fn shows_paused(status: &PrinterStatus) -> bool {
+pub fn shows_paused(status: &PrinterStatus) -> bool {
     status.paused || matches!(status.fault, Some(Fault::Offline | Fault::CutterJam | Fault::Other))
 }
 
@@ -52,11 +52,16 @@ pub fn host_status(
 }
 
 /// The error and warning flags, each as a digit for "any" and two groups of hexadecimal digits.
-pub fn flags(status: &PrinterStatus, separator: char) -> [String; 2] {
+fn flags(status: &PrinterStatus, separator: char) -> [String; 2] {
     let fault = ERROR_BITS.iter().find(|(fault, _)| Some(*fault) == status.fault).map_or(0, |&(_, bit)| bit);
     let errors = fault | if shows_paused(status) { PAUSED_BIT } else { 0 };
     let warnings = if status.paper_low { PAPER_LOW_BIT } else { 0 };
     [errors, warnings].map(|bits| format!("{}{separator}00000000{separator}{bits:08X}", u8::from(bits != 0)))
+}
+
+/// The pause, and then the errors alone (one group) or with the warnings (two).
+pub fn system_flags(status: &PrinterStatus, groups: usize) -> String {
+    format!("{},{}", u8::from(shows_paused(status)), flags(status, ',')[..groups].join(","))
 }
 
 /// The answer to `~HQES`.
@@ -147,6 +152,10 @@ impl Remote for ZplRemote {
 
     fn with_copies(&self, label: &[u8], copies: u64) -> Option<Vec<u8>> {
         crate::ledger::with_copies(label, copies)
+    }
+
+    fn only_asks(&self, commands: &[u8]) -> Option<bool> {
+        crate::syntax::only_asks(commands)
     }
 
     fn follow(&self, ledger: &mut Ledger, commands: &[u8], _labels: u64) {

@@ -10,6 +10,10 @@ use crate::status::{flags, letters, more_flags};
 use crate::store::{BITMAP_FONT, FONT, FORMAT, IMAGE, RAM};
 use crate::syntax::{Command, MOST_QUANTITY};
 
+const VERSION: &str = concat!("VER: labelbridge - ", env!("CARGO_PKG_VERSION"));
+/// The unit of the memory report.
+const BLOCK_BYTES: u64 = 4 << 10;
+
 impl Machine {
     pub(super) fn answer(&mut self, command: &Command) -> Outcome {
         let status = self.environment.status.status();
@@ -22,14 +26,12 @@ impl Machine {
             (Level::Immediate, "E") => format!("{:04}", status.labels_left.min(MOST_QUANTITY.into())).into(),
             (Level::Immediate, _) => format!("{:04}", self.batch.saturating_sub(status.labels_left)).into(),
             (_, "B") => self.setup.now(&self.environment).strftime("%u%m%d%Y%H%M%j").to_string().into(),
-            (_, "v") => concat!("VER: labelbridge - ", env!("CARGO_PKG_VERSION")).into(),
+            (_, "v") => VERSION.into(),
             (_, "W") => self.directory(command)?,
             (_, "KQ") => self.memory_report().into(),
             _ => b"Y".to_vec(),
         };
-        if command.name != "k" {
-            line.push(b'\r');
-        }
+        line.push(b'\r');
         self.reply(line);
         Ok(())
     }
@@ -60,8 +62,15 @@ impl Machine {
     fn memory_report(&self) -> String {
         let (unit, size) = (self.setup.unit, self.environment.label_size(self.setup.width, self.setup.length));
         let (width, length) = (size.width / unit.length(1), size.height / unit.length(1));
-        let (kilobytes, unit) = (self.limits().storage_bytes >> 10, if unit == Unit::Inch { "IN" } else { "MM" });
-        format!("INTERNAL MEMORY\rINSTALLED: {kilobytes}KB\rLABEL SIZE: {width:04.0}:{length:04.0}:{unit}")
+        let unit = if unit == Unit::Inch { "IN" } else { "MM" };
+        let blocks = self.limits().storage_bytes as u64 / BLOCK_BYTES;
+        let in_memory = self.store.list().into_iter().filter(|entry| entry.module == RAM);
+        let free = blocks.saturating_sub(in_memory.map(|entry| entry.bytes).sum::<u64>().div_ceil(BLOCK_BYTES));
+        let module = char::from(RAM);
+        format!(
+            "INTERNAL MEMORY\r{VERSION}\rINSTALLED: {blocks}\rAVAILABLE: {free}\rMODULE: {module}:{blocks}\r\
+             SCALABLE: {free}\rLABEL MEM: {free}\rLABEL SIZE: {width:04.0}:{length:04.0}:{unit}"
+        )
     }
 
     pub(super) fn control(&mut self, command: &Command) {

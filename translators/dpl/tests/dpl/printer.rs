@@ -25,7 +25,7 @@ fn queries_are_answered_at_once_from_the_real_state() {
         ("^a", "NYNYNYNN:NYNNNNNN\r"),
         ("\x01F", "\x2a\r"),
         ("\x02L\rD11\r\x01E", "0012\r"),
-        ("\x02k", "Y"),
+        ("\x02k", "Y\r"),
         ("\x02B", "6010120000000001\r"),
         ("\x01#", "T\x11"),
         ("\x02a\x02L\rQ0002\rE", "\x1e\x1e\x1f"),

@@ -4,6 +4,7 @@ mod clock;
 mod field;
 mod formats;
 mod graphics;
+mod listings;
 mod mechanism;
 mod printing;
 mod queries;
@@ -15,7 +16,7 @@ mod variables;
 
 use std::collections::VecDeque;
 
-use label::{Control, Diagnostic, Environment, Event, Intent, Limits, Resolution, Severity};
+use label::{Control, Diagnostic, Environment, Event, Intent, Limits, Meter, Resolution, Severity};
 
 use crate::commands::{self, Handling};
 use crate::format::MOST_DOTS;
@@ -147,6 +148,11 @@ impl Machine {
                 (self.format, self.setup) = (OpenFormat::default(), self.setup.saved());
                 self.erase(args, b"R:*.*")?;
             }
+            "~RO" => match args.raw(0) {
+                b"1" => self.environment.status.set_meter(Meter::FirstLength, 0),
+                b"2" => self.environment.status.set_meter(Meter::SecondLength, 0),
+                _ => {}
+            },
             "^PP" => self.format.afterwards.push(Control::Pause),
             "^PH" => self.format.afterwards.push(Control::Feed),
             "~PR" => self.run = self.last_run.as_ref().map(Run::reprint),

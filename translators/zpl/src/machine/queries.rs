@@ -1,8 +1,6 @@
 //! The answers to a host's questions.
 
-use std::fmt::Write;
-
-use label::{Dots, Event};
+use label::{Dots, Event, PrinterStatus};
 
 use super::{Machine, Outcome};
 use crate::store::Object;
@@ -13,16 +11,17 @@ use crate::{status, transfer};
 pub const FIRMWARE: &str = "V75.20.01Z";
 pub const SERIAL_NUMBER: &str = "LABELBRIDGE";
 
+pub fn in_inches(millimetres: u64) -> u64 {
+    (millimetres as f64 / 25.4).round() as u64
+}
+
 impl Machine {
     pub(super) fn query(&mut self, args: &Arguments) -> Outcome {
         let (state, mechanism) = (self.environment.status.status(), &self.setup.mechanism);
         let (total, free) = (self.limits().storage_bytes / 1024, self.store.free_bytes('R') / 1024);
         let reply = match args.name() {
-            "~HS" => {
-                let graphics = self.store.list(&ObjectName::parse(b"R:*.GRF", "")).map_or(0, |found| found.len());
-                status::host_status(&state, &mechanism.settings(), self.label_dots().1, self.in_format(), graphics)
-            }
-            "~HI" => format!("\x02{},{FIRMWARE},{},{total}KB\x03\r\n", self.model(), self.dots_per_mm()),
+            "~HS" => self.host_status(&state),
+            "~HI" => format!("\x02{}\x03\r\n", self.identification()),
             "~HM" => format!("\x02{total},{total},{free}\x03\r\n"),
             "~HB" => "\x020.00,0.00,0\x03\r\n".to_owned(),
             "~HD" => {
@@ -34,14 +33,21 @@ impl Machine {
             }
             "~HQ" => match &args.raw(0).to_ascii_uppercase()[..] {
                 b"ES" => status::error_status(&state),
-                b"SN" => format!("\x02\r\n\r\n  SERIAL NUMBER\r\n   {SERIAL_NUMBER}\r\n\x03\r\n"),
-                _ => {
-                    args.warn("unsupported", "there is no such hardware to report on, so the answer is empty");
-                    "\x02\r\n\x03\r\n".to_owned()
-                }
+                subject => match self.report_on(subject) {
+                    Some(report) => format!("\x02\r\n\r\n  {}\r\n\x03\r\n", report.replace('\n', "\r\n   ")),
+                    None => {
+                        args.warn("unsupported", "there is no such report, so the answer is empty");
+                        "\x02\r\n\x03\r\n".to_owned()
+                    }
+                },
             },
             "^HH" => self.configuration(),
-            "^HW" => self.directory(args),
+            "^HW" => format!("\x02{}\x03", self.directory(args.raw(0), 'R')),
+            "^HZ" if args.raw(0).eq_ignore_ascii_case(b"L") => self.objects_as_xml(),
+            "^HZ" => {
+                args.warn("unsupported", "only the list ^HZL is answered");
+                return Ok(());
+            }
             "^HF" | "^HG" | "^HY" => return self.upload(args),
             _ => {
                 args.unknown();
@@ -58,6 +64,46 @@ impl Machine {
         }
         self.events.push_back(Event::Reply(reply));
         Ok(())
+    }
+
+    pub(super) fn host_status(&self, state: &PrinterStatus) -> String {
+        let graphics = self.store.list(&ObjectName::parse(b"R:*.GRF", "")).map_or(0, |found| found.len());
+        status::host_status(state, &self.setup.mechanism.settings(), self.label_dots().1, self.in_format(), graphics)
+    }
+
+    pub(super) fn identification(&self) -> String {
+        format!("{},{FIRMWARE},{},{}KB", self.model(), self.dots_per_mm(), self.limits().storage_bytes / 1024)
+    }
+
+    pub(super) fn hardware_address(&self) -> String {
+        self.environment.status.hardware_address().map(|byte| format!("{byte:02x}")).join(":")
+    }
+
+    /// The title and the lines of an answer to `~HQ`. No head is tested here, and no maintenance alert is set.
+    fn report_on(&self, subject: &[u8]) -> Option<String> {
+        let meters = self.environment.status.meters();
+        let inches = |millimetres| format!("{:>12} \"", in_inches(millimetres));
+        let total = inches(meters.millimetres);
+        let [first, second] = meters.user_millimetres.map(inches);
+        Some(match subject {
+            b"HA" => format!("MAC ADDRESS\n{}", self.hardware_address()),
+            b"JT" => "PRINT HEAD TEST RESULTS\n0,A,0000,0000,0000".to_owned(),
+            b"MA" => "MAINTENANCE ALERT SETTINGS\nHEAD REPLACEMENT INTERVAL: 0 km\nHEAD REPLACEMENT FREQUENCY: 0 M\n\
+                      HEAD CLEANING INTERVAL: 0 M\nHEAD CLEANING FREQUENCY: 0 M\nPRINT REPLACEMENT ALERT: NO\n\
+                      PRINT CLEANING ALERT: NO\nUNITS: I"
+                .to_owned(),
+            b"MI" => {
+                "MAINTENANCE ALERT MESSAGES\nCLEAN: PLEASE CLEAN PRINT HEAD\nREPLACE: PLEASE REPLACE PRINT HEAD".into()
+            }
+            b"OD" => format!(
+                "PRINT METERS\nTOTAL NONRESETTABLE:  {total}\nUSER RESETTABLE CNTR1:{first}\nUSER RESETTABLE CNTR2:{second}"
+            ),
+            b"PH" => format!("LAST CLEANED:{total}\nHEAD LIFE HISTORY\n#   DISTANCE\n1:{total}"),
+            b"PP" => format!("PLUG AND PLAY MESSAGES\nMFG: labelbridge\nCMD: ZPL\nMDL: {}", self.model()),
+            b"SN" => format!("SERIAL NUMBER\n{SERIAL_NUMBER}"),
+            b"UI" => "USB INFORMATION\nPID: 0000\nRELEASE VERSION: 00.00".to_owned(),
+            _ => return None,
+        })
     }
 
     pub(super) fn model(&self) -> String {
@@ -99,20 +145,6 @@ impl Machine {
             (format!("{FIRMWARE} <-"), "FIRMWARE"),
         ];
         format!("\x02{}\x03", lines.map(|(value, name)| format!("  {value:<20}{name:<18}\r\n")).concat())
-    }
-
-    fn directory(&self, args: &Arguments) -> String {
-        let mut pattern = ObjectName::parse(args.raw(0), "*");
-        if pattern.stem == "UNKNOWN" {
-            pattern.stem = "*".to_owned();
-        }
-        let drive = *pattern.drive.get_or_insert('R');
-        let mut reply = format!("\x02\r\n- DIR {pattern}\r\n");
-        for (name, bytes) in self.store.list(&pattern).unwrap_or_default() {
-            let _ = write!(reply, "* {:<20} {bytes:>8}\r\n", name.to_string());
-        }
-        let kind = if drive == 'R' { "RAM" } else { "ONBOARD FLASH" };
-        reply + &format!("\r\n-{:>10} bytes free {drive}: {kind}\r\n\x03", self.store.free_bytes(drive))
     }
 
     fn upload(&mut self, args: &Arguments) -> Outcome {

@@ -1,6 +1,7 @@
 //! The grammar: a stream becomes commands, and a command's bytes become parameters.
 
 mod arguments;
+mod json;
 mod object_name;
 mod scanner;
 mod set_get_do;
@@ -10,7 +11,7 @@ use label::{Diagnostic, Position};
 pub use arguments::Arguments;
 pub use object_name::ObjectName;
 pub use scanner::{Item, Marks, Scanner};
-pub use set_get_do::Request;
+pub use set_get_do::{Request, only_asks};
 
 /// A command's name in capitals with the standard prefix, whichever prefix the stream uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 use label::{Diagnostic, Input, Limits, Position, pjl};
 
+use super::json::{self, JsonRequest};
 use super::{Arguments, Command, Name, Request, excerpt};
 use crate::commands;
 
@@ -35,6 +36,8 @@ impl Default for Marks {
 pub enum Item {
     Command(Command),
     SetGetDo(Request, Position),
+    /// Requests that get one answer together.
+    Json(Vec<Request>, Position),
     Fault(Diagnostic),
 }
 
@@ -54,6 +57,7 @@ enum State {
     Stray(Vec<u8>, Position),
     /// So many more bytes of a driver's record.
     Record(usize),
+    Json(JsonRequest),
     Name(Vec<u8>, Position),
     Body(Body),
 }
@@ -175,6 +179,13 @@ impl Scanner {
                         return None;
                     }
                 }
+                State::Json(mut request) => {
+                    let item = request.read(input, self.limits.line_bytes);
+                    if item.is_none() {
+                        self.state = State::Json(request);
+                    }
+                    return item;
+                }
                 State::Name(mut name, position) => {
                     if !self.read_name(&mut name, input) {
                         self.state = State::Name(name, position);
@@ -216,7 +227,8 @@ impl Scanner {
             [] => return None,
             [byte, ..] if byte == self.marks.format => State::Name(vec![b'^'], position),
             [byte, ..] if byte == self.marks.control => State::Name(vec![b'~'], position),
-            [STX | DLE | RS] | [DLE | RS, _] if !input.is_ended() => return None,
+            [STX | DLE | RS | b'{'] | [DLE | RS, _] | [b'{', b'}'] if !input.is_ended() => return None,
+            _ if input.rest().starts_with(json::START) => return Some(State::Json(JsonRequest::begin(input))),
             [prefix @ (DLE | RS), a, b, ..] if commands::handling(name_after(prefix, a, b)).is_some() => {
                 State::Name(vec![name_after(prefix, a, b).bytes()[0]], position)
             }
