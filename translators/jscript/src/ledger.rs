@@ -13,7 +13,7 @@ const DEFINING: &[u8] = b"BCDEFGHIOPSTWXj";
 const NO_PRINT: &[u8] = b"A [NO]\r\n";
 
 /// Each item with the place at which it starts.
-fn scan(bytes: &[u8]) -> impl Iterator<Item = (Item, usize)> {
+pub fn scan(bytes: &[u8]) -> impl Iterator<Item = (Item, usize)> {
     let mut scanner = Scanner::default();
     let mut input = Input::whole(bytes);
     let mark = bytes.len().saturating_sub(input.rest().len());
@@ -175,6 +175,12 @@ impl Follower<'_> {
                 self.need_downloads();
                 self.advance_counters();
                 self.has_amount = true;
+            }
+            // Hosts name each print of one layout anew, and only the last name counts.
+            (b'j', _) if self.definition.is_empty() => {
+                self.need_layout();
+                self.ledger.remove(Kept::Layout, |name| name == "job name");
+                self.ledger.put(Kept::Layout, "job name", ended(line));
             }
             _ if DEFINING.contains(&letter) => {
                 if self.definition.is_empty() {

@@ -33,6 +33,7 @@ mod memory;
 mod profile;
 mod reader;
 mod status;
+mod stored_format;
 #[cfg(test)]
 mod support;
 mod syntax;
@@ -41,4 +42,5 @@ mod writer;
 pub use language::LANGUAGE;
 pub use reader::JscriptReader;
 pub use status::JscriptRemote;
+pub use stored_format::{StoredFormat, job_names};
 pub use writer::JscriptWriter;
