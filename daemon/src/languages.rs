@@ -54,6 +54,8 @@ impl Language {
     pub const BUILT_IN: Language = Language::Jscript;
     /// Of the jobs that come by Labelary's routes.
     pub const LABELARY: Language = Language::Zpl;
+    /// Of the commands that the calls of cab's web service stand for.
+    pub const WEB_SERVICE: Language = Language::Jscript;
     /// Of the sample that the playground opens with.
     pub const PLAYGROUND: Language = Language::Zpl;
 

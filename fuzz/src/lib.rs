@@ -1,9 +1,19 @@
 //! What the fuzzer does with its bytes: each parser, through to drawing and writing. `fuzz/run` drives them, and
 //! `cargo test` replays `fuzz/seeds`, which also keeps the inputs that once found a fault.
 
+#[allow(dead_code, reason = "only what reads is fuzzed")]
+#[path = "../../daemon/src/ports/printer_web/envelope.rs"]
+mod envelope;
+mod hosts;
 mod languages;
+#[allow(dead_code, reason = "only what reads is fuzzed")]
+#[path = "../../daemon/src/ports/printer_web/login.rs"]
+mod login;
 #[path = "../../daemon/src/ports/lpd/wire.rs"]
 mod lpd;
+#[allow(dead_code, reason = "only what reads is fuzzed")]
+#[path = "../../daemon/src/ports/snmp/message.rs"]
+mod message;
 
 use std::io;
 use std::sync::Arc;
@@ -16,13 +26,16 @@ use languages::Language;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 6] = [
+pub const TARGETS: [(&str, Target); 9] = [
     ("zpl", |bytes| Language(zpl::LANGUAGE).fuzz(bytes)),
     ("dpl", |bytes| Language(dpl::LANGUAGE).fuzz(bytes)),
     ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
     ("abc", basic),
     ("lpd", line_printer),
     ("image", image),
+    ("snmp", hosts::snmp),
+    ("soap", hosts::soap),
+    ("login", hosts::login),
 ];
 
 /// Smaller than the usual limits, so that a run that keeps to them is quick.

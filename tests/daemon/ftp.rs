@@ -2,9 +2,8 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
-use std::process::{Command, Output};
 
-use crate::rig::{Daemon, connect, zpl};
+use crate::rig::{Daemon, connect, make_certificate, tool, zpl};
 use crate::stand_in::StandIn;
 
 const KEYS: &str = "protocol = 'ftp'\nprint_password = 'p1'\ncard_password = 'c1'";
@@ -71,6 +70,25 @@ fn accounts_need_their_passwords_and_data_goes_only_to_the_client() {
 }
 
 #[test]
+fn root_and_named_users_get_the_account_of_their_password() {
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&printer.keys("zpl"), &format!("{KEYS}\nprint_user = 'erp'\ncard_user = ['a', 'b']"));
+    let log_in = |user: &str, password: &str| {
+        let mut client = Client(BufReader::new(connect(daemon.port).unwrap()));
+        client.hear();
+        client.ask(&format!("USER {user}"));
+        (client.ask(&format!("PASS {password}")), client)
+    };
+    let logins = [("erp", "p1"), ("b", "c1"), ("root", "p1"), ("erp", "c1"), ("nobody", "c1"), ("root", "")];
+    assert_eq!(logins.map(|(user, password)| log_in(user, password).0), [230, 230, 230, 530, 530, 530]);
+    let (_, mut root) = log_in("root", "c1");
+    root.store("/labels/kept.lbl", &zpl("kept"));
+    assert_eq!(root.ask("CWD /execute"), 250);
+    root.store("1.LBL", &zpl("root"));
+    printer.await_marks(&["root"]);
+}
+
+#[test]
 fn each_drive_has_its_own_files_and_jobs_find_them() {
     let printer = StandIn::on();
     let daemon = Daemon::with(&printer.keys("zpl"), KEYS);
@@ -99,14 +117,7 @@ fn each_drive_has_its_own_files_and_jobs_find_them() {
 #[ignore = "needs curl and openssl"]
 fn real_client_curl() {
     let (printer, mut daemon) = (StandIn::on(), Daemon::new());
-    let tool = |daemon: &Daemon, program: &str, arguments: &str| -> Output {
-        let output = Command::new(program).args(arguments.split(' ')).current_dir(daemon.path("")).output().unwrap();
-        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
-        output
-    };
-    let request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
-    tool(&daemon, "openssl", request);
-    daemon.configure_one(&printer.keys("zpl"), &format!("{KEYS}\ncertificate = 'cert.pem'\nkey = 'key.pem'"));
+    daemon.configure_one(&printer.keys("zpl"), &format!("{KEYS}\n{}", make_certificate(&daemon)));
     daemon.start();
     let curl = |options: &str, path: &str| {
         tool(&daemon, "curl", &format!("-sS --noproxy * {options} ftp://{}/{path}", daemon.port)).stdout

@@ -113,17 +113,21 @@ fn passthrough_relays_both_ways_for_one_host_at_a_time() {
     eventually("the second host", || server.accept().is_ok_and(|(mut next, _)| next.read(&mut received).unwrap() == 6));
 }
 
-fn cups_backend(backend: &str, options: &str, copies: &str, expected: &[&str]) {
-    let printer = StandIn::on();
-    let daemon = Daemon::with(&printer.keys("zpl"), if backend == "lpd" { "protocol = 'lpd'" } else { "" });
-    std::fs::write(daemon.path("job.zpl"), zpl("cups")).unwrap();
+/// The file to print is its last argument, or its input.
+pub fn cups_command(backend: &str, uri: &str, copies: &str) -> Command {
     // A backend expects its back and side channel on descriptors 3 and 4, and tries for days when it fails.
     let mut command = Command::new("sh");
     command.args(["-c", "exec timeout -s KILL 60 \"$0\" \"$@\" 3>/dev/null 4</dev/null"]);
     command.arg(format!("/usr/lib/cups/backend-available/{backend}"));
+    command.env("DEVICE_URI", uri).args(["1", "user", "title", copies, ""]);
     command
-        .env("DEVICE_URI", format!("{backend}://{}/lp?snmp=false{options}", daemon.port))
-        .args(["1", "user", "title", copies, ""]);
+}
+
+fn cups_backend(backend: &str, options: &str, copies: &str, expected: &[&str]) {
+    let printer = StandIn::on();
+    let daemon = Daemon::with(&printer.keys("zpl"), if backend == "lpd" { "protocol = 'lpd'" } else { "" });
+    std::fs::write(daemon.path("job.zpl"), zpl("cups")).unwrap();
+    let mut command = cups_command(backend, &format!("{backend}://{}/lp?snmp=false{options}", daemon.port), copies);
     if options.contains("stream") {
         command.stdin(std::fs::File::open(daemon.path("job.zpl")).unwrap());
     } else {

@@ -75,6 +75,22 @@ pub fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Output {
     child.wait_with_output().unwrap()
 }
 
+/// Runs another program in the daemon's folder. Blanks part its arguments.
+#[track_caller]
+pub fn tool(daemon: &Daemon, program: &str, arguments: &str) -> Output {
+    let output = Command::new(program).args(arguments.split(' ')).current_dir(daemon.path("")).output().unwrap();
+    let said = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+    assert!(output.status.success(), "{program} {arguments}: {said}");
+    output
+}
+
+/// Puts one for 127.0.0.1 into the daemon's folder as `cert.pem`, and gives the keys that name it.
+pub fn make_certificate(daemon: &Daemon) -> &'static str {
+    let request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test";
+    tool(daemon, "openssl", &format!("{request} -addext subjectAltName=IP:127.0.0.1"));
+    "certificate = 'cert.pem'\nkey = 'key.pem'"
+}
+
 pub fn json_lines(output: &Output) -> Vec<Value> {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect()

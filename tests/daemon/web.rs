@@ -1,86 +1,22 @@
 //! The HTTP API, through a real socket.
 
-use std::io::{Read, Write};
 use std::net::SocketAddr;
 
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
+use crate::http_client::Client;
 use crate::rig::{Daemon, connect, eventually, free_address, marks, run, zpl};
 use crate::stand_in::StandIn;
 
 const LABELARY: &str = "/v1/printers/8dpmm/labels/4x6";
 const PROMPT: &str = "m m\nJ\nS l1;0,0,30,33,50\nT 5,10,0,3,4;<[?:Batch,,,M11]>\nA 1\n";
 
-struct Reply {
-    status: u16,
-    head: String,
-    body: Vec<u8>,
-}
-
-impl Reply {
-    fn header(&self, name: &str) -> &str {
-        self.head.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).unwrap_or_default()
-    }
-
-    fn text(&self) -> String {
-        String::from_utf8_lossy(&self.body).into_owned()
-    }
-
-    #[track_caller]
-    fn json(&self) -> Value {
-        assert!(self.status < 300, "{} {}", self.status, self.text());
-        serde_json::from_slice(&self.body).unwrap()
-    }
-
-    /// The width and height that a PNG file states.
-    #[track_caller]
-    fn dots(&self) -> [u32; 2] {
-        assert!(self.body.starts_with(b"\x89PNG"), "{} {}", self.status, self.text());
-        [16, 20].map(|at| u32::from_be_bytes(self.body[at..at + 4].try_into().unwrap()))
-    }
-
-    #[track_caller]
-    fn refuses(&self, status: u16, cause: &str) {
-        let error = serde_json::from_slice::<Value>(&self.body).unwrap_or_default()["error"].to_string();
-        assert!(self.status == status && error.contains(cause), "{} {}", self.status, self.text());
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Client(SocketAddr);
-
 impl Client {
-    fn send(self, request: &str, headers: &[&str], body: impl AsRef<[u8]>) -> Reply {
-        let (body, mut stream, mut reply) = (body.as_ref(), connect(self.0).unwrap(), Vec::new());
-        let usual = [format!("Host: {}", self.0), format!("Content-Length: {}", body.len())];
-        let is_free = |usual: &&str| headers.iter().all(|own| own.split(':').next() != usual.split(':').next());
-        let usual = usual.iter().map(String::as_str).filter(is_free);
-        let head: String = usual.chain(headers.iter().copied()).map(|header| format!("{header}\r\n")).collect();
-        let head = format!("{request} HTTP/1.1\r\nConnection: close\r\n{head}\r\n");
-        stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
-        stream.read_to_end(&mut reply).unwrap();
-        let end = reply.windows(4).position(|window| window == b"\r\n\r\n").unwrap();
-        let head = String::from_utf8_lossy(&reply[..end]).into_owned();
-        Reply { status: head[9..12].parse().unwrap(), head, body: reply.split_off(end + 4) }
-    }
-
-    fn get(self, path: &str) -> Reply {
-        self.send(&format!("GET {}", absolute(path)), &[], "")
-    }
-
-    fn post(self, path: &str, body: impl AsRef<[u8]>) -> Reply {
-        self.send(&format!("POST {}", absolute(path)), &[], body)
-    }
-
     fn prompt(self) -> Value {
         eventually("a prompt", || !self.get("prompts").json()[0].is_null());
         self.get("prompts").json()[0].take()
     }
-}
-
-fn absolute(path: &str) -> String {
-    if path.starts_with('/') { path.to_owned() } else { format!("/api/v1/{path}") }
 }
 
 /// A daemon in front of a printer named `p`. `more` follows the `listen` key of `[web]`.
@@ -307,4 +243,21 @@ fn a_reload_moves_the_console_or_changes_nothing() {
     reload(moved.0, "the configuration is reloaded");
     assert_eq!(moved.get("jobs").status, 401);
     eventually("the old address to close", || connect(web.0).is_err());
+}
+
+#[test]
+fn labelarys_route_converts_by_accept() {
+    let (_daemon, _printer, web) = site("zpl", "");
+    let job = zpl("one") + &zpl("two").replace("^XZ", "^PQ2^XZ");
+    let convert = |index: &str, headers: &[&str]| web.send(&format!("POST {LABELARY}/{index}"), headers, &job);
+    let all = convert("", &["Accept: application/vnd.cab-jscript", "X-Target-Dpmm: 12"]);
+    assert_eq!((all.header("content-type"), all.header("x-total-count")), ("application/jscript", "3"));
+    assert!(marks(&all.body) == ["one", "two"] && all.text().contains("A 2"), "{}", all.text());
+    let last = convert("2/", &["Accept: text/html, application/zpl"]);
+    assert!(marks(&last.body) == ["two"] && !last.text().contains("^PQ2"), "{}", last.text());
+    assert!(convert("0/", &["Accept: application/dpl"]).text().contains("\x02L"));
+    convert("3/", &["Accept: application/dpl"]).refuses(404, "no label 3");
+    convert("", &["Accept: application/ipl"]).refuses(406, "dpl");
+    let faulty = job.clone() + "^XA^XFR:GONE.ZPL^XZ";
+    web.send(&format!("POST {LABELARY}/"), &["Accept: application/dpl"], faulty).refuses(422, "GONE");
 }

@@ -19,7 +19,7 @@ impl Config {
             ensure!([0, 90, 180, 270].contains(rotate), "printer {name:?}: rotate is 0, 90, 180 or 270");
         }
         for (index, port) in self.ports.iter().enumerate() {
-            let picked_by_system = matches!(port.listen, Listen::Tcp(address) if address.port() == 0);
+            let picked_by_system = port.listen.address().is_some_and(|address| address.port() == 0);
             let twice = !picked_by_system && self.ports[..index].iter().any(|other| other.listen == port.listen);
             ensure!(!twice, "two ports listen on {}", port.listen);
             self.check_port(port).with_context(|| format!("port {}", port.listen))?;

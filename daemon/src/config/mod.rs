@@ -4,27 +4,27 @@ mod check;
 mod database;
 mod limits;
 mod measures;
+mod port;
 mod reported;
 mod scripts;
 mod secret;
 mod tls;
 mod uri;
 
-use std::collections::BTreeMap;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, bail};
-use ipnet::IpNet;
+use anyhow::Context;
 use label::{Mode, Resolution};
 use serde::{Deserialize, Deserializer, de};
 
-use crate::languages::{Language, Spoken};
+use crate::languages::Language;
 use crate::spool::Job;
 pub use database::{DatabaseUri, PostgresServer, Roots, TlsMode};
 pub use limits::Limits;
 pub use measures::{HeadWidth, Lengths, Media, parse_dpi, parse_mode};
+pub use port::{FtpAccount, PortConfig, Protocol};
 pub use reported::Reported;
 pub use scripts::{Listing, Scripts};
 pub use secret::Secret;
@@ -67,12 +67,16 @@ pub struct Config {
     pub databases: Vec<DatabaseConfig>,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Web {
     #[serde(deserialize_with = "uri::socket_address")]
     pub listen: SocketAddr,
     token: Option<Secret>,
+    certificate: Option<PathBuf>,
+    key: Option<PathBuf>,
+    #[serde(skip)]
+    pub tls: Option<Arc<rustls::ServerConfig>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -125,50 +129,6 @@ pub enum InDoubt {
     Hold,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct PortConfig {
-    pub listen: Listen,
-    pub printer: String,
-    #[serde(default)]
-    pub protocol: Protocol,
-    #[serde(default)]
-    pub language: Spoken,
-    #[serde(default, deserialize_with = "dpi")]
-    pub dpi: Option<Resolution>,
-    pub size: Option<Media>,
-    #[serde(default)]
-    pub passthrough: bool,
-    #[serde(default)]
-    hooks: Vec<PathBuf>,
-    abc: Option<PathBuf>,
-    #[serde(default)]
-    devices: BTreeMap<String, Uri>,
-    /// What the three keys above name.
-    #[serde(skip)]
-    pub scripts: Arc<Scripts>,
-    #[serde(default, deserialize_with = "networks")]
-    allow: Option<Vec<IpNet>>,
-    print_password: Option<Secret>,
-    card_password: Option<Secret>,
-    certificate: Option<PathBuf>,
-    key: Option<PathBuf>,
-    /// The first and the last.
-    pub passive_ports: Option<[u16; 2]>,
-    #[serde(skip)]
-    pub tls: Option<Arc<rustls::ServerConfig>>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Protocol {
-    #[default]
-    Raw,
-    Lpd,
-    Ftp,
-    Serial,
-}
-
 /// What stands behind the address in a job's `E SQL;host:port`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -198,14 +158,6 @@ fn mode<'de, D: Deserializer<'de>>(source: D) -> Result<Mode, D::Error> {
 
 fn offset<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Lengths>, D::Error> {
     String::deserialize(source)?.parse().map(Some).map_err(de::Error::custom)
-}
-
-fn networks<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Vec<IpNet>>, D::Error> {
-    let network = |text: String| {
-        let parsed = text.parse().or(text.parse::<IpAddr>().map(IpNet::from));
-        parsed.map_err(|_| de::Error::custom(format!("{text:?} is no address and no network such as 192.0.2.0/24")))
-    };
-    Vec::deserialize(source)?.into_iter().map(network).collect::<Result<_, _>>().map(Some)
 }
 
 impl Web {
@@ -238,22 +190,6 @@ impl PrinterConfig {
     }
 }
 
-impl PortConfig {
-    /// Of `ftpprint` and `ftpcard`; an account without one is closed. cab's own hold on loopback if none is given.
-    pub fn ftp_passwords(&self) -> (Option<Secret>, Option<Secret>) {
-        match (self.print_password.clone(), self.card_password.clone(), &self.listen) {
-            (None, None, Listen::Tcp(address)) if address.ip().is_loopback() => {
-                (Some(Secret::new("print")), Some(Secret::new("card")))
-            }
-            (print, card, _) => (print, card),
-        }
-    }
-
-    pub fn allows(&self, host: IpAddr) -> bool {
-        self.allow.as_ref().is_none_or(|networks| networks.iter().any(|net| net.contains(&host.to_canonical())))
-    }
-}
-
 impl Config {
     /// Reads and checks the file, or gives the built-in configuration.
     pub fn load(path: Option<&Path>) -> anyhow::Result<Config> {
@@ -271,15 +207,10 @@ impl Config {
             *path = folder.join(&path);
         }
         for port in &mut config.ports {
-            port.tls = match (&port.certificate, &port.key, port.protocol) {
-                (None, None, _) => None,
-                (Some(certificate), Some(key), Protocol::Ftp) => {
-                    Some(tls::load(&folder.join(certificate), &folder.join(key))?)
-                }
-                _ => bail!("port {}: certificate and key go together, and with the protocol ftp", port.listen),
-            };
-            let scripts = Scripts::load(folder, &port.hooks, port.abc.as_deref(), &port.devices);
-            port.scripts = Arc::new(scripts.with_context(|| format!("port {}", port.listen))?);
+            port.complete(folder).with_context(|| format!("port {}", port.listen))?;
+        }
+        if let Some(web) = &mut config.web {
+            web.tls = tls::load_if_named(folder, &web.certificate, &web.key).context("[web]")?;
         }
         config.check()?;
         Ok(config)
@@ -291,9 +222,9 @@ impl Config {
     }
 
     /// Whether a port or the console has this address.
-    pub fn listens_on(&self, address: SocketAddr) -> bool {
-        self.ports.iter().any(|port| port.listen == Listen::Tcp(address))
-            || self.web.iter().any(|web| web.listen == address)
+    pub fn listens_on(&self, address: &Listen) -> bool {
+        self.ports.iter().any(|port| port.listen == *address)
+            || self.web.iter().any(|web| Listen::Tcp(web.listen) == *address)
     }
 
     /// The port that a job came in by, if it still leads to the job's printer.

@@ -17,6 +17,11 @@ impl Secret {
         self.0.is_empty()
     }
 
+    /// For working out a digest.
+    pub fn bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+
     /// The time that this takes does not tell where the two differ.
     pub fn is(&self, offer: &[u8]) -> bool {
         self.0.as_bytes().ct_eq(offer).into()

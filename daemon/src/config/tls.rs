@@ -1,14 +1,27 @@
-//! The certificate of an FTP port.
+//! The certificate of a port or the console.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
-pub fn load(certificate: &Path, key: &Path) -> anyhow::Result<Arc<ServerConfig>> {
+/// `None` if neither file is named. Their paths start at `folder`.
+pub fn load_if_named(
+    folder: &Path,
+    certificate: &Option<PathBuf>,
+    key: &Option<PathBuf>,
+) -> anyhow::Result<Option<Arc<ServerConfig>>> {
+    match (certificate, key) {
+        (None, None) => Ok(None),
+        (Some(certificate), Some(key)) => load(&folder.join(certificate), &folder.join(key)).map(Some),
+        _ => bail!("certificate and key go together"),
+    }
+}
+
+fn load(certificate: &Path, key: &Path) -> anyhow::Result<Arc<ServerConfig>> {
     let unreadable = |path: &Path| format!("cannot read {} as PEM", path.display());
     let chain = CertificateDer::pem_file_iter(certificate)
         .and_then(Iterator::collect)

@@ -113,6 +113,8 @@ impl SerialLine {
 #[serde(try_from = "String")]
 pub enum Listen {
     Tcp(SocketAddr),
+    /// The file writes it as it writes the first; the port's protocol tells them apart.
+    Udp(SocketAddr),
     Serial(SerialLine),
 }
 
@@ -125,6 +127,12 @@ fn parse_address(text: &str) -> Result<SocketAddr, String> {
 
 pub(super) fn socket_address<'de, D: Deserializer<'de>>(source: D) -> Result<SocketAddr, D::Error> {
     parse_address(&String::deserialize(source)?).map_err(de::Error::custom)
+}
+
+impl Listen {
+    pub fn address(&self) -> Option<SocketAddr> {
+        if let Listen::Tcp(address) | Listen::Udp(address) = self { Some(*address) } else { None }
+    }
 }
 
 impl TryFrom<String> for Listen {
@@ -142,6 +150,7 @@ impl fmt::Display for Listen {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Listen::Tcp(address) => address.fmt(f),
+            Listen::Udp(address) => write!(f, "{address} (UDP)"),
             Listen::Serial(line) => write!(f, "serial:{}", line.device),
         }
     }

@@ -11,6 +11,7 @@ use crate::environment::SystemClock;
 use crate::languages::Language;
 use crate::printer::{Printer, Scope};
 
+#[derive(Clone)]
 pub struct Entrance {
     pub bridge: Arc<Bridge>,
     pub printer: Arc<Printer>,

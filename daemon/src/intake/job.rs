@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Control, Copies, Diagnostic, Label, Position, Receipt, Severity};
+use label::{Control, Copies, Diagnostic, Label, Length, Position, Receipt, Severity};
 use tracing::{info, warn};
 
 use super::Entrance;
@@ -67,6 +67,7 @@ pub struct Job {
     is_open: bool,
     notes: Vec<(Diagnostic, Noting)>,
     summary: String,
+    label_length: Length,
     has_lost_labels: bool,
     /// Parts of ended jobs that are not yet known to be on disk.
     closed: Vec<OpenJob>,
@@ -86,6 +87,7 @@ impl Job {
             is_open: false,
             notes: Vec::new(),
             summary: String::new(),
+            label_length: Length::ZERO,
             has_lost_labels: false,
             closed: Vec::new(),
         }
@@ -134,6 +136,7 @@ impl Job {
     /// Adds the label's texts to what the job can be found by.
     pub fn describe(&mut self, label: &Label) {
         self.note_content();
+        self.label_length = label.size.height;
         for text in texts(label) {
             let Some(room @ 1..) = SUMMARY_BYTES.checked_sub(self.summary.len()) else { return };
             let words = text.trim().chars().map(|c| if c.is_control() { ' ' } else { c });
@@ -152,6 +155,7 @@ impl Job {
                 printer: printer.name.clone(),
                 destination: settings.destination(),
                 summary: self.summary.trim_end().to_owned(),
+                label_length: self.label_length,
             };
             self.parts.push(Part::new(printer, settings, printer.spool().begin(origin, waker(printer))));
             self.parts.len() - 1

@@ -51,12 +51,10 @@ impl Segment {
         self.labels > 0 || self.has_errors
     }
 
-    pub fn is_query(&self, bytes: &[u8]) -> bool {
+    pub fn is_query(&self, bytes: &[u8], language: Language) -> bool {
         let asked: usize = self.left_out.iter().map(Range::len).sum();
-        self.has_asked
-            && !self.may_print()
-            && bytes.len() <= LONGEST_QUERY
-            && (asked == 0 || asked >= bytes.trim_ascii().len())
+        let seems_so = bytes.len() <= LONGEST_QUERY && (asked == 0 || asked >= bytes.trim_ascii().len());
+        self.has_asked && !self.may_print() && language.remote().only_asks(bytes).unwrap_or(seems_so)
     }
 
     /// Leaves out the command that `read` ends with, if it is one that acts on arrival. Says whether it is.

@@ -1,19 +1,22 @@
 //! Listens for hosts, and hands each to its protocol.
 
 mod ftp;
+pub mod http;
 mod line;
 mod lpd;
 mod passthrough;
+mod printer_web;
 mod serial;
+mod snmp;
+mod sockets;
+mod visit;
 
-use std::net::SocketAddr;
-use std::sync::{Arc, Weak};
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use anyhow::Context;
 use parking_lot::Mutex;
 use socket2::{SockRef, TcpKeepalive};
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::net::{TcpListener, TcpStream, UdpSocket};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -22,6 +25,9 @@ use tracing::{info, warn};
 use crate::config::{Config, Listen, PortConfig, Protocol};
 use crate::intake::{self, Bridge, Refusal};
 use line::Line;
+use printer_web::Logins;
+pub use sockets::Sockets;
+use visit::Ends;
 
 /// What every port needs of the daemon.
 #[derive(Clone)]
@@ -29,6 +35,26 @@ pub struct Site {
     pub bridge: Arc<Bridge>,
     pub stopping: CancellationToken,
     pub connections: TaskTracker,
+    /// Those of the ports. The console counts its own.
+    bodies: http::Bodies,
+    logins: Arc<Mutex<Logins>>,
+    /// Held while a port draws a label for a host.
+    drawing: Arc<Mutex<()>>,
+}
+
+impl Site {
+    pub fn new(bridge: Arc<Bridge>) -> anyhow::Result<Site> {
+        let mut key = [0; 16];
+        rustix::rand::getrandom(&mut key, rustix::rand::GetRandomFlags::empty())?;
+        Ok(Site {
+            bridge,
+            stopping: CancellationToken::new(),
+            connections: TaskTracker::new(),
+            bodies: http::Bodies::default(),
+            logins: Arc::new(Mutex::new(Logins::new(key, Instant::now()))),
+            drawing: Arc::default(),
+        })
+    }
 }
 
 /// The ports that are open.
@@ -37,61 +63,30 @@ pub struct Ports {
     /// Dropping a sender closes its port, and leaves its connections alone.
     open: Vec<watch::Sender<PortConfig>>,
     have_been_open: bool,
-    /// Sockets from systemd.
-    inherited: Vec<std::net::TcpListener>,
-    /// All sockets that listen, the console's too.
-    listening: Mutex<Vec<Weak<TcpListener>>>,
 }
 
 /// The sockets for a configuration that is not yet in force.
-pub struct Bound(Vec<(PortConfig, Option<Arc<TcpListener>>)>);
+pub struct Bound(Vec<(PortConfig, Option<Socket>)>);
+
+enum Socket {
+    Tcp(Arc<TcpListener>),
+    Udp(Arc<UdpSocket>),
+}
 
 impl Ports {
-    pub fn new(site: Site, inherited: Vec<std::net::TcpListener>) -> Ports {
-        Ports { site, open: Vec::new(), have_been_open: false, inherited, listening: Mutex::default() }
+    pub fn new(site: Site) -> Ports {
+        Ports { site, open: Vec::new(), have_been_open: false }
     }
 
     pub fn have_been_open(&self) -> bool {
         self.have_been_open
     }
 
-    /// systemd's socket for this port number, else a new one.
-    pub fn listener(&self, address: SocketAddr, config: &Config) -> anyhow::Result<Arc<TcpListener>> {
-        let listener =
-            Arc::new(self.new_listener(address, config).with_context(|| format!("cannot listen on {address}"))?);
-        let mut listening = self.listening.lock();
-        listening.retain(|other| other.strong_count() > 0);
-        listening.push(Arc::downgrade(&listener));
-        Ok(listener)
-    }
-
-    fn new_listener(&self, address: SocketAddr, config: &Config) -> std::io::Result<TcpListener> {
-        let same_port = self.inherited.iter().filter_map(|socket| Some((socket, socket.local_addr().ok()?)));
-        let inherited =
-            same_port.filter(|(_, own)| own.port() == address.port()).max_by_key(|(_, own)| *own == address);
-        if let Some((socket, _)) = inherited {
-            socket.set_nonblocking(true)?;
-            return TcpListener::from_std(socket.try_clone()?);
-        }
-        // From 127.0.0.1 to 0.0.0.0, the old socket is in the way, and it has to stay until all else has worked.
-        // So the two share the port for a moment.
-        let is_leaving = |own: SocketAddr| own.port() == address.port() && !config.listens_on(own);
-        let mut leaving: Vec<_> = self.listening.lock().iter().filter_map(Weak::upgrade).collect();
-        leaving.retain(|old| old.local_addr().is_ok_and(is_leaving));
-        let share = |on| leaving.iter().try_for_each(|old| SockRef::from(&**old).set_reuse_port(on));
-        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-        socket.set_reuseaddr(true)?;
-        socket.set_reuseport(!leaving.is_empty())?;
-        share(true)?;
-        let listener = socket.bind(address).and_then(|()| socket.listen(1024));
-        share(false)?;
-        listener.and_then(|listener| SockRef::from(&listener).set_reuse_port(false).map(|()| listener))
-    }
-
-    pub fn bind(&self, config: &Config) -> anyhow::Result<Bound> {
+    pub fn bind(&self, config: &Config, sockets: &Sockets) -> anyhow::Result<Bound> {
         let is_open = |port: &PortConfig| self.open.iter().any(|open| open.borrow().listen == port.listen);
         let socket = |port: &PortConfig| match port.listen {
-            Listen::Tcp(address) if !is_open(port) => self.listener(address, config).map(Some),
+            Listen::Tcp(address) if !is_open(port) => sockets.tcp(address, config).map(Socket::Tcp).map(Some),
+            Listen::Udp(address) if !is_open(port) => sockets.udp(address, config).map(Socket::Udp).map(Some),
             _ => Ok(None),
         };
         config.ports.iter().map(|port| Ok((port.clone(), socket(port)?))).collect::<anyhow::Result<_>>().map(Bound)
@@ -101,21 +96,23 @@ impl Ports {
         intake::start_residents(&self.site.bridge);
         self.have_been_open = true;
         let mut old = std::mem::take(&mut self.open);
-        for (port, listener) in ports {
+        for (port, socket) in ports {
             if let Some(index) = old.iter().position(|open| open.borrow().listen == port.listen) {
                 old[index].send_replace(port);
                 self.open.push(old.remove(index));
                 continue;
             }
-            let address = listener
-                .as_ref()
-                .and_then(|listener| listener.local_addr().ok())
-                .map_or(port.listen.clone(), Listen::Tcp);
-            info!(printer = port.printer, "{}: listening on {address}", port.printer);
+            let actual = match &socket {
+                Some(Socket::Tcp(listener)) => listener.local_addr().map(Listen::Tcp).ok(),
+                Some(Socket::Udp(socket)) => socket.local_addr().map(Listen::Udp).ok(),
+                None => None,
+            };
+            info!(printer = port.printer, "{}: listening on {}", port.printer, actual.as_ref().unwrap_or(&port.listen));
             let (sender, config) = watch::channel(port);
             let site = self.site.clone();
-            match listener {
-                Some(listener) => self.site.connections.spawn(accept(listener, config, site)),
+            match socket {
+                Some(Socket::Tcp(listener)) => self.site.connections.spawn(accept(listener, config, site)),
+                Some(Socket::Udp(socket)) => self.site.connections.spawn(snmp::serve(socket, config, site)),
                 None => self.site.connections.spawn(serial::serve(config, site)),
             };
             self.open.push(sender);
@@ -146,6 +143,13 @@ async fn accept(listener: Arc<TcpListener>, mut config: watch::Receiver<PortConf
             warn!(printer, %host, "{printer}: {host} is refused on {}: the host is not in allow", port.listen);
         } else if Arc::strong_count(&connections) > site.bridge.config().limits.connections.get() {
             warn!(printer, %host, "{printer}: {host} is refused on {}: too many connections", port.listen);
+        } else if let (Protocol::Http, Ok(listening)) = (port.protocol, listener.local_addr()) {
+            let requests = visit::serve(stream, Ends { host, listening }, config.clone(), site.clone());
+            let count = connections.clone();
+            site.connections.spawn(async move {
+                requests.await;
+                drop(count);
+            });
         } else if prepared.is_ok() {
             start(stream, host, &port, &site, connections.clone());
         }

@@ -4,6 +4,7 @@ mod delivery;
 mod host_memory;
 pub mod link;
 pub mod moving;
+mod nameplate;
 mod profile;
 mod prompts;
 
@@ -13,7 +14,7 @@ use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use label::{Control, Fault, Label, PrinterStatus, Receipt, StatusSource};
+use label::{Control, Fault, Label, Meter, Meters, PrinterStatus, Receipt, StatusSource};
 use parking_lot::{Condvar, Mutex, RwLock};
 use tracing::warn;
 
@@ -47,6 +48,7 @@ pub struct Printer {
     line: tokio::sync::Mutex<()>,
     config: RwLock<Arc<PrinterConfig>>,
     spool: Arc<Spool>,
+    started: Instant,
     /// How often labels have been handed to the spool, and how many of those times it is known to have stored.
     labels_added: AtomicU64,
     labels_stored: AtomicU64,
@@ -88,6 +90,7 @@ impl Printer {
             line: tokio::sync::Mutex::default(),
             config: RwLock::new(Arc::new(config)),
             spool,
+            started: Instant::now(),
             labels_added: AtomicU64::new(0),
             labels_stored: AtomicU64::new(0),
             live: Mutex::default(),
@@ -275,5 +278,17 @@ impl StatusSource for Reporter {
     fn last_printed(&self) -> Option<Receipt> {
         let record = self.printer.upgrade().and_then(|printer| printer.spool.printer(&printer.name).ok());
         Some(record.unwrap_or_default().last_printed)
+    }
+
+    fn meters(&self) -> Meters {
+        self.printer.upgrade().and_then(|printer| printer.meters().ok()).unwrap_or_default()
+    }
+
+    fn set_meter(&self, meter: Meter, reading: u64) {
+        self.printer.upgrade().inspect(|printer| printer.set_meter(meter, reading));
+    }
+
+    fn hardware_address(&self) -> [u8; 6] {
+        self.printer.upgrade().map(|printer| printer.hardware_address()).unwrap_or_default()
     }
 }

@@ -12,15 +12,13 @@ use listenfd::ListenFd;
 use sd_notify::NotifyState;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::spawn_blocking;
-use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 use tracing::level_filters::LevelFilter;
 use tracing::{error, info, warn};
 use tracing_subscriber::prelude::*;
 
 use crate::config::{Config, Uri};
 use crate::languages::WELCOME_JOB;
-use crate::ports::{Ports, Site};
+use crate::ports::{Ports, Site, Sockets};
 use crate::printer::log_cancel;
 use crate::web::Server;
 use daemon::Daemon;
@@ -71,11 +69,11 @@ async fn run(
     let mut hangup = signal(SignalKind::hangup())?;
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
-    let site =
-        Site { bridge: daemon.bridge.clone(), stopping: CancellationToken::new(), connections: TaskTracker::new() };
-    let mut ports = Ports::new(site.clone(), inherited);
+    let site = Site::new(daemon.bridge.clone())?;
+    let sockets = Sockets::new(inherited);
+    let mut ports = Ports::new(site.clone());
     let mut web = Server::new(site.clone());
-    apply(daemon, &mut ports, &mut web, config)?;
+    apply(daemon, &sockets, &mut ports, &mut web, config)?;
     tokio::spawn(keep_house(daemon.clone()));
     notify(&[NotifyState::Ready]);
     info!("ready for hosts");
@@ -89,7 +87,7 @@ async fn run(
             _ = interrupt.recv() => break,
         }
         notify(&[NotifyState::Reloading].into_iter().chain(NotifyState::monotonic_usec_now()).collect::<Vec<_>>());
-        let outcome = Config::load(path).and_then(|config| apply(daemon, &mut ports, &mut web, config));
+        let outcome = Config::load(path).and_then(|config| apply(daemon, &sockets, &mut ports, &mut web, config));
         let failure = outcome.err().map(|error| format!("{error:#}"));
         match &failure {
             None => info!("the configuration is reloaded"),
@@ -110,9 +108,15 @@ async fn run(
 }
 
 /// All that can fail is tried before anything changes.
-fn apply(daemon: &Arc<Daemon>, ports: &mut Ports, web: &mut Server, config: Config) -> anyhow::Result<()> {
-    let bound = ports.bind(&config)?;
-    let console = web.bind(&config, ports)?;
+fn apply(
+    daemon: &Arc<Daemon>,
+    sockets: &Sockets,
+    ports: &mut Ports,
+    web: &mut Server,
+    config: Config,
+) -> anyhow::Result<()> {
+    let bound = ports.bind(&config, sockets)?;
+    let console = web.bind(&config, sockets)?;
     // Closing a database's connections blocks, which is not allowed on the runtime's own threads.
     std::thread::scope(|scope| scope.spawn(|| daemon.apply(config)).join())
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;

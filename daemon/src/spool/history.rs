@@ -73,6 +73,8 @@ pub(super) struct Place {
     pub cursor_labels: u64,
     pub pieces: i64,
     pub is_trimmed: bool,
+    /// It is still coming in.
+    pub is_open: bool,
 }
 
 impl Job {
@@ -129,6 +131,7 @@ pub(super) fn job(row: &Row) -> rusqlite::Result<Job> {
             cursor_labels: row.get("cursor_labels")?,
             pieces: row.get("pieces")?,
             is_trimmed: row.get("trimmed")?,
+            is_open: row.get("open")?,
         },
     })
 }

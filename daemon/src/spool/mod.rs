@@ -12,6 +12,7 @@ mod open_job;
 mod orders;
 mod piece;
 mod printers;
+mod runs;
 mod schema;
 mod space;
 mod writer;
@@ -33,6 +34,7 @@ pub use open_job::{Given, Missing, OpenJob, Origin, Record};
 pub use piece::{
     Destination, MOST_IN_PRINTER, Need, NewPiece, PartCache, Piece, PieceId, Quantity, Reliance, Room, Slot,
 };
+pub use runs::{Run, RunState};
 use space::Space;
 use writer::Writer;
 

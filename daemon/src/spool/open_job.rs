@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64};
 use std::sync::{Arc, OnceLock};
 
-use label::{Resolution, Severity};
+use label::{Length, Resolution, Severity};
 use rusqlite::{Connection, params};
 
 use super::note::{notes, set_notes};
@@ -30,6 +30,8 @@ pub struct Origin {
     pub destination: Destination,
     /// What is known of its labels so far. It stands if a crash keeps the job from being closed.
     pub summary: String,
+    /// Of its first label.
+    pub label_length: Length,
 }
 
 /// What is kept of a job besides its output.
@@ -139,11 +141,14 @@ impl Spool {
 
 fn create(connection: &Connection, id: i64, origin: &Origin) -> Result<()> {
     let sql = format!(
-        "INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi, fit, summary)
-         VALUES (?1, ?2, 'queued', {NEXT_TURN}, 1, ?3, ?3, ?4, ?5, ?6, ?7, ?8, ?9)"
+        "INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi, fit, summary,
+                           label_mm)
+         VALUES (?1, ?2, 'queued', {NEXT_TURN}, 1, ?3, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)"
     );
-    let Origin { port, host, printer, destination: to, summary } = origin;
-    let values = params![id, printer, now(), port, host, to.language.name(), to.resolution.dpi(), to.fit, summary];
+    let Origin { port, host, printer, destination: to, summary, label_length } = origin;
+    let language = to.language.name();
+    let values =
+        params![id, printer, now(), port, host, language, to.resolution.dpi(), to.fit, summary, label_length.to_mm()];
     execute(connection, &sql, values)?;
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! What is kept about each printer.
 
-use label::Receipt;
+use label::{Meter, Meters, Receipt};
 use rusqlite::{ToSql, params};
 
 use super::writer::Survives;
@@ -38,6 +38,43 @@ impl Spool {
             },
         );
         Ok(found.unwrap_or_default())
+    }
+
+    /// All but the uptime.
+    pub fn meters(&self, printer: &str) -> Result<Meters> {
+        let sql = "SELECT labels, labels - labels_zero, mm, mm - first_mm_zero, mm - second_mm_zero
+                   FROM printers WHERE name = ?";
+        let row: Option<(u64, u64, f64, f64, f64)> = first(&self.reading.lock(), sql, [printer])?;
+        let (labels, user_labels, mm, first_mm, second_mm) = row.unwrap_or_default();
+        let mut meters = Meters::default();
+        meters.labels = labels;
+        meters.user_labels = user_labels;
+        meters.millimetres = mm.round() as u64;
+        meters.user_millimetres = [first_mm, second_mm].map(|mm| mm.round() as u64);
+        Ok(meters)
+    }
+
+    pub fn set_meter(&self, printer: &str, meter: Meter, reading: u64) -> Result<()> {
+        let sql = match meter {
+            Meter::Labels => {
+                "INSERT INTO printers (name, labels_zero) VALUES (?1, -?2) ON CONFLICT DO UPDATE SET labels_zero = labels - ?2"
+            }
+            Meter::FirstLength => "UPDATE printers SET first_mm_zero = mm - ?2 WHERE name = ?1",
+            Meter::SecondLength => "UPDATE printers SET second_mm_zero = mm - ?2 WHERE name = ?1",
+            _ => return Ok(()),
+        };
+        self.set(sql, printer, reading.min(u32::MAX.into()))
+    }
+
+    pub fn loaded_format(&self, printer: &str, host: &str) -> Result<Option<String>> {
+        let sql = "SELECT name FROM loaded_formats WHERE printer = ? AND host = ? AND name != ''";
+        Ok(first(&self.reading.lock(), sql, [printer, host])?.map(|(name,)| name))
+    }
+
+    pub fn note_loaded_format(&self, printer: &str, host: &str, name: Option<&str>) -> Result<()> {
+        let values = [printer, host, name.unwrap_or_default()].map(str::to_owned);
+        let sql = "INSERT OR REPLACE INTO loaded_formats VALUES (?, ?, ?)";
+        self.writer.now(Survives::PowerCut, move |connection| Ok(execute(connection, sql, values.clone()).map(drop)?))
     }
 
     pub fn hold(&self, printer: &str, held: bool) -> Result<()> {

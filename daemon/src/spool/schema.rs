@@ -3,7 +3,7 @@
 use anyhow::ensure;
 use rusqlite::{Connection, TransactionBehavior};
 
-const STEPS: [&str; 2] = [FORMAT_1, FORMAT_2];
+const STEPS: [&str; 3] = [FORMAT_1, FORMAT_2, FORMAT_3];
 
 const FORMAT_1: &str = "
     CREATE TABLE jobs (
@@ -134,6 +134,27 @@ const FORMAT_2: &str = "
     ALTER TABLE printers ADD info TEXT;
 ";
 
+const FORMAT_3: &str = "
+    -- The length of the job's first label, which stands for all.
+    ALTER TABLE jobs ADD label_mm REAL NOT NULL DEFAULT 0;
+    -- The labels that are through, and their length. Hosts set meters of their own, which start from these zeros.
+    ALTER TABLE printers ADD labels INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE printers ADD mm REAL NOT NULL DEFAULT 0;
+    ALTER TABLE printers ADD labels_zero INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE printers ADD first_mm_zero REAL NOT NULL DEFAULT 0;
+    ALTER TABLE printers ADD second_mm_zero REAL NOT NULL DEFAULT 0;
+    INSERT INTO printers (name, labels) SELECT printer, sum(labels_sent) FROM jobs WHERE 1 GROUP BY printer
+        ON CONFLICT DO UPDATE SET labels = excluded.labels;
+    CREATE TRIGGER meter AFTER UPDATE OF labels_sent ON jobs WHEN new.labels_sent > old.labels_sent BEGIN
+        INSERT INTO printers (name, labels, mm)
+        VALUES (new.printer, new.labels_sent - old.labels_sent, (new.labels_sent - old.labels_sent) * new.label_mm)
+        ON CONFLICT DO UPDATE SET labels = labels + excluded.labels, mm = mm + excluded.mm;
+    END;
+
+    -- The label on the memory card that each host has loaded through cab's web service.
+    CREATE TABLE loaded_formats (printer TEXT NOT NULL, host TEXT NOT NULL, name TEXT NOT NULL, UNIQUE (printer, host));
+";
+
 pub fn migrate(connection: &mut Connection) -> anyhow::Result<()> {
     let version = |connection: &Connection| connection.pragma_query_value(None, "user_version", |row| row.get(0));
     if version(connection)? == STEPS.len() {
@@ -175,5 +196,25 @@ mod tests {
         let next = spool.claim("p", &target, Room::of_empty_printer(), &Default::default()).unwrap();
         assert_eq!((&next[0].bytes[..], &next[0].recap[0].1[..]), (&b"2"[..], &b"L"[..]));
         assert_eq!(spool.job(1).unwrap().unwrap().state, State::Queued);
+    }
+
+    #[test]
+    fn the_odometer_starts_from_the_jobs_that_format_2_has_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let old = Connection::open(folder.path().join(crate::spool::FILE)).unwrap();
+        old.execute_batch(&[FORMAT_1, FORMAT_2].concat()).unwrap();
+        old.execute_batch(
+            "PRAGMA user_version = 2;
+             INSERT INTO printers (name, held) VALUES ('p', 1);
+             INSERT INTO jobs (printer, state, turn, open, created, updated, port, host, target, target_dpi, labels_sent)
+             VALUES ('p', 'done', 1, 0, 0, 0, '', '', 'zpl', 203.2, 4), ('p', 'done', 2, 0, 0, 0, '', '', 'zpl', 203.2, 5),
+                    ('q', 'done', 1, 0, 0, 0, '', '', 'zpl', 203.2, 7);",
+        )
+        .unwrap();
+        drop(old);
+
+        let spool = Spool::open(folder.path()).unwrap();
+        assert_eq!(["p", "q", "r"].map(|name| spool.meters(name).unwrap().labels), [9, 7, 0]);
+        assert!(spool.printer("p").unwrap().is_held);
     }
 }

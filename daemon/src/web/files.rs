@@ -15,28 +15,29 @@ use super::options::Options;
 use super::problem::{Answer, Problem};
 use super::reading::{Placeholders, Reading, Setup};
 use super::upload::Upload;
-use super::{Console, guard, printers};
+use super::{Console, printers};
 use crate::config::Media;
 use crate::intake::{Bridge, Entrance};
 use crate::pipeline::{Fit, TargetPrinter, Translator, draw, label_json};
+use crate::ports::http::header;
 use crate::spool::Note;
 
 pub const PNG: &str = "image/png";
 pub const PDF: &str = "application/pdf";
 pub const BINARY: &str = "application/octet-stream";
 
-pub fn file(kind: &'static str, bytes: Vec<u8>) -> Response {
+pub fn file(kind: &str, bytes: Vec<u8>) -> Response {
     ([("content-type", kind)], bytes).into_response()
 }
 
 /// A file that is made of this many labels.
-pub fn counted(kind: &'static str, bytes: Vec<u8>, labels: usize) -> Response {
+pub fn counted(kind: &str, bytes: Vec<u8>, labels: usize) -> Response {
     ([("x-total-count", labels)], file(kind, bytes)).into_response()
 }
 
 /// Whichever of PNG and PDF the client names first.
 pub fn wants_pdf(headers: &HeaderMap) -> Answer<bool> {
-    let mut kinds = guard::text(headers, "accept").unwrap_or(PNG).split([',', ';']).map(str::trim);
+    let mut kinds = header(headers, "accept").unwrap_or(PNG).split([',', ';']).map(str::trim);
     let known = kinds.find(|kind| [PNG, PDF, "image/*", "*/*", ""].contains(kind));
     let refusal = || Problem::new(StatusCode::NOT_ACCEPTABLE, format!("Accept must allow {PNG} or {PDF}"));
     known.map(|kind| kind == PDF).ok_or_else(refusal)
@@ -49,7 +50,7 @@ pub fn no_label(reading: Reading, index: usize, count: usize) -> Problem {
 }
 
 /// A client that gets a file must be able to rely on it, so any error refuses the whole job.
-fn flawless(reading: &mut Reading) -> Answer<()> {
+pub fn flawless(reading: &mut Reading) -> Answer<()> {
     reading.error.take().map_or(Ok(()), |error| Err(error.into()))
 }
 
@@ -63,7 +64,7 @@ fn setup(bridge: &Arc<Bridge>, options: &Options) -> Answer<Setup> {
 }
 
 /// The output of one request, for a configured printer or for one that the options describe.
-struct Translation {
+pub struct Translation {
     translator: Translator,
     /// The configured printer's.
     media: Option<Media>,
@@ -71,7 +72,7 @@ struct Translation {
 }
 
 impl Translation {
-    fn new(bridge: &Arc<Bridge>, options: &Options) -> Answer<Translation> {
+    pub fn new(bridge: &Arc<Bridge>, options: &Options) -> Answer<Translation> {
         let configured = entrance(bridge, options)?.map(|entrance| entrance.settings);
         let printer = match (&configured, options.to) {
             (Some(printer), _) => TargetPrinter::from(&**printer),
@@ -88,7 +89,7 @@ impl Translation {
         Ok(Translation { translator: Translator::new(printer), media, bytes: Vec::new() })
     }
 
-    fn write(&mut self, label: Label, copies: Copies, reading: &mut Reading) {
+    pub fn write(&mut self, label: Label, copies: Copies, reading: &mut Reading) {
         if copies == Copies::Count(0) {
             return;
         }
@@ -108,6 +109,11 @@ impl Translation {
         }
     }
 
+    pub fn finish(mut self) -> Vec<u8> {
+        self.bytes.extend(self.translator.finish());
+        self.bytes
+    }
+
     /// Translates all, and gives the label with this index as it was read.
     fn run(&mut self, reading: &mut Reading, index: Option<usize>) -> Option<(Label, Copies)> {
         let mut chosen = None;
@@ -119,7 +125,6 @@ impl Translation {
             self.write(label, copies, reading);
         }
         self.drop_controls(reading);
-        self.bytes.extend(self.translator.finish());
         chosen
     }
 }
@@ -130,7 +135,7 @@ pub async fn convert(State(console): State<Console>, options: Options, upload: U
         let mut reading = setup(bridge, &options)?.read(upload.bytes().clone());
         translation.run(&mut reading, None);
         flawless(&mut reading)?;
-        Ok(counted(BINARY, translation.bytes, reading.count))
+        Ok(counted(BINARY, translation.finish(), reading.count))
     };
     console.draw(work).await
 }
@@ -192,10 +197,10 @@ pub async fn preview(State(console): State<Console>, options: Options, upload: U
         let mut reading = setup.read(upload.bytes().clone());
         let chosen = translation.run(&mut reading, Some(index));
         let mut source = Side { stream: upload.bytes().clone(), reading, chosen };
-        let output = bytes::Bytes::from(translation.bytes);
         let translator = &translation.translator;
         let printer = Setup::of_printer(bridge, translator.language(), translator.resolution(), translation.media);
         let printer = printer.beside(source.label());
+        let output = bytes::Bytes::from(translation.finish());
         let mut translated = Side::read(output.clone(), printer.read(output), index);
         let caveat = placeholders.has_answered().then_some("The job has prompts. Their answers here are placeholders.");
         Ok(Json(json!({"source": source.json()?, "translated": translated.json()?, "caveat": caveat})))

@@ -3,8 +3,7 @@
 use std::net::IpAddr;
 
 use axum::extract::{Request, State};
-use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -12,6 +11,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::Console;
 use super::problem::{Answer, Problem};
 use crate::config::Web;
+use crate::ports::http::{header, names_loopback};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
@@ -36,23 +36,18 @@ pub async fn guard(State(console): State<Console>, request: Request, next: Next)
     response
 }
 
-/// What is not text counts as a header that matches nothing.
-pub fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    headers.get(name).map(|value| str::from_utf8(value.as_bytes()).unwrap_or("\u{fffd}"))
-}
-
 fn admit(request: &Request, web: Option<&Web>) -> Answer<()> {
     let forbidden = |cause: &str| Err(Problem::new(StatusCode::FORBIDDEN, cause));
     let Some(web) = web else { return forbidden("the console is closed") };
     let headers = request.headers();
     let path = request.uri().path();
-    let host = text(headers, "host").unwrap_or_default();
+    let host = header(headers, "host").unwrap_or_default();
     let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, own)| own.eq_ignore_ascii_case(host));
-    if !text(headers, "origin").is_none_or(is_own) {
+    if !header(headers, "origin").is_none_or(is_own) {
         return forbidden("the Origin header names another site");
     }
     // Browsers send no Origin for a picture or a link. A link may lead to the console's front page.
-    let is_foreign = !matches!(text(headers, "sec-fetch-site"), None | Some("same-origin" | "none"));
+    let is_foreign = !matches!(header(headers, "sec-fetch-site"), None | Some("same-origin" | "none"));
     if is_foreign && (request.method(), path) != (&Method::GET, "/") {
         return forbidden("the request comes from another site");
     }
@@ -61,33 +56,25 @@ fn admit(request: &Request, web: Option<&Web>) -> Answer<()> {
         Some(_) => {
             Err(Problem::new(StatusCode::UNAUTHORIZED, "the token is missing or wrong; it serves as the password"))
         }
-        // Any site can point a name of its own at this machine.
-        None if is_loopback(host) && request.extensions().get().is_some_and(IpAddr::is_loopback) => Ok(()),
+        None if names_loopback(host) && request.extensions().get().is_some_and(IpAddr::is_loopback) => Ok(()),
         None => forbidden("without a token, the Host header must be localhost or a loopback address"),
     }
 }
 
-fn is_loopback(host: &str) -> bool {
-    host.parse::<Authority>().is_ok_and(|authority| {
-        let name = authority.host().trim_matches(['[', ']']);
-        name.eq_ignore_ascii_case("localhost") || name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
-    })
-}
-
 /// A bearer token, the password of any user, and Labelary's key.
 fn offers(headers: &HeaderMap) -> impl Iterator<Item = Vec<u8>> {
-    let authorization = text(headers, "authorization").and_then(|value| value.split_once(' '));
+    let authorization = header(headers, "authorization").and_then(|value| value.split_once(' '));
     let credential = authorization.and_then(|(scheme, value)| match scheme.to_ascii_lowercase().as_str() {
         "bearer" => Some(value.trim().into()),
         "basic" => Some(BASE64_STANDARD.decode(value.trim()).ok()?.splitn(2, |&byte| byte == b':').nth(1)?.to_vec()),
         _ => None,
     });
-    credential.into_iter().chain(text(headers, "x-api-key").map(Vec::from))
+    credential.into_iter().chain(header(headers, "x-api-key").map(Vec::from))
 }
 
 /// Puts the router's own refusals into the form that ours have.
 async fn in_json(response: Response) -> Response {
-    let is_json = text(response.headers(), "content-type") == Some("application/json");
+    let is_json = header(response.headers(), "content-type") == Some("application/json");
     if is_json || !response.status().is_client_error() {
         return response;
     }
@@ -98,7 +85,7 @@ async fn in_json(response: Response) -> Response {
         StatusCode::METHOD_NOT_ALLOWED => "this path does not take that method".into(),
         _ => "there is no such path; /api/v1/openapi.json lists them".into(),
     };
-    parts.headers.remove(header::CONTENT_LENGTH);
-    parts.headers.remove(header::CONTENT_TYPE);
+    parts.headers.remove("content-length");
+    parts.headers.remove("content-type");
     (parts.headers, Problem::new(parts.status, cause)).into_response()
 }

@@ -25,9 +25,9 @@ use std::time::Duration;
 
 use anyhow::ensure;
 use axum::http::StatusCode;
+use axum::response::IntoResponse;
 use axum::{Extension, Router};
-use hyper::service::{Service, service_fn};
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper::service::Service;
 use hyper_util::service::TowerToHyperService;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
@@ -36,22 +36,18 @@ use tracing::{info, warn};
 
 use crate::config::Config;
 use crate::intake::Bridge;
-use crate::ports::{Ports, Site};
+use crate::ports::http::{self, Bodies, REQUEST_TIMEOUT};
+use crate::ports::{Site, Sockets};
 use problem::{Answer, Problem};
 
-/// How long a client may take over its headers, and a request may wait for its turn to be drawn.
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 const DRAWN_AT_ONCE: usize = 2;
-/// All bodies that are held at one time, unless one job may be larger.
-const BODY_BYTES: usize = 256 << 20;
 
 /// What every handler has.
 #[derive(Clone)]
 struct Console {
     bridge: Arc<Bridge>,
     drawing_slots: Arc<Semaphore>,
-    /// A permit is a byte.
-    room: Arc<Semaphore>,
+    bodies: Bodies,
 }
 
 /// The client's address.
@@ -64,8 +60,7 @@ impl Console {
         work: impl FnOnce(&Arc<Bridge>) -> Answer<T> + Send + 'static,
     ) -> Answer<T> {
         let bridge = self.bridge.clone();
-        let fault = |_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "a fault in labelbridge stopped this request");
-        tokio::task::spawn_blocking(move || work(&bridge)).await.map_err(fault)?
+        http::blocking(move || work(&bridge)).await?
     }
 
     /// Reads or draws labels. Few do so at a time, so that hosts are not starved.
@@ -107,12 +102,12 @@ impl Server {
         Server { site, open: None }
     }
 
-    pub fn bind(&self, config: &Config, ports: &Ports) -> anyhow::Result<Bound> {
+    pub fn bind(&self, config: &Config, sockets: &Sockets) -> anyhow::Result<Bound> {
         let Some(web) = &config.web else { return Ok(Bound::Closes) };
         let (actual, bound) = match self.open.as_ref().filter(|open| open.configured == web.listen) {
             Some(open) => (open.actual, Bound::Stays),
             None => {
-                let listener = ports.listener(web.listen, config)?;
+                let listener = sockets.tcp(web.listen, config)?;
                 let actual = listener.local_addr()?;
                 (actual, Bound::Opens { configured: web.listen, actual, listener })
             }
@@ -128,7 +123,8 @@ impl Server {
             Bound::Stays => {}
             Bound::Closes => self.open = None,
             Bound::Opens { configured, actual, listener } => {
-                info!("the console is at http://{actual}/");
+                let is_secure = self.site.bridge.config().web.as_ref().is_some_and(|web| web.tls.is_some());
+                info!("the console is at {}://{actual}/", if is_secure { "https" } else { "http" });
                 let closing = CancellationToken::new();
                 tokio::spawn(accept(listener, self.site.clone(), closing.clone()));
                 self.open = Some(Open { configured, actual, _closer: closing.drop_guard() });
@@ -138,18 +134,16 @@ impl Server {
 }
 
 async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationToken) {
-    let room = site.bridge.config().limits.job_bytes.clamp(BODY_BYTES, Semaphore::MAX_PERMITS);
-    let room = Arc::new(Semaphore::new(room));
     let drawing_slots = Arc::new(Semaphore::new(DRAWN_AT_ONCE));
-    let (router, connections) =
-        (routes::router(Console { bridge: site.bridge.clone(), drawing_slots, room }), Arc::new(()));
+    let router = routes::router(Console { bridge: site.bridge.clone(), drawing_slots, bodies: Bodies::default() });
+    let connections = Arc::new(());
     while let Some(accepted) = closing.run_until_cancelled(listener.accept()).await {
         match accepted {
             Ok((_, peer)) if Arc::strong_count(&connections) > site.bridge.config().limits.connections.get() => {
                 warn!(host = %peer.ip(), "refused at the console: too many connections");
             }
             Ok((stream, peer)) => {
-                let talk = converse(stream, peer.ip(), router.clone(), closing.clone());
+                let talk = converse(stream, peer.ip(), router.clone(), site.bridge.clone(), closing.clone());
                 let count = connections.clone();
                 site.connections.spawn(async move {
                     let _counted = count;
@@ -164,20 +158,14 @@ async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationTok
     }
 }
 
-async fn converse(stream: TcpStream, peer: IpAddr, router: Router, closing: CancellationToken) {
-    let _ = stream.set_nodelay(true);
-    // A client that stops reading would keep its answer in memory for ever.
-    let _ = socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(2 * REQUEST_TIMEOUT));
+/// The certificate is the one that is configured when the client connects.
+async fn converse(stream: TcpStream, peer: IpAddr, router: Router, bridge: Arc<Bridge>, closing: CancellationToken) {
+    let tls = bridge.config().web.as_ref().and_then(|web| web.tls.clone());
     let router = TowerToHyperService::new(router);
-    let service = service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
+    let handler: http::Handler = Box::new(move |mut request| {
         request.extensions_mut().insert(peer.to_canonical());
-        router.call(request)
+        let response = router.call(request);
+        Box::pin(async { response.await.into_response() })
     });
-    let mut http = hyper::server::conn::http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(REQUEST_TIMEOUT);
-    let mut connection = std::pin::pin!(http.serve_connection(TokioIo::new(stream), service));
-    if closing.run_until_cancelled(connection.as_mut()).await.is_none() {
-        connection.as_mut().graceful_shutdown();
-        let _ = connection.await;
-    }
+    http::serve(stream, tls, handler, closing).await;
 }

@@ -7,6 +7,7 @@ use label::Diagnostic;
 use serde_json::json;
 
 use crate::intake::Refusal;
+use crate::ports::http::Rejection;
 use crate::spool;
 
 pub type Answer<T = Response> = Result<T, Problem>;
@@ -54,18 +55,20 @@ impl From<std::io::Error> for Problem {
     }
 }
 
+impl From<Rejection> for Problem {
+    fn from(Rejection { status, cause }: Rejection) -> Problem {
+        Problem { status, cause }
+    }
+}
+
 impl From<spool::Error> for Problem {
     fn from(error: spool::Error) -> Problem {
-        Problem::new(StatusCode::SERVICE_UNAVAILABLE, error)
+        Rejection::from(error).into()
     }
 }
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Problem {
-        match refusal {
-            Refusal::Spool(error) => error.into(),
-            Refusal::TooLarge => Problem::new(StatusCode::PAYLOAD_TOO_LARGE, refusal),
-            _ => Problem::new(StatusCode::INTERNAL_SERVER_ERROR, refusal),
-        }
+        Rejection::from(refusal).into()
     }
 }

@@ -1,33 +1,23 @@
 //! A request's body, within bounds.
 
-use std::time::Duration;
-
-use axum::body::{Body, HttpBody};
 use axum::extract::{FromRequest, Multipart, Request};
-use axum::http::StatusCode;
 use bytes::Bytes;
-use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
-use tokio::sync::OwnedSemaphorePermit;
 
+use super::Console;
 use super::problem::{Answer, Problem};
-use super::{Console, guard};
-
-const LONGEST_UPLOAD: Duration = Duration::from_secs(120);
+use crate::ports::http::{HeldBody, header};
 
 /// The body as it is or, of a multipart form, its file.
-pub struct Upload {
-    bytes: Bytes,
-    _room: Option<OwnedSemaphorePermit>,
-}
+pub struct Upload(HeldBody);
 
 impl Upload {
     pub fn bytes(&self) -> &Bytes {
-        &self.bytes
+        &self.0.bytes
     }
 
     pub fn json<T: DeserializeOwned>(&self) -> Answer<T> {
-        serde_json::from_slice(&self.bytes)
+        serde_json::from_slice(&self.0.bytes)
             .map_err(|error| Problem::bad(format!("the body is not as expected: {error}")))
     }
 }
@@ -37,37 +27,12 @@ impl FromRequest<Console> for Upload {
 
     async fn from_request(request: Request, console: &Console) -> Answer<Upload> {
         let (parts, body) = request.into_parts();
-        let late = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body took too long to arrive");
-        let upload = tokio::time::timeout(LONGEST_UPLOAD, receive(body, console)).await.map_err(late)??;
-        if !guard::text(&parts.headers, "content-type").is_some_and(|kind| kind.starts_with("multipart/form-data")) {
-            return Ok(upload);
+        let mut held = console.bodies.receive(body, console.bridge.config().limits.job_bytes, "job_bytes").await?;
+        if header(&parts.headers, "content-type").is_some_and(|kind| kind.starts_with("multipart/form-data")) {
+            held.bytes = file_of(Request::from_parts(parts, held.bytes.clone().into())).await?;
         }
-        Ok(Upload { bytes: file_of(Request::from_parts(parts, upload.bytes.into())).await?, ..upload })
+        Ok(Upload(held))
     }
-}
-
-async fn receive(mut body: Body, console: &Console) -> Answer<Upload> {
-    let most = console.bridge.config().limits.job_bytes;
-    let large = || Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body is over job_bytes, which is {most}"));
-    if body.size_hint().lower() > most as u64 {
-        return Err(large());
-    }
-    let mut bytes = Vec::with_capacity(body.size_hint().lower() as usize);
-    let mut room = None::<OwnedSemaphorePermit>;
-    while let Some(frame) = body.frame().await {
-        let frame = frame.map_err(|error| Problem::bad(format!("the body is cut short: {error}")))?;
-        let Ok(chunk) = frame.into_data() else { continue };
-        if bytes.len() + chunk.len() > most {
-            return Err(large());
-        }
-        let more = console.room.clone().try_acquire_many_owned(chunk.len() as u32);
-        let mut more =
-            more.map_err(|_| Problem::new(StatusCode::TOO_MANY_REQUESTS, "too many large bodies at once"))?;
-        room.take().into_iter().for_each(|held| more.merge(held));
-        room = Some(more);
-        bytes.extend_from_slice(&chunk);
-    }
-    Ok(Upload { bytes: bytes.into(), _room: room })
 }
 
 async fn file_of(request: Request) -> Answer<Bytes> {

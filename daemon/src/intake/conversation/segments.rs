@@ -38,7 +38,7 @@ impl Conversation<'_> {
             }
             return;
         };
-        if segment.is_query(&bytes) {
+        if segment.is_query(&bytes, language) {
             // A reset is no more than a control, and yet it empties the printer.
             return self.follow_control(language, &bytes);
         }

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use tokio_util::sync::CancellationToken;
 use tracing::warn;
 
-use crate::config::{PortConfig, Secret};
+use crate::config::{FtpAccount as Account, PortConfig};
 use crate::intake::Entrance;
 use channel::Channel;
 use files::Directory;
@@ -23,12 +23,6 @@ use transfer::Route;
 const LONGEST_LINE: usize = 1024;
 const LOGIN_WITHIN: Duration = Duration::from_secs(60);
 const MOST_LOGINS: u8 = 3;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Account {
-    Print,
-    Card,
-}
 
 /// A code and its text.
 type Reply = (u16, String);
@@ -144,12 +138,7 @@ impl Session<'_> {
     }
 
     fn log_in(&mut self, given: &str) -> Reply {
-        let (print, card) = self.port.ftp_passwords();
-        let accounts = [("ftpprint", print, Account::Print), ("ftpcard", card, Account::Card)];
-        let fits = |(name, password, _): &(&str, Option<Secret>, _)| {
-            *name == self.user && password.as_ref().is_some_and(|own| own.is(given.as_bytes()))
-        };
-        self.account = accounts.into_iter().find(fits).map(|(.., account)| account);
+        self.account = self.port.ftp_account(&self.user, given.as_bytes());
         if self.account.is_some() {
             return reply(230, "Logged in");
         }

@@ -1,0 +1,48 @@
+//! What host software sends beside its labels: SNMP, SOAP and logins.
+
+use std::sync::LazyLock;
+use std::time::Instant;
+
+use label::{Environment, Event, FileName, Input, Reader};
+
+use crate::envelope::{self, Call};
+use crate::login::{Attempt, Logins, Verdict};
+use crate::message::{LARGEST_MESSAGE, Request, Value};
+
+pub fn snmp(bytes: &[u8]) {
+    let packet = &bytes[..bytes.len().min(LARGEST_MESSAGE)];
+    let objects: Vec<_> = (1..40).map(|number| (vec![1, 3, 6, number, 0], Value::Bytes(vec![b'x'; 64]))).collect();
+    // The agent answers no other community, and a long one would come back in the reply.
+    if let Some(request) = Request::read(packet).filter(|request| request.community.len() < 64) {
+        let reply = request.answer(&objects);
+        assert!(reply.len() <= (3 * packet.len()).max(484), "{} bytes for {}", reply.len(), packet.len());
+    }
+}
+
+/// Any answer is XML, and the values of a call print one label and do nothing else.
+pub fn soap(bytes: &[u8]) {
+    match envelope::read(bytes) {
+        Err(fault) => drop(roxmltree::Document::parse(&fault.envelope()).unwrap()),
+        Ok(Call::PrintFormat { values, job_name, .. }) => {
+            let environment: Environment = crate::environment();
+            let file = FileName::new("labels", "box.lbl").unwrap();
+            environment.storage.write(&file, b"J\nS l1;0,0,30,33,60\nT:to;5,9,0,3,4;x\nA 1\n").unwrap();
+            let format = jscript::StoredFormat::read(&*environment.storage, "box").unwrap().unwrap();
+            let Ok(printing) = format.printing(&values, &job_name, 1) else { return };
+            let mut reader = jscript::JscriptReader::new(environment);
+            let mut input = Input::whole(&[format.loading(), printing].concat());
+            let events = std::iter::from_fn(|| reader.next_event(&mut input));
+            let deeds: Vec<_> =
+                events.filter(|event| !matches!(event, Event::Boundary | Event::Diagnostic(_))).collect();
+            assert!(matches!(deeds[..], [] | [Event::Print(..)]), "{deeds:?}");
+        }
+        Ok(_) => {}
+    }
+}
+
+pub fn login(bytes: &[u8]) {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    let attempt = Attempt { method: "GET", target: "/a", password: b"no fuzzer finds this one" };
+    let verdict = Logins::new([1; 16], *START).judge(Some(&String::from_utf8_lossy(bytes)), &attempt, *START);
+    assert!(matches!(verdict, Verdict::Wrong | Verdict::Missing));
+}
