@@ -40,8 +40,12 @@ mod symbol;
 use label::{Barcode, Resolution, Symbology, Token};
 
 pub use error::Error;
+pub use linear::code39::pairs as code39_pairs;
 pub use linear::code128::subsets as code128_subsets;
+pub use linear::two_widths::china_post;
 pub use modules::Modules;
+pub use pdf417::codewords as pdf417_codewords;
+pub use postal::japan_post;
 pub use qr::side as qr_side;
 pub use symbol::{CaptionPart, Mark, Symbol};
 

@@ -59,11 +59,13 @@ pub struct Report {
     pub mark: Option<String>,
     /// The length of the loaded labels, if the answer tells it.
     pub label_dots: Option<Dots>,
+    /// The printer has passed over a command and goes on, so its last labels may lack something.
+    pub has_skipped: bool,
 }
 
 impl Report {
     pub fn new(status: PrinterStatus) -> Report {
-        Report { status, has_counts: true, formats_waiting: None, mark: None, label_dots: None }
+        Report { status, has_counts: true, formats_waiting: None, mark: None, label_dots: None, has_skipped: false }
     }
 }
 
@@ -93,6 +95,12 @@ pub struct Habits {
     pub prints_head_first: bool,
     /// Its command for [`Control::Cut`] works only in a mode that writers do not set.
     pub ignores_lone_cuts: bool,
+    /// It counts no labels, and is busy while it prints any. Only its idle answer has [`Report::has_counts`].
+    pub tells_only_busy: bool,
+    /// Its cancel is a restart, which also drops what follows. So only a printer that answers afterwards gets it.
+    pub cancels_by_restart: bool,
+    /// What ends a command, if the printer waits for that and hosts leave it out at the end of a job.
+    pub line_end: &'static [u8],
 }
 
 /// What a host can ask about a label once it has printed.

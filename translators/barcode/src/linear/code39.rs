@@ -28,11 +28,7 @@ pub fn encode(data: &[Token], full_ascii: bool) -> Result<Pattern, Error> {
     let (text, spelt);
     if full_ascii {
         text = message::ascii(data)?;
-        spelt = text
-            .iter()
-            .flat_map(|&byte| spell(byte).map_or([None, Some(byte)], |pair| pair.map(Some)))
-            .flatten()
-            .collect();
+        spelt = pairs(&text)?;
     } else {
         text = message::bytes(data, "digits, capitals, space and - . $ / + %", |byte| CODE39.contains(&byte))?;
         spelt = text.clone();
@@ -40,6 +36,16 @@ pub fn encode(data: &[Token], full_ascii: bool) -> Result<Pattern, Error> {
     let patterns = spelt.into_iter().map(|byte| PATTERNS[place(byte)]);
     let characters = [ASTERISK].into_iter().chain(patterns).chain([ASTERISK]);
     Ok(two_widths::discrete(characters, 9).captioned(&text))
+}
+
+/// ASCII text in the 43 characters of Code 39, with a pair for each that it lacks.
+pub fn pairs(text: &[u8]) -> Result<Vec<u8>, Error> {
+    let ascii = message::ascii(&Token::bytes(text))?;
+    Ok(ascii
+        .into_iter()
+        .flat_map(|byte| spell(byte).map_or([None, Some(byte)], |pair| pair.map(Some)))
+        .flatten()
+        .collect())
 }
 
 /// One character without start and stop.

@@ -30,6 +30,14 @@ pub fn encode(data: &[Token], shape: Shape) -> Result<Pattern, Error> {
     Ok(Pattern::new(move |sizes| Symbol { columns: columns as u32, ..grid.stretched(sizes.module, sizes.height, 2) }))
 }
 
+/// The codewords that hold this data in PDF417, without the symbol's length and its error correction.
+pub fn codewords(data: &[Token]) -> Result<usize, Error> {
+    if data.len() > 3 * MAX_CODEWORDS {
+        return Err(Error::TooLong);
+    }
+    Ok(compaction::codewords(&Message::read(data)?, true)?.len())
+}
+
 /// The symbol for these data codewords, and its number of data columns.
 pub fn modules(data: &[u32], shape: Shape) -> Result<(Grid, usize), Error> {
     if shape.security > 8 {
