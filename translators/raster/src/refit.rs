@@ -1,5 +1,7 @@
 //! Moves a label to another dot grid.
 
+mod pieces;
+
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
@@ -37,7 +39,9 @@ pub(crate) fn refit_with(
     if source == grid {
         return Ok((label.clone(), Vec::new()));
     }
-    let mut moved = Label { resolution: grid, ..label.clone() };
+    let mut moved = label.clone();
+    pieces::join(&mut moved, grid)?;
+    moved.resolution = grid;
     moved.fields.iter_mut().for_each(|field| snap_box(field, grid));
     let mut others: Vec<&Field> = Vec::new();
     let mut captions = Vec::new();
