@@ -47,6 +47,8 @@ table! {
     Jscript => jscript::LANGUAGE,
     Zpl => zpl::LANGUAGE,
     Dpl => dpl::LANGUAGE,
+    Epl => epl::LANGUAGE,
+    Tspl => tspl::LANGUAGE,
 }
 
 impl Language {

@@ -13,7 +13,13 @@ use crate::environment;
 const MOST_LABELS: usize = 3;
 
 /// The daemon's tests check this against its table.
-const WRITTEN: &[Language] = &[Language(zpl::LANGUAGE), Language(dpl::LANGUAGE), Language(jscript::LANGUAGE)];
+const WRITTEN: &[Language] = &[
+    Language(zpl::LANGUAGE),
+    Language(dpl::LANGUAGE),
+    Language(jscript::LANGUAGE),
+    Language(epl::LANGUAGE),
+    Language(tspl::LANGUAGE),
+];
 
 #[derive(Clone, Copy)]
 pub struct Language(pub &'static dyn LanguageDescription);

@@ -26,10 +26,12 @@ use languages::Language;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 9] = [
+pub const TARGETS: [(&str, Target); 11] = [
     ("zpl", |bytes| Language(zpl::LANGUAGE).fuzz(bytes)),
     ("dpl", |bytes| Language(dpl::LANGUAGE).fuzz(bytes)),
     ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
+    ("epl", |bytes| Language(epl::LANGUAGE).fuzz(bytes)),
+    ("tspl", |bytes| Language(tspl::LANGUAGE).fuzz(bytes)),
     ("abc", basic),
     ("lpd", line_printer),
     ("image", image),

@@ -64,8 +64,14 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
         let end = rest.iter().skip(1).position(stops).map(|end| end + 1);
         let line = &rest[..end.unwrap_or(rest.len())];
         let is_driver_record = line.starts_with(b"\x1b##");
-        if current.is_none() && !is_comment && !is_driver_record && line.iter().any(|byte| is_control(*byte)) {
-            return Guess::Unknown;
+        let binary = line.iter().position(|byte| is_control(*byte));
+        if let Some(start) = binary.filter(|_| current.is_none() && !is_comment && !is_driver_record) {
+            // Only a command that is beyond doubt may carry binary data.
+            let answer =
+                |language: Language| language.description().recognise_line(&line[..start], false, before(language));
+            return weigh(|language| {
+                Some(answer(language)).filter(|sure| *sure == Confidence::Certain).unwrap_or(Confidence::No)
+            });
         }
         if end.is_none() && !ended {
             return Guess::Wait;
@@ -105,7 +111,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use Language::{Dpl, Jscript, Zpl};
+    use Language::{Dpl, Epl, Jscript, Tspl, Zpl};
 
     const JOBS: &[(&[u8], Language)] = &[
         (b"^XA^FO1,1^FDJ\r^FS^XZ", Zpl),
@@ -129,12 +135,35 @@ mod tests {
         (b"e img;*\r", Jscript),
         (b"J pallet\n", Jscript),
         (b"\x1bs", Jscript),
+        (b"\x1b!\x1b!", Jscript),
+        (b"\r\nN\r\n", Epl),
+        (b"I8,A,001\n", Epl),
+        (b"q812;four inches\n", Epl),
+        (b"; a comment\nOD\n", Epl),
+        (b"EPL2\n", Epl),
+        (b"B10,10,0,1,2,4,60,N,\"a;b\"\n", Epl),
+        (b"GW0,0,2,1,\x03\x04\n", Epl),
+        (b"FR\"BIN\"\n", Epl),
+        (b"^@\n", Epl),
+        (b"<xpml><page quantity='0'></xpml>I8,A\r\n", Epl),
+        (b"SIZE 4,6\r\n", Tspl),
+        (b"cls\n", Tspl),
+        (b"SET TEAR ON\r\n", Tspl),
+        (b"TEXT 10,10,\"3\",0,1,1,\"a;b\"\r\n", Tspl),
+        (b"BARCODE 10,10,\"128\",60,0,0,2,2,\"a;b\"\r\n", Tspl),
+        (b"DOWNLOAD \"A.PCX\",2,\x03\x04\r\n", Tspl),
+        (b"A$=\"x\"\r\n", Tspl),
+        (b"\x1b!?", Tspl),
+        (b"~!T", Tspl),
     ];
 
     #[test]
     fn a_job_is_known_after_any_other_and_never_mistaken_from_its_first_bytes() {
         for &(job, language) in JOBS {
-            for current in [None, Some(Zpl), Some(Dpl), Some(Jscript)] {
+            // Some languages read the tags and comments that follow their own jobs, and detection goes on behind those.
+            let reads_on =
+                |current: &Language| *current != language && (job[0] == b'<' || (job[0] == b';' && *current == Epl));
+            for current in Language::ALL.into_iter().filter(|current| !reads_on(current)).map(Some).chain([None]) {
                 let outcome = |guess| if guess == Guess::Unknown { current.map(Guess::Is) } else { Some(guess) };
                 assert_eq!(
                     outcome(detect(job, false, current)),
@@ -167,6 +196,9 @@ mod tests {
         assert_eq!(detect(b"^A0N,20\r", false, Some(Zpl)), Guess::Unknown);
         assert_eq!(detect(b"^BCN\r", false, None), Guess::Is(Zpl));
         assert_eq!(detect(b"^BCN\r", false, Some(Dpl)), Guess::Unknown);
+        assert_eq!(detect(b"^e", false, None), Guess::Is(Dpl));
+        assert_eq!(detect(b"^e", false, Some(Epl)), Guess::Unknown);
+        assert_eq!(detect(b"^ee", false, None), Guess::Is(Epl));
     }
 
     #[test]
@@ -188,6 +220,8 @@ mod tests {
         assert_eq!(detect(b"Shipping label 1\nhello ^XA", false, None), Guess::Is(Zpl));
         assert_eq!(detect(b"Vitamins:\nA\nc\n~JA \x1bt\n", true, None), Guess::Unknown);
         assert_eq!(detect(b"hello\nm m\n", false, Some(Zpl)), Guess::Unknown);
-        assert_eq!(detect(b"N\nA50,50,0,3,1,1,N,\"EPL\"\nP1\n", true, None), Guess::Unknown);
+        assert_eq!(detect(b"POST / HTTP/1.1\nHost: a\n\nN\nA50,50,0,3,1,1,N,\"x\"\n", false, None), Guess::Is(Epl));
+        assert_eq!(detect(b"Print this page\nSize 4\nN\nText 1, more\n", true, None), Guess::Unknown);
+        assert_eq!(detect(b"! 0 200 200 210 1\r\nTEXT 4 0 30 40 CPCL\r\nPRINT\r\n", true, None), Guess::Unknown);
     }
 }

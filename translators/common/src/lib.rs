@@ -19,6 +19,7 @@ mod event_loop;
 mod guessed_size;
 mod held_pictures;
 mod limits;
+pub mod lines;
 mod symbols;
 
 pub use cuts::{copies_before_cut, cut_among, is_cut_after};

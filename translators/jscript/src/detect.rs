@@ -7,7 +7,7 @@ const ESC: u8 = 0x1b;
 pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
     match *bytes {
         _ if before == Preceding::Text => Confidence::No,
-        [] | [ESC] => Confidence::Undecided,
+        [] | [ESC] | [ESC, b'!'] => Confidence::Undecided,
         // Zebra's driver puts such records between formats.
         [ESC, b'#', ..] => Confidence::No,
         [ESC, letter, ..] if b"!.:?abcfgijloprstxyz".contains(&letter) => Confidence::Likely,
@@ -46,7 +46,10 @@ fn is_command(line: &[u8], is_whole: bool, is_first: bool) -> bool {
             is_whole && !digits.is_empty()
         }
         [b'A', b'[', ..] | [b'M', b'c', b'/', ..] => is_whole,
-        [b'S' | b'T' | b'B' | b'G', ref rest @ ..] => numbers(rest) && rest.contains(&b';'),
+        [b'S' | b'T' | b'B' | b'G', ref rest @ ..] => {
+            // A semicolon inside quotes is the data of another language's field.
+            numbers(rest) && rest.iter().find(|byte| b";\"".contains(byte)) == Some(&b';')
+        }
         _ => false,
     }
 }

@@ -126,10 +126,14 @@ pub struct Policy {
     /// Such as half a query, which the printer would take for the start of the next label's first command.
     may_hold_remnant: bool,
     is_remnant_noted: bool,
+    /// The last piece has left its last command without a line end.
+    is_line_open: bool,
     breaks: u32,
 
     controls: VecDeque<Control>,
     is_paused: bool,
+    /// A host has paused a printer that has no command for that, so its labels wait here.
+    withholds_labels: bool,
     purge: Option<Purge>,
     /// A cancel is sent, and nothing has shown yet that the printer has read it.
     cancel_is_unheard: bool,
@@ -180,9 +184,11 @@ impl Policy {
             may_hold_half_a_label: past.has_doubts || past.was_cancelling,
             may_hold_remnant: past.may_hold_remnant,
             is_remnant_noted: past.may_hold_remnant,
+            is_line_open: false,
             breaks: 0,
             controls: VecDeque::new(),
             is_paused: false,
+            withholds_labels: false,
             purge: None,
             cancel_is_unheard: false,
             is_cancelling: past.was_cancelling,
@@ -228,6 +234,9 @@ impl Policy {
             Event::Control(Control::CancelAll) if self.is_counted() => {
                 self.purge = self.purge.take().or(Some(Purge::default()))
             }
+            Event::Control(control @ (Control::Pause | Control::Resume)) if !self.can_pause() => {
+                self.withholds_labels = control == Control::Pause;
+            }
             Event::Control(control) => {
                 if self.controls.back() != Some(&control) && self.controls.len() < MOST_CONTROLS {
                     self.controls.push_back(control);
@@ -263,7 +272,10 @@ impl Policy {
 
     pub fn condition(&self) -> Condition {
         Condition {
-            status: PrinterStatus { paused: self.will_be_paused(), ..self.status.unwrap_or_default() },
+            status: PrinterStatus {
+                paused: self.withholds_labels || self.will_be_paused(),
+                ..self.status.unwrap_or_default()
+            },
             trouble: self.trouble.clone(),
             is_counted: self.is_counted(),
             holds_labels: !self.window.is_empty(),
@@ -273,6 +285,10 @@ impl Policy {
 
     fn is_counted(&self) -> bool {
         self.answers == Answers::Yes
+    }
+
+    fn can_pause(&self) -> bool {
+        !self.settings.remote.control(Control::Pause, false).is_empty()
     }
 
     fn will_be_paused(&self) -> bool {
@@ -286,7 +302,7 @@ impl Policy {
         let knows_pause = self.status.is_some() || self.settings.link == LinkKind::Virtual;
         let is_stopped =
             self.status.is_some_and(|status| status.fault.is_some()) || (knows_pause && self.will_be_paused());
-        self.has_work && !is_stopped && self.stop_since.is_none()
+        self.has_work && !is_stopped && !self.withholds_labels && self.stop_since.is_none()
     }
 
     /// Whether the time has come. If not, the timer is set for it.

@@ -212,7 +212,9 @@ impl Policy {
         if self.recovery.is_none() {
             self.note_receipt(now, query);
         }
-        self.shows_labels = report.status.labels_left > 0 || report.formats_waiting.is_some_and(|formats| formats > 0);
+        self.shows_labels = report.status.labels_left > 0
+            || report.formats_waiting.is_some_and(|formats| formats > 0)
+            || (self.habits.tells_only_busy && report.status.busy);
         let is_idle = self.is_idle(now, report);
         if query.has_ended_binary {
             // Inside binary data the cancel may have been taken for data.
@@ -222,7 +224,7 @@ impl Policy {
             self.note_cancel_heard(now);
             self.continue_purge(now, is_idle);
         }
-        if report.status.fault == Some(Fault::Other) {
+        if report.status.fault == Some(Fault::Other) || report.has_skipped {
             self.window.pieces.iter_mut().for_each(|piece| piece.is_suspect = true);
         }
         if self.recovery.is_some() {
@@ -342,7 +344,8 @@ impl Policy {
 
     /// Whether the printer still holds the pieces that it has received.
     fn decide_what_is_kept(&mut self, now: Instant, report: &Report) -> bool {
-        let Some(recovery) = self.recovery.as_mut().filter(|_| report.has_counts) else { return false };
+        let is_telling = report.has_counts || (self.habits.tells_only_busy && report.status.busy);
+        let Some(recovery) = self.recovery.as_mut().filter(|_| is_telling) else { return false };
         if let Some(has_kept) = recovery.has_kept {
             return has_kept;
         }

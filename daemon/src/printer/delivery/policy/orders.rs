@@ -37,7 +37,11 @@ impl Policy {
             if is_cancel && self.is_counted() && self.window.weight() > 0 {
                 continue;
             }
-            bytes.extend(self.settings.remote.control(control, self.is_paused));
+            let command = self.settings.remote.control(control, self.is_paused);
+            if is_cancel && (command.is_empty() || (self.habits.cancels_by_restart && !self.is_counted())) {
+                continue;
+            }
+            bytes.extend(command);
             if is_cancel {
                 self.note_cancel_sent();
                 break;

@@ -24,15 +24,27 @@ impl Policy {
             self.may_hold_remnant = false;
         }
         for piece in pieces {
+            bytes.extend(self.end_line());
             bytes.extend(self.memory.prepare(&piece));
             let (sent, commands) = self.prepare(piece);
+            // A driver's closing tag is no command.
+            self.is_line_open = commands.last().is_some_and(|last| !b"\r\n>".contains(last));
             bytes.extend(commands);
             self.pace.note_sent(now, sent.weight());
             self.window.pieces.push_back(sent);
         }
+        // Here the connection stays open, so nothing else would end the command.
+        if self.is_counted() {
+            bytes.extend(self.end_line());
+        }
         self.silent_since = Some(now);
         self.inquiry.note_labels();
         self.send(bytes, true);
+    }
+
+    /// What keeps a host's last command from running into whatever is sent next.
+    fn end_line(&mut self) -> &'static [u8] {
+        if std::mem::take(&mut self.is_line_open) { self.habits.line_end } else { b"" }
     }
 
     /// A run goes on from where it stood, and a label of our own gets a mark.

@@ -1,0 +1,69 @@
+//! Fixed-pitch bitmap fonts, whose text is placed by the top left corner of its first cell.
+
+use label::{Cell, CellDesign, Content, Dots, Field, Font, Resolution, Text};
+
+use super::Place;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CellFont {
+    pub cell: Cell,
+    pub height: Dots,
+    /// From the top of the cell down.
+    pub baseline: Dots,
+}
+
+impl CellFont {
+    /// `capital` is the width and height of an `H`, and `cell` the pitch and height.
+    pub const fn new(design: CellDesign, capital: (u16, u16), cell: (u16, u16), baseline: Dots) -> CellFont {
+        let measures = Cell { design, width: capital.0, cap_height: capital.1, pitch: cell.0 };
+        CellFont { cell: measures, height: cell.1 as Dots, baseline }
+    }
+
+    pub fn pitch(self) -> Dots {
+        self.cell.pitch.into()
+    }
+
+    pub fn magnified(self, across: Dots, down: Dots, grid: Resolution) -> Font {
+        Font::Cell { cell: self.cell, dot: grid.size(across, down) }
+    }
+
+    pub fn field(self, place: Place, text: Text, down: Dots) -> Field {
+        place.moved(0, self.baseline * down).field(Content::Text(text))
+    }
+
+    /// The magnification across and down, up to `most`, that comes nearest to the text, and how far off it is.
+    pub fn fitted(self, text: &Text, most: (Dots, Dots), grid: Resolution) -> (Dots, Dots, f64) {
+        let characters = text.text.chars().count().max(1) as f64;
+        let pitch = grid.exact_dots(raster::text_width(text, grid)).max(1.0) / characters;
+        let cap_height = grid.exact_dots(raster::font_metrics(&text.font).cap_height).max(1.0);
+        // A line that grows could run into a barcode, so the pitch is rounded down.
+        let across = ((pitch / f64::from(self.cell.pitch) + 0.01) as Dots).clamp(1, most.0);
+        let down = ((cap_height / f64::from(self.cell.cap_height)).round() as Dots).clamp(1, most.1);
+        let wider = f64::from(across * self.pitch()) / pitch - 1.0;
+        let taller = f64::from(down) * f64::from(self.cell.cap_height) / cap_height - 1.0;
+        (across, down, wider.abs() * if wider > 0.0 { 20.0 } else { 2.0 } + taller.abs())
+    }
+}
+
+/// Fonts 1 to 5 of EPL2, which TSPL printers have too. At 203 dpi a cell has a border of one dot around its glyph.
+pub fn eltron_fonts(grid: Resolution) -> [CellFont; 5] {
+    use CellDesign::{Bold, Plain};
+    if grid.dpi() < 250.0 {
+        [
+            CellFont::new(Plain, (8, 10), (10, 14), 11),
+            CellFont::new(Plain, (10, 14), (12, 18), 15),
+            CellFont::new(Bold, (12, 16), (14, 22), 17),
+            CellFont::new(Bold, (14, 20), (16, 26), 22),
+            CellFont::new(Bold, (32, 46), (36, 50), 48),
+        ]
+    } else {
+        [
+            CellFont::new(Plain, (10, 15), (12, 20), 16),
+            CellFont::new(Plain, (14, 21), (16, 28), 22),
+            CellFont::new(Bold, (17, 27), (20, 36), 29),
+            CellFont::new(Bold, (21, 33), (24, 44), 35),
+            CellFont::new(Bold, (43, 72), (48, 80), 76),
+        ]
+    }
+}

@@ -1,0 +1,221 @@
+//! Cuts a label's picture into pieces that leave out its white, since these languages cannot compress one.
+
+use std::ops::Range;
+
+use label::{Bitmap, Dots};
+use raster::Sprite;
+
+use super::MOST_PICTURE_BYTES;
+
+/// About what one more command costs on the wire.
+const COMMAND_BYTES: usize = 24;
+/// These bound the work, and the number of commands that a printer gets.
+const DEEPEST_CUT: u8 = 8;
+const MOST_BARCODES: usize = 16;
+const MOST_BARS: usize = 1000;
+
+/// In dots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Area {
+    pub left: Dots,
+    pub top: Dots,
+    pub right: Dots,
+    pub bottom: Dots,
+}
+
+impl Area {
+    pub fn within(self, other: Area) -> Option<Area> {
+        let shared = Area {
+            left: self.left.max(other.left),
+            top: self.top.max(other.top),
+            right: self.right.min(other.right),
+            bottom: self.bottom.min(other.bottom),
+        };
+        (shared.left < shared.right && shared.top < shared.bottom).then_some(shared)
+    }
+}
+
+pub enum Tile {
+    Picture(Sprite),
+    Bar(Area),
+}
+
+/// A part of the picture, in whole bytes across.
+#[derive(Clone)]
+struct Block {
+    columns: Range<usize>,
+    rows: Range<usize>,
+}
+
+impl Block {
+    fn whole(picture: &Bitmap) -> Block {
+        Block { columns: 0..picture.stride(), rows: 0..picture.height() }
+    }
+
+    fn around(area: Area) -> Block {
+        let dots = |dots: Dots| dots.max(0) as usize;
+        Block { columns: dots(area.left) / 8..dots(area.right).div_ceil(8), rows: dots(area.top)..dots(area.bottom) }
+    }
+
+    fn row<'a>(&self, picture: &'a Bitmap, y: usize) -> &'a [u8] {
+        &picture.row(y)[self.columns.clone()]
+    }
+
+    /// Its parts with ink, one below the other. White rows part them where that saves bytes.
+    fn cut_across(&self, picture: &Bitmap) -> Vec<Block> {
+        let inked = self.rows.clone().filter(|&y| self.row(picture, y).iter().any(|&byte| byte != 0));
+        stretches(inked, self.columns.len()).into_iter().map(|rows| Block { rows, ..self.clone() }).collect()
+    }
+
+    /// The same, side by side.
+    fn cut_down(&self, picture: &Bitmap) -> Vec<Block> {
+        let mut ink = vec![0; self.columns.len()];
+        for y in self.rows.clone() {
+            ink.iter_mut().zip(self.row(picture, y)).for_each(|(ink, byte)| *ink |= byte);
+        }
+        let inked = self.columns.clone().zip(ink).filter(|(_, ink)| *ink != 0).map(|(column, _)| column);
+        stretches(inked, self.rows.len()).into_iter().map(|columns| Block { columns, ..self.clone() }).collect()
+    }
+
+    /// Its halves on either side of an edge of `other` that runs through it.
+    fn cut_at(&self, other: &Block) -> Option<[Block; 2]> {
+        let overlap = |ours: &Range<usize>, theirs: &Range<usize>| ours.start < theirs.end && theirs.start < ours.end;
+        if !overlap(&self.rows, &other.rows) || !overlap(&self.columns, &other.columns) {
+            return None;
+        }
+        let halves = |ours: &Range<usize>, theirs: &Range<usize>| {
+            let edge = [theirs.start, theirs.end].into_iter().find(|&edge| ours.start < edge && edge < ours.end)?;
+            Some([ours.start..edge, edge..ours.end])
+        };
+        let above_and_below =
+            halves(&self.rows, &other.rows).map(|both| both.map(|rows| Block { rows, ..self.clone() }));
+        above_and_below
+            .or_else(|| Some(halves(&self.columns, &other.columns)?.map(|columns| Block { columns, ..self.clone() })))
+    }
+
+    fn pictures(&self, picture: &Bitmap) -> impl Iterator<Item = Tile> {
+        let widths = self.columns.clone().step_by(MOST_PICTURE_BYTES);
+        let strips = widths.map(|left| left..self.columns.end.min(left + MOST_PICTURE_BYTES));
+        strips.flat_map(move |columns| {
+            let height = MOST_PICTURE_BYTES / columns.len();
+            self.rows.clone().step_by(height).map(move |top| {
+                let rows = top..self.rows.end.min(top + height);
+                let bytes = rows.clone().flat_map(|y| &picture.row(y)[columns.clone()]).copied().collect();
+                let bitmap = Bitmap::from_rows(columns.len() * 8, rows.len(), bytes);
+                Tile::Picture(Sprite { x: columns.start as Dots * 8, y: top as Dots, bitmap })
+            })
+        })
+    }
+
+    /// Its ink as no more than `most` rectangles, if that can be.
+    fn bars(&self, picture: &Bitmap, most: usize) -> Option<Vec<Area>> {
+        let mut bars = Vec::new();
+        let mut top = self.rows.start;
+        while top < self.rows.end {
+            let is_other = |&y: &usize| self.row(picture, y) != self.row(picture, top);
+            let bottom = (top + 1..self.rows.end).find(is_other).unwrap_or(self.rows.end);
+            let black = (self.columns.start * 8..self.columns.end * 8).filter(|&x| picture.get(x, top));
+            for run in stretches(black, usize::MAX) {
+                let [left, top, right, bottom] = [run.start, top, run.end, bottom].map(|dots| dots as Dots);
+                bars.push(Area { left, top, right, bottom });
+            }
+            if bars.len() > most {
+                return None;
+            }
+            top = bottom;
+        }
+        Some(bars)
+    }
+}
+
+/// Joins rising places into stretches. A gap is bridged if its places, at `bytes_each`, cost less than a cut.
+fn stretches(places: impl Iterator<Item = usize>, bytes_each: usize) -> Vec<Range<usize>> {
+    let mut stretches: Vec<Range<usize>> = Vec::new();
+    for place in places {
+        match stretches.last_mut().filter(|last| (place - last.end).saturating_mul(bytes_each) <= 2 * COMMAND_BYTES) {
+            Some(last) => last.end = place + 1,
+            None => stretches.push(place..place + 1),
+        }
+    }
+    stretches
+}
+
+/// The picture as bands of one width.
+pub fn bands(picture: &Bitmap) -> Vec<Tile> {
+    let whole = Block::whole(picture);
+    let inked = whole.cut_down(picture);
+    let (Some(first), Some(last)) = (inked.first(), inked.last()) else { return Vec::new() };
+    let trimmed = Block { columns: first.columns.start..last.columns.end, ..whole };
+    trimmed.cut_across(picture).iter().flat_map(|band| band.pictures(picture)).collect()
+}
+
+/// The picture in few bytes, as pieces that do not overlap and that reach over none of the `barcodes` needlessly.
+pub fn smallest(picture: &Bitmap, barcodes: &[Area]) -> Vec<Tile> {
+    let barcodes: Vec<Block> = barcodes.iter().take(MOST_BARCODES).copied().map(Block::around).collect();
+    let mut tiles = Vec::new();
+    let mut bars_left = MOST_BARS;
+    let mut waiting = vec![(Block::whole(picture), 0)];
+    while let Some((block, depth)) = waiting.pop() {
+        let parts: Vec<Block> = block.cut_across(picture).iter().flat_map(|band| band.cut_down(picture)).collect();
+        if parts.len() > 1 && depth < DEEPEST_CUT {
+            waiting.extend(parts.into_iter().rev().map(|part| (part, depth + 1)));
+            continue;
+        }
+        for part in parts {
+            if let Some(halves) = barcodes.iter().find_map(|barcode| part.cut_at(barcode)) {
+                waiting.extend(halves.into_iter().rev().map(|half| (half, depth)));
+                continue;
+            }
+            let worth = 1 + part.rows.len() * part.columns.len() / (2 * COMMAND_BYTES);
+            match part.bars(picture, worth.min(bars_left)) {
+                Some(bars) => {
+                    bars_left -= bars.len();
+                    tiles.extend(bars.into_iter().map(Tile::Bar));
+                }
+                None => tiles.extend(part.pictures(picture)),
+            }
+        }
+    }
+    tiles
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn area(tile: &Tile) -> Area {
+        match tile {
+            Tile::Bar(area) => *area,
+            Tile::Picture(Sprite { x, y, bitmap }) => {
+                Area { left: *x, top: *y, right: x + bitmap.width() as Dots, bottom: y + bitmap.height() as Dots }
+            }
+        }
+    }
+
+    #[test]
+    fn tiles_give_the_picture_even_if_their_white_erases_and_spare_a_barcode() {
+        let barcode = Area { left: 100, top: 200, right: 300, bottom: 260 };
+        let is_ring =
+            |x: usize, y: usize| (170 * 170..190 * 190).contains(&(x.abs_diff(200).pow(2) + y.abs_diff(230).pow(2)));
+        let picture =
+            Bitmap::from_fn(803, 900, |x, y| is_ring(x, y) || (y > 500 && (x * y) % 7 < 3) || (x > 700 && y < 90));
+        let small = smallest(&picture, &[barcode]);
+        assert!(small.iter().all(|tile| area(tile).within(barcode).is_none()));
+        assert!(small.iter().any(|tile| matches!(tile, Tile::Bar(_))));
+        for tiles in [small, bands(&picture)] {
+            let mut printed = Bitmap::new(803, 900);
+            for tile in &tiles {
+                let Area { left, top, right, bottom } = area(tile);
+                for (x, y) in (top..bottom).flat_map(|y| (left..right).map(move |x| (x, y))) {
+                    let Tile::Picture(sprite) = tile else {
+                        printed.set(x as usize, y as usize, true);
+                        continue;
+                    };
+                    assert!(sprite.bitmap.bytes().len() <= MOST_PICTURE_BYTES);
+                    printed.set(x as usize, y as usize, sprite.bitmap.get((x - left) as usize, (y - top) as usize));
+                }
+            }
+            assert_eq!(printed, picture);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The command `A`.
+
+use std::sync::Arc;
+
+use common::lines::{CellFont, CharacterSet, Place, Statement, eltron_fonts};
+use label::{CellDesign, Diagnostic, Dots, Field, Ink, Text};
+
+use super::Order;
+use crate::soft_font::SoftFont;
+use crate::store::{FONT, Object, key};
+
+/// Printers take 8 across and 9 down. Larger factors are obeyed too, as their meaning is plain.
+const MOST_MAGNIFIED: Dots = 24;
+/// Fonts 6 and 7.
+const DIGITS: CellFont = CellFont::new(CellDesign::Bold, (12, 18), (14, 19), 19);
+/// The Latin letters of the Asian fonts 8 and 9.
+const HALF_WIDTH: CellFont = CellFont::new(CellDesign::Plain, (10, 18), (12, 24), 20);
+/// What a line in a soft font may cost. It would cover a label of 4 by 6 inches several times.
+const MOST_LINE_DOTS: usize = 1 << 22;
+
+#[derive(Clone, Copy)]
+struct Line {
+    place: Place,
+    across: Dots,
+    down: Dots,
+    is_reversed: bool,
+    is_vertical: bool,
+}
+
+impl Line {
+    /// Reversed letters are white on a box of this size, whatever lies beneath it.
+    fn with_ground(self, letters: Field, width: Dots, height: Dots) -> Vec<Field> {
+        if !self.is_reversed {
+            return vec![letters];
+        }
+        let ground = self.place.bar(width.saturating_mul(self.across).min(1 << 24), height * self.down, Ink::Black);
+        ground.into_iter().chain([Field { ink: Ink::White, ..letters }]).collect()
+    }
+}
+
+impl Order<'_> {
+    pub(super) fn text(&mut self) -> Result<Vec<Field>, Diagnostic> {
+        let line = self
+            .line()
+            .ok_or_else(|| self.statement.expected("x, y, rotation, font, two factors, N or R, and data"))?;
+        let bytes = self.bytes(Statement::expected)?;
+        if bytes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let resident = eltron_fonts(line.place.grid);
+        let name = self.command.parameter(3);
+        let font = match (name, self.store.get(&key(FONT, name))) {
+            (_, Some(Object::Font(font))) => return self.soft_text(line, &font, &bytes),
+            (&[number @ b'1'..=b'5'], _) => resident[usize::from(number - b'1')],
+            (b"6" | b"7", _) => DIGITS,
+            (b"8" | b"9", _) if bytes.is_ascii() => HALF_WIDTH,
+            _ => {
+                self.warn("missing-font", format!("the font {} is missing, so font 3 stands in", name.escape_ascii()));
+                resident[2]
+            }
+        };
+        let mut characters = self.decode(&bytes);
+        if name == b"5" && characters.chars().any(char::is_lowercase) {
+            self.warn("changed", "font 5 has no small letters, so they print as capitals");
+            characters = characters.to_uppercase();
+        }
+        let width = characters.chars().count() as Dots * font.pitch();
+        let mut text = Text::new(characters, font.magnified(line.across, line.down, line.place.grid));
+        text.style.slashed_zero =
+            !self.lettering.has_plain_zero && matches!(name, [b'1'..=b'4']) && bytes.contains(&b'0');
+        text.style.stacked = line.is_vertical;
+        Ok(line.with_ground(font.field(line.place, text, line.down), width, font.height))
+    }
+
+    fn line(&self) -> Option<Line> {
+        let [x, y, rotation] = self.command.numbers::<3>().filter(|[.., rotation]| (0..8).contains(rotation))?;
+        let factor = |index| {
+            crate::syntax::number(self.command.parameter(index)).filter(|factor| (0..=MOST_MAGNIFIED).contains(factor))
+        };
+        let is_reversed = match self.command.parameter(6) {
+            b"N" | b"n" => false,
+            b"R" | b"r" => true,
+            _ => return None,
+        };
+        let place = self.place(x, y).turned(rotation as u8);
+        Some(Line { place, across: factor(4)?.max(1), down: factor(5)?.max(1), is_reversed, is_vertical: rotation > 3 })
+    }
+
+    fn decode(&self, bytes: &[u8]) -> String {
+        let usual = || CharacterSet::numbered(437).unwrap_or(CharacterSet::National(0));
+        let characters = self.lettering.characters.unwrap_or_else(usual);
+        let parts = bytes.split(|&byte| Some(byte) == self.lettering.euro).map(|part| characters.decode(part));
+        parts.collect::<Vec<_>>().join("€")
+    }
+
+    fn soft_text(&mut self, line: Line, font: &SoftFont, bytes: &[u8]) -> Result<Vec<Field>, Diagnostic> {
+        if let Some(code) = font.first_missing(bytes) {
+            self.warn("missing-glyph", format!("the soft font has no character {code}; it is left blank"));
+        }
+        let bitmap = font.draw(bytes, MOST_LINE_DOTS.min(self.environment.limits.image_dots));
+        let bitmap =
+            bitmap.ok_or_else(|| self.statement.error("limit", "the line has more dots than the limit allows"))?;
+        let (width, height) = (bitmap.width() as Dots, bitmap.height() as Dots);
+        Ok(line.with_ground(line.place.picture(Arc::new(bitmap), line.across, line.down), width, height))
+    }
+}

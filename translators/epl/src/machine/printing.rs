@@ -1,0 +1,119 @@
+//! Takes a form's values, prints the buffer, and restarts.
+
+use common::lines::Statement;
+use label::{Control, Event};
+
+use super::{Deferred, Entry, Form, Machine, Outcome};
+use crate::commands::Command;
+use crate::setup::Setup;
+use crate::store::{FORM, key};
+use crate::syntax::{XOFF, number};
+use crate::values::{Name, Values};
+
+/// The form that the printer runs when it starts.
+const AUTOMATIC_FORM: &[u8] = b"AUTOFR";
+
+/// The sets and copies of `P` or `PA`.
+pub fn quantities(command: Command, values: &Values) -> Option<(u64, u64)> {
+    let quantity = |index| match command.parameter(index) {
+        b"" => Some(1),
+        [b'V', digits @ ..] => {
+            let value = values.get(Name::Variable(u8::try_from(number(digits)?).ok()?))?;
+            u64::try_from(number(&value.shown())?).ok()
+        }
+        digits => u64::try_from(number(digits)?).ok(),
+    };
+    Some((quantity(0)?, quantity(1)?))
+}
+
+impl Machine {
+    pub(super) fn print_command(&mut self, statement: &Statement, command: Command) -> Outcome {
+        match command.name {
+            "N" => self.clear(),
+            "C" => self.output.push(Event::Control(Control::Cut)),
+            "?" if self.form == Form::Missing => self.entry = Entry::Uncounted,
+            "?" if self.values.count() == 0 => {
+                return Err(statement.warning("missing-format", "no form with variables is recalled"));
+            }
+            "?" => self.entry = Entry::At(0),
+            "^default" => self.setup = Setup::default(),
+            "^@" => self.restart(statement),
+            _ => self.start_run(statement, command, statement),
+        }
+        Ok(())
+    }
+
+    /// Settings and stored objects are in flash, and stay.
+    fn restart(&mut self, statement: &Statement) {
+        self.draft = None;
+        self.clear();
+        self.output.push(Event::Control(Control::CancelAll));
+        if self.store.get(&key(FORM, AUTOMATIC_FORM)).is_some() {
+            self.recall(statement, AUTOMATIC_FORM);
+        }
+        if self.values.count() > 0 {
+            self.form = Form::Automatic;
+            self.entry = Entry::At(0);
+        }
+    }
+
+    pub(super) fn enter(&mut self, place: usize, line: &Statement) -> Outcome {
+        if self.form == Form::Automatic && matches!(line.bytes.last(), Some(&(0 | XOFF))) {
+            self.clear();
+            return Ok(());
+        }
+        if let Some(room) = self.values.enter(place, &line.bytes) {
+            let message = format!("the value is cut to its {room} characters");
+            self.report(label::Diagnostic::warning("truncated", line.position, message));
+        }
+        if place + 1 < self.values.count() {
+            self.entry = Entry::At(place + 1);
+            return Ok(());
+        }
+        self.entry = if self.form == Form::Automatic { Entry::At(0) } else { Entry::None };
+        if let Some(print) = self.automatic_print.clone() {
+            Command::of(print.line()).into_iter().for_each(|command| self.start_run(&print, command, line));
+        }
+        Ok(())
+    }
+
+    /// `cause` is the statement that the stream has just brought.
+    fn start_run(&mut self, statement: &Statement, command: Command, cause: &Statement) {
+        self.buffer.close();
+        match quantities(command, &self.values) {
+            None => self.output.report([statement.error("bad-parameter", "expected sets and copies of 1 to 65535")]),
+            Some((0, _) | (_, 0)) => {
+                self.report(statement.warning("bad-parameter", "the quantity is 0, so nothing prints"))
+            }
+            Some(_) if self.buffer.has_failed() => self.output.refuse_run(cause.position),
+            Some((sets, copies)) => {
+                let sets_differ = self.buffer.deferred().any(|field| field.has_counter);
+                return self.output.start_run(sets, copies, sets_differ, cause.position);
+            }
+        }
+        self.acknowledge(0, true);
+    }
+
+    /// Gives the events of the next labels that are alike.
+    pub(super) fn print_next(&mut self) {
+        let Some(position) = self.output.run_position() else { return };
+        let mut warnings = Vec::new();
+        let draw = |Deferred { statement, lettering, .. }: &Deferred| match Command::of(statement.line()) {
+            Some(command) => self.order(statement, command, lettering, &mut warnings).fields(),
+            None => Ok(Vec::new()),
+        };
+        let made = self.buffer.fields(|field| field.layer, draw).map(|fields| {
+            let (label, mut intent) = self.setup.label(fields, &self.environment);
+            intent.clock = self.buffer.deferred().find(|field| field.shows_clock).map(|field| field.statement.position);
+            (label::Label { position, ..label }, intent)
+        });
+        if let Err(error) = &made {
+            self.note_error(error);
+        }
+        let portion = self.output.give(made, warnings, self.environment.limits);
+        if portion.ends_set && self.buffer.deferred().any(|field| field.has_counter) {
+            self.values.step(1);
+        }
+        self.acknowledge(portion.printed, portion.ends_run);
+    }
+}

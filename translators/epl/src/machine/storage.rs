@@ -1,0 +1,123 @@
+//! Stores, recalls and deletes forms, pictures and fonts.
+
+use std::sync::Arc;
+
+use common::lines::{Statement, statements};
+use raster::ImageFormat;
+
+use super::{Form, Machine, Outcome};
+use crate::commands::{Command, Family};
+use crate::soft_font::SoftFont;
+use crate::store::{FORM, Object, is_meant, key, kind_of};
+use crate::syntax::{EplFramer, LINE_END};
+
+/// A form between its `FS` and its `FE`.
+pub struct FormDraft {
+    pub start: Statement,
+    key: String,
+    commands: Vec<u8>,
+    lines: usize,
+    pub has_failed: bool,
+}
+
+impl Machine {
+    /// Says whether the command is dealt with. The others are obeyed at once.
+    pub(super) fn add_to_form(&mut self, statement: &Statement, command: Command) -> Result<bool, label::Diagnostic> {
+        let Some(draft) = &mut self.draft else { return Ok(false) };
+        match (command.family, command.name) {
+            (Family::Field | Family::Setup | Family::Definition, _) if !draft.has_failed => {
+                draft.commands.extend(statement.spelt(LINE_END));
+                draft.lines += 1;
+                let limits = self.environment.limits;
+                if draft.commands.len() > limits.download_bytes || draft.lines > limits.fields {
+                    return Err(statement.error("limit", "the form is longer than the limit allows"));
+                }
+                Ok(true)
+            }
+            (Family::Field | Family::Setup | Family::Definition, _) | (_, "N") => Ok(true),
+            (_, "P" | "?" | "C" | "FR" | "FS") => {
+                Err(statement.warning("bad-parameter", "a form cannot hold this command; it is ignored"))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    pub(super) fn manage_storage(&mut self, statement: &Statement, command: Command) -> Outcome {
+        if command.name == "FE" {
+            self.end_form();
+            return Ok(());
+        }
+        let (name, _) = command.object_name().ok_or_else(|| statement.expected("a name in quotes"))?;
+        let kind = kind_of(command.name);
+        let key = key(kind, name);
+        let data = statement.data().unwrap_or_default();
+        match command.name {
+            "FS" => {
+                self.draft =
+                    Some(FormDraft { start: statement.clone(), key, commands: Vec::new(), lines: 0, has_failed: false })
+            }
+            "FR" => self.recall(statement, name),
+            "GM" => match raster::decode_image(data, ImageFormat::Pcx, self.environment.limits.image_dots, 0) {
+                Ok(bitmap) => self.put(statement, &key, bitmap.bytes().len(), Object::Picture(Arc::new(bitmap))),
+                Err(error) => {
+                    self.output.report([statement.error("bad-download", error.to_string())]);
+                    self.put(statement, &key, 0, Object::Damaged);
+                }
+            },
+            "ES" => {
+                let font = SoftFont::read(data).ok_or_else(|| {
+                    statement.warning("unsupported", "the font has no upright glyphs, and is ignored")
+                })?;
+                self.put(statement, &key, data.len(), Object::Font(Arc::new(font)));
+            }
+            _ => self.store.remove_where(|own, _| is_meant(own, kind, name)),
+        }
+        Ok(())
+    }
+
+    fn end_form(&mut self) {
+        if let Some(FormDraft { start, key, commands, has_failed, .. }) = self.draft.take() {
+            self.put(
+                &start,
+                &key,
+                commands.len(),
+                if has_failed { Object::Damaged } else { Object::Form(commands.into()) },
+            );
+        }
+    }
+
+    /// The printer keeps an object that it has until the host deletes it.
+    fn put(&mut self, statement: &Statement, key: &str, bytes: usize, object: Object) {
+        match self.store.get(key) {
+            Some(old) if old == object => {}
+            None | Some(Object::Damaged) => {
+                if !self.store.insert(key, object, bytes, self.environment.limits.storage_bytes) {
+                    self.output.report([statement.error("limit", "the printer's memory is full")]);
+                }
+            }
+            Some(_) => {
+                self.report(statement.warning("storage", "the name is taken, so the old one is kept; delete it first"))
+            }
+        }
+    }
+
+    pub(super) fn recall(&mut self, statement: &Statement, name: &[u8]) {
+        self.clear();
+        let Some(Object::Form(commands)) = self.store.get(&key(FORM, name)) else {
+            self.form = Form::Missing;
+            self.report(
+                statement.error("missing-format", format!("no usable form \"{}\" is stored", name.escape_ascii())),
+            );
+            if self.is_beside_a_printer {
+                self.buffer.close();
+            }
+            return;
+        };
+        self.form = Form::Recalled;
+        for mut stored in statements(EplFramer::default(), &commands) {
+            stored.position = statement.position;
+            self.obey(&stored).unwrap_or_else(|fault| self.report(fault));
+        }
+        self.buffer.close();
+    }
+}

@@ -1,0 +1,230 @@
+//! Labels as EPL2 commands, for the oldest printers that know page mode.
+
+use barcode::Symbol;
+use common::lines::{
+    self, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Place, Reason, density_of_darkness, eltron_fonts,
+    text_corner,
+};
+use label::{
+    Barcode, CellDesign, Copies, Diagnostic, Dots, Field, Finish, Font, Intent, Label, Length, Method, Mode,
+    Resolution, Settings, Style, Symbology, Target, Text, Token, Tracking, Writer, Written,
+};
+use raster::Sprite;
+
+use crate::setup::{SPEEDS, WINDOWS_PAGES};
+
+/// Sets and copies each end here.
+const MOST_QUANTITY: u64 = 65_535;
+const MOST_MAGNIFIED: (Dots, Dots) = (6, 9);
+const WIDEST_BAR: Dots = 30;
+const USUAL_GAP_MM: f64 = 3.0;
+const USUAL_PAGE: &str = "I8,A,001\n";
+const OUT_OF_RANGE: Reason = "the printer has no symbol of this size";
+
+/// Writes labels for an EPL2 printer.
+pub struct EplWriter(LineWriter);
+
+impl EplWriter {
+    pub fn new(target: Target) -> EplWriter {
+        EplWriter(LineWriter::new(&Epl, target))
+    }
+}
+
+impl Writer for EplWriter {
+    fn write(&mut self, label: &Label, copies: Copies) -> Result<Written, Diagnostic> {
+        self.0.write(label, copies)
+    }
+
+    fn write_as_intended(&mut self, label: &Label, copies: Copies, intent: &Intent) -> Result<Written, Diagnostic> {
+        self.0.write_as_intended(label, copies, intent)
+    }
+
+    fn finish(&mut self) -> Vec<u8> {
+        self.0.finish()
+    }
+}
+
+/// Of the speeds that every model has, the nearest.
+pub fn speed_number(speed: Length) -> usize {
+    let distance = |number: &usize| (Length::inches(SPEEDS[*number]) - speed).abs();
+    (2..SPEEDS.len()).min_by_key(distance).unwrap_or(2)
+}
+
+/// The parameters of `O`. Without `D`, a printer that has no ribbon would stop.
+pub fn options(finish: Option<Finish>, settings: Settings) -> Option<String> {
+    let finish = match finish {
+        Some(Finish::Cut { every: every @ ..=255 }) => Some(format!("C{every}")),
+        Some(Finish::Cut { .. }) => return None,
+        Some(Finish::CutAtEnd) => Some("Cb".to_owned()),
+        Some(Finish::Peel) => Some("P".to_owned()),
+        _ => None,
+    };
+    let direct = (settings.method != Some(Method::ThermalTransfer)).then(|| "D".to_owned());
+    Some(direct.into_iter().chain(finish).collect::<Vec<_>>().join(","))
+}
+
+fn quoted(bytes: &[u8]) -> Vec<u8> {
+    let escaped = bytes.iter().flat_map(|&byte| b"\"\\\r\n".contains(&byte).then_some(b'\\').into_iter().chain([byte]));
+    [b'"'].into_iter().chain(escaped).chain([b'"']).collect()
+}
+
+fn command(head: &str, data: &[u8]) -> Vec<u8> {
+    [head.as_bytes(), data, b"\n"].concat()
+}
+
+/// The text in the first Windows code page that has it, with that page's letter.
+fn encode(text: &str) -> Option<(Vec<u8>, char)> {
+    WINDOWS_PAGES.into_iter().zip('A'..).find_map(|(number, letter)| match CharacterSet::numbered(number)? {
+        CharacterSet::Page(page) => Some((page.encode(text)?, letter)),
+        _ => None,
+    })
+}
+
+struct Epl;
+
+impl Dialect for Epl {
+    fn setup(&self, label: &Label, has_length: bool, _mode: Mode) -> String {
+        let grid = label.resolution;
+        let settings = label.settings;
+        let mut commands = format!("\n{USUAL_PAGE}q{}\n", grid.dots(label.size.width).max(1));
+        if has_length {
+            let gap = grid.dots(settings.gap.unwrap_or(Length::mm(USUAL_GAP_MM))).clamp(18, 240);
+            let gap = match settings.tracking {
+                Some(Tracking::Continuous) => "0".to_owned(),
+                Some(Tracking::Mark) => format!("B{gap}"),
+                Some(Tracking::Gap) | None => gap.to_string(),
+            };
+            commands += &format!("Q{},{gap}\n", grid.dots(label.size.height).max(1));
+        }
+        commands += if label.upside_down { "ZB\n" } else { "ZT\n" };
+        commands.extend(settings.speed.map(|speed| format!("S{}\n", speed_number(speed))));
+        commands.extend(settings.darkness.map(|darkness| format!("D{}\n", density_of_darkness(darkness))));
+        commands
+    }
+
+    fn needs_length(&self) -> bool {
+        false
+    }
+
+    fn finishing(&self, finish: Finish, settings: Settings, _mode: Mode) -> Option<String> {
+        options(Some(finish), settings).map(|options| format!("O{options}\n"))
+    }
+
+    fn clear(&self) -> &'static str {
+        "N\n"
+    }
+
+    fn print(&self, copies: Option<u64>) -> String {
+        let copies = copies.unwrap_or(MOST_QUANTITY * MOST_QUANTITY);
+        match (copies / MOST_QUANTITY, copies % MOST_QUANTITY) {
+            (0, rest) => format!("P{rest}\n"),
+            (sets, 0) => format!("P{sets},{MOST_QUANTITY}\n"),
+            (sets, rest) => format!("P{sets},{MOST_QUANTITY}\nP{rest}\n"),
+        }
+    }
+
+    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> String {
+        format!("LO{x},{y},{width},{height}\n")
+    }
+
+    fn picture(&self, Sprite { x, y, bitmap }: &Sprite) -> Vec<u8> {
+        let rows: Vec<u8> = bitmap.bytes().iter().map(|byte| !byte).collect();
+        command(&format!("GW{x},{y},{},{},", bitmap.stride(), bitmap.height()), &rows)
+    }
+
+    fn text(&self, field: &Field, text: &Text, grid: Resolution) -> Result<lines::Command, Reason> {
+        let printable: String = text.text.chars().filter(|character| !character.is_control()).collect();
+        let (bytes, page) = encode(&printable).ok_or("no code page of EPL2 has these characters")?;
+        let has_font = |&(_, number): &(_, u8)| {
+            number < 5 || bytes.iter().all(|byte| matches!(byte, b' ' | b'0'..=b'9' | b'A'..=b'Z'))
+        };
+        let fonts = eltron_fonts(grid).into_iter().zip(1..).filter(has_font);
+        let fitted = fonts.map(|(font, number)| (font, number, font.fitted(text, MOST_MAGNIFIED, grid)));
+        let best = fitted.min_by(|(.., (.., one)), (.., (.., other))| one.total_cmp(other));
+        let (font, number, (across, down, error)) = best.ok_or("the printer has no such font")?;
+        let Place { x, y, quarters, .. } = text_corner(field, text, font.baseline * down, grid)?;
+        let reverse = if text.style.knockout.is_some() { 'R' } else { 'N' };
+        let mut line = command(&format!("A{x},{y},{quarters},{number},{across},{down},{reverse},"), &quoted(&bytes));
+        if page != 'A' {
+            line = [format!("I8,{page},001\n").as_bytes(), &line, USUAL_PAGE.as_bytes()].concat();
+        }
+        let is_alike =
+            matches!(text.font, Font::Cell { cell, .. } if matches!(cell.design, CellDesign::Plain | CellDesign::Bold));
+        let drift = grid.dots(raster::text_width(text, grid)) - bytes.len() as Dots * font.pitch() * across;
+        let changes = [
+            (!is_alike || error > 0.1 || drift.abs() > 2, "the printer has no font of this design and size"),
+            (
+                !text.text.chars().all(|character| matches!(character, ' '..='~')),
+                "printers differ in which characters they have",
+            ),
+            (
+                Style { slashed_zero: false, kerning: false, ..text.style } != Style::default(),
+                "EPL2 lacks this style of text",
+            ),
+        ];
+        Ok((line, changes.into_iter().find(|change| change.0).map(|change| change.1)))
+    }
+
+    fn linear_types(&self) -> &'static [(&'static str, Linear)] {
+        crate::fields::TYPES
+    }
+
+    fn linear(&self, bars: &NativeBars) -> Result<lines::Command, Reason> {
+        let NativeBars { place: Place { x, y, quarters, .. }, name, kind, data, narrow, wide, height, .. } = bars;
+        if *wide > WIDEST_BAR || matches!(kind, Linear::Postal(_)) {
+            return Err(OUT_OF_RANGE);
+        }
+        let is_byte = |token: &Token| matches!(token, Token::Byte(_));
+        let mut spelt = Vec::new();
+        for run in data.chunk_by(|one, other| is_byte(one) && is_byte(other)) {
+            let bytes: Vec<u8> =
+                run.iter().filter_map(|token| if let Token::Byte(byte) = token { Some(*byte) } else { None }).collect();
+            match run[0] {
+                Token::Byte(_) if *kind == Linear::Gs1 && (bytes.contains(&6) || bytes.contains(&b'(')) => {
+                    return Err("the printer would take a part of the data for a separator");
+                }
+                Token::Byte(_) => spelt.extend(quoted(&bytes)),
+                Token::Fnc1 => spelt.extend(b"FCN1"),
+                Token::Fnc2 => spelt.extend(b"FCN2"),
+                Token::Fnc3 => spelt.extend(b"FCN3"),
+                _ => return Err("the printer cannot be told this function code"),
+            }
+        }
+        if spelt.is_empty() {
+            return Err("the printer leaves out a barcode without data");
+        }
+        Ok((command(&format!("B{x},{y},{quarters},{name},{narrow},{wide},{height},N,"), &spelt), None))
+    }
+
+    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Vec<u8>, Reason> {
+        let module = place.grid.dots(barcode.module).max(1);
+        let far = place.moved(symbol.width, symbol.height);
+        // Only PDF417 can be turned. The others scan as well unturned, in the same place.
+        let (left, top) = (place.x.min(far.x), place.y.min(far.y));
+        let mut data = barcode.bytes();
+        let head = match barcode.symbology {
+            _ if data.is_empty() || left.min(top) < 0 => return Err(OUT_OF_RANGE),
+            Symbology::Qr { level, .. } if module <= 99 => format!("b{left},{top},Q,m2,s{module},e{level:?},"),
+            Symbology::DataMatrix { .. } if module <= 40.min(left).min(top) => {
+                format!("b{},{},D,h{module},", left - module, top - module)
+            }
+            Symbology::Aztec { size } if module <= 55 => format!("b{left},{top},A,d{module},e{},", size.number()),
+            Symbology::MaxiCode { mode: mode @ (4 | 6) } => format!("b{left},{top},M,m{mode},"),
+            Symbology::MaxiCode { mode: mode @ (2 | 3) } => {
+                let [class, country, postcode, message] =
+                    lines::carrier_fields(mode, &data).ok_or("the printer would change the postcode")?;
+                let postcode = if mode == 2 { [&postcode[..5], b",", &postcode[5..]].concat() } else { postcode };
+                data = [class, country, postcode, message].join(&b',');
+                format!("b{left},{top},M,m{mode},")
+            }
+            Symbology::Pdf417 { security: security @ 1.., truncated, .. } if (2..=9).contains(&module) => {
+                let row = place.grid.dots(barcode.height).clamp(4, 99);
+                let Place { x, y, quarters, .. } = place;
+                let size = format!("{},{},s{security},f0,x{module},y{row},l{}", symbol.width, 90 * row, symbol.columns);
+                format!("b{x},{y},P,{size},t{},o{quarters},", u8::from(truncated))
+            }
+            _ => return Err("the printer has no 2D code of this kind and size"),
+        };
+        Ok(command(&head, &quoted(&data)))
+    }
+}

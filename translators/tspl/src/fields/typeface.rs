@@ -1,0 +1,148 @@
+//! The printer's fonts, at the size that a command asks for.
+
+use common::lines::{CellFont, CharacterSet, Place, eltron_fonts};
+use label::CellDesign::{Bold, OcrA, OcrB, Plain};
+use label::{Align, Content, Dots, Face, Field, Font, Length, Resolution, Text};
+
+use crate::files::{self, Files};
+
+/// Printers take 10. Larger factors are obeyed too, as their meaning is plain.
+const MOST_MAGNIFIED: f64 = 24.0;
+const MOST_POINTS: f64 = 2000.0;
+
+/// Fonts 1 to 8, which have the same dots at every resolution.
+pub const RESIDENT: [CellFont; 8] = [
+    CellFont::new(Plain, (7, 9), (8, 12), 10),
+    CellFont::new(Plain, (10, 15), (12, 20), 16),
+    CellFont::new(Bold, (13, 18), (16, 24), 19),
+    CellFont::new(Bold, (20, 24), (24, 32), 26),
+    CellFont::new(Bold, (27, 37), (32, 48), 39),
+    CellFont::new(OcrB, (11, 16), (14, 19), 17),
+    CellFont::new(OcrB, (17, 23), (21, 27), 24),
+    CellFont::new(OcrA, (11, 19), (14, 25), 21),
+];
+/// The fonts that stand in for those of ZPL.
+const ZEBRA: [(&str, CellFont); 8] = [
+    ("A.FNT", CellFont::new(Plain, (5, 7), (6, 9), 7)),
+    ("B.FNT", CellFont::new(Bold, (7, 11), (9, 11), 11)),
+    ("D.FNT", CellFont::new(Plain, (10, 14), (12, 18), 14)),
+    ("E8.FNT", CellFont::new(OcrB, (15, 23), (20, 28), 23)),
+    ("F.FNT", CellFont::new(Plain, (13, 21), (16, 26), 21)),
+    ("G.FNT", CellFont::new(Plain, (40, 47), (48, 60), 47)),
+    ("H8.FNT", CellFont::new(OcrA, (13, 21), (19, 21), 21)),
+    ("GS.FNT", CellFont::new(Plain, (20, 20), (24, 24), 22)),
+];
+
+#[derive(Clone)]
+pub enum Typeface {
+    /// Magnified across and down. A font with a code page of its own has Asian characters, which take two cells.
+    Cells {
+        font: CellFont,
+        across: Dots,
+        down: Dots,
+        own_page: Option<u32>,
+    },
+    Scalable {
+        face: Face,
+        width: Length,
+        height: Length,
+    },
+}
+
+fn points(size: f64) -> Length {
+    Length::inches(size.clamp(1.0, MOST_POINTS) / 72.0)
+}
+
+/// The half-width cell and the code page of fonts such as `TSS24.BF2`.
+fn asian(name: &str) -> Option<(CellFont, u32)> {
+    let stem = name.strip_suffix(".BF2").or(Some(name).filter(|name| *name == "K"))?;
+    let (family, size) = stem.split_at(stem.find(|letter: char| letter.is_ascii_digit()).unwrap_or(stem.len()));
+    let page = [("TSS", 936), ("TST", 950), ("K", 949)].into_iter().find(|(known, _)| *known == family)?.1;
+    let size: u16 = size.parse().ok().filter(|size| (8..=96).contains(size)).unwrap_or(24);
+    Some((CellFont::new(Plain, (size * 5 / 12, size * 3 / 4), (size / 2, size), Dots::from(size * 5 / 6)), page))
+}
+
+impl Typeface {
+    /// The error is a font that stands in for a missing one.
+    pub fn named(name: &[u8], across: f64, down: f64, files: &Files, grid: Resolution) -> Result<Typeface, Typeface> {
+        let factor = |factor: f64| factor.clamp(1.0, MOST_MAGNIFIED) as Dots;
+        let cells = |font, own_page| Typeface::Cells { font, across: factor(across), down: factor(down), own_page };
+        let scalable = |face, width| Typeface::Scalable { face, width: points(width), height: points(down) };
+        if let Some(files::Content::Font(file)) = files.get(&files::key(name)).map(|file| file.content) {
+            return Ok(scalable(Face::Downloaded(file), across));
+        }
+        let name = String::from_utf8_lossy(name).trim().to_ascii_uppercase();
+        let zebra = ZEBRA.iter().find(|(known, _)| *known == name);
+        Ok(match (name.as_bytes(), zebra, asian(&name)) {
+            (b"0", ..) => scalable(Face::CondensedBold, across),
+            (b"ROMAN.TTF", ..) => scalable(Face::CondensedBold, down),
+            (&[number @ b'1'..=b'8'], ..) => cells(RESIDENT[usize::from(number - b'1')], None),
+            (&[number @ b'1'..=b'5', b'.', b'E', b'F', b'T'], ..) => {
+                cells(eltron_fonts(grid)[usize::from(number - b'1')], None)
+            }
+            (_, Some((_, font)), _) => cells(*font, None),
+            (.., Some((font, page))) => cells(font, Some(page)),
+            _ if name.ends_with(".TTF") && down > 3.0 => return Err(scalable(Face::Sans, across)),
+            _ => return Err(cells(RESIDENT[2], None)),
+        })
+    }
+
+    /// Until the host chooses a code page, and in Asian fonts, text that is valid UTF-8 is taken for that.
+    pub fn decode(&self, bytes: &[u8], chosen: Option<CharacterSet>) -> String {
+        let own_page = if let Typeface::Cells { own_page, .. } = self { *own_page } else { None };
+        match (std::str::from_utf8(bytes), own_page, chosen) {
+            (_, None, Some(chosen)) => chosen.decode(bytes),
+            (Ok(text), ..) => text.to_owned(),
+            _ => CharacterSet::numbered(own_page.unwrap_or(850)).map(|page| page.decode(bytes)).unwrap_or_default(),
+        }
+    }
+
+    /// A scalable font at this share of its size.
+    pub fn scaled(&self, share: f64) -> Option<Typeface> {
+        let Typeface::Scalable { face, width, height } = self else { return None };
+        Some(Typeface::Scalable { face: face.clone(), width: *width * share, height: *height * share })
+    }
+
+    fn font(&self, grid: Resolution) -> Font {
+        match self {
+            Typeface::Cells { font, across, down, .. } => font.magnified(*across, *down, grid),
+            Typeface::Scalable { face, width, height } => {
+                Font::Outline { face: face.clone(), height: *height, width: *width }
+            }
+        }
+    }
+
+    pub fn advance(&self, character: char, grid: Resolution) -> Length {
+        match self {
+            Typeface::Cells { font, across, own_page, .. } => {
+                grid.length(font.pitch() * across * if own_page.is_some() && !character.is_ascii() { 2 } else { 1 })
+            }
+            Typeface::Scalable { .. } => raster::text_width(&Text::new(character, self.font(grid)), grid),
+        }
+    }
+
+    /// From the top of a line to its baseline, and to the top of the next.
+    pub fn heights(&self, grid: Resolution) -> (Dots, Dots) {
+        match self {
+            Typeface::Cells { font, down, .. } => (font.baseline * down, font.height * down),
+            Typeface::Scalable { .. } => {
+                let metrics = raster::font_metrics(&self.font(grid));
+                (grid.dots(metrics.ascent), grid.dots(metrics.ascent + metrics.descent))
+            }
+        }
+    }
+
+    pub fn field(&self, place: Place, line: &str, align: Align) -> Field {
+        let grid = place.grid;
+        let mut text = Text { align, ..Text::new(line, self.font(grid)) };
+        if let (Typeface::Cells { own_page: Some(_), .. }, false) = (self, line.is_ascii()) {
+            // A cell holds no wide character, so a scalable font is fitted to the length of the line.
+            let height = grid.length(self.heights(grid).1);
+            let length = line.chars().fold(Length::ZERO, |sum, character| sum + self.advance(character, grid));
+            text.font = Font::outline(Face::Mono, height);
+            let width = (height * (length / raster::text_width(&text, grid))).min(self.advance(' ', grid) * 2.0);
+            text.font = Font::Outline { face: Face::Mono, height, width };
+        }
+        place.moved(0, self.heights(grid).0).field(Content::Text(text))
+    }
+}

@@ -1,0 +1,167 @@
+//! Downloads and deletes files, and runs the programs among them.
+
+use common::lines::{Statement, statements};
+use label::{Diagnostic, Position};
+
+use super::{Machine, Outcome};
+use crate::commands::{Command, Family};
+use crate::files::{Content, File, FileName, program_keys};
+use crate::syntax::{LINE_END, TsplFramer};
+
+/// A program between its `DOWNLOAD` and its `EOP`.
+pub struct ProgramDraft {
+    pub start: Statement,
+    name: FileName,
+    source: Vec<u8>,
+    lines: usize,
+    pub has_failed: bool,
+}
+
+fn is_beyond_us(command: Command) -> bool {
+    command.family == Family::Programming || matches!(command.name, "RUN" | "DOWNLOAD")
+}
+
+fn not_run(statement: &Statement) -> Diagnostic {
+    statement.error(
+        "unsupported",
+        "jumps, loops, conditions, input and output are not run; only variables and expressions are",
+    )
+}
+
+impl Machine {
+    /// Says whether the statement has become a line of the program that is being stored.
+    pub(super) fn add_to_program(&mut self, statement: &Statement) -> Result<bool, Diagnostic> {
+        let command = Command::of(statement.line());
+        let is_stored = !command.is_some_and(|command| command.family == Family::Immediate || command.name == "EOP");
+        let Some(draft) = self.draft.as_mut().filter(|_| is_stored) else { return Ok(false) };
+        if draft.has_failed {
+            return Ok(true);
+        }
+        if command.is_some_and(is_beyond_us) && draft.name.is_program() {
+            return Err(not_run(statement));
+        }
+        draft.source.extend(statement.spelt(LINE_END));
+        draft.lines += 1;
+        let limits = self.environment.limits;
+        if draft.source.len() > limits.download_bytes || draft.lines > limits.fields {
+            return Err(statement.error("limit", "the program is longer than the limit allows"));
+        }
+        Ok(true)
+    }
+
+    /// Says whether the statement is the bare name of a stored program, and starts that.
+    pub(super) fn call_by_name(&mut self, statement: &Statement) -> bool {
+        let name = statement.line();
+        let is_name =
+            (1..=255).contains(&name.len()) && Command::of(name).is_none_or(|command| !command.arguments.is_empty());
+        let key = is_name.then(|| program_keys(name)).into_iter().flatten().find(|key| self.files.get(key).is_some());
+        key.map(|key| self.run(&key, statement.position)).is_some()
+    }
+
+    /// A program that cannot run prints nothing, and leaves the buffer as it is.
+    pub(super) fn run(&mut self, key: &str, position: Position) {
+        let mut lines: Vec<Statement> = match self.files.get(key).map(|file| file.content) {
+            Some(Content::Program(source)) => statements(TsplFramer::default(), &source).collect(),
+            found => {
+                let why = if found.is_some() {
+                    "has jumps or loops, or is damaged, so it is not run"
+                } else {
+                    "is not stored"
+                };
+                return self.output.report([Diagnostic::error(
+                    "missing-format",
+                    position,
+                    format!("the program \"{key}\" {why}"),
+                )]);
+            }
+        };
+        lines.iter_mut().for_each(|line| line.position = position);
+        self.program = lines.into_iter();
+    }
+
+    pub(super) fn manage_files(&mut self, statement: &Statement, command: Command) -> Outcome {
+        let name = FileName::of(command);
+        match (command.name, name, statement.data()) {
+            ("EOP", ..) => self.end_program(),
+            ("MOVE", ..) => {
+                for (key, _) in self.files.list() {
+                    let file = self.files.get(&key).map(|file| File { is_lasting: true, ..file });
+                    file.into_iter().for_each(|file| self.put(statement, &key, file));
+                }
+            }
+            (_, None, _) => return Err(statement.expected("a file's name in quotes")),
+            ("RUN", Some(name), _) => self.run(&name.key, statement.position),
+            ("KILL", Some(name), _) => self.files.remove_where(|key, file| name.matches(key, file.is_lasting)),
+            (_, Some(name), None) => {
+                self.draft = Some(ProgramDraft {
+                    start: statement.clone(),
+                    name,
+                    source: Vec::new(),
+                    lines: 0,
+                    has_failed: false,
+                });
+            }
+            (_, Some(name), Some(data)) => {
+                let content = if name.is_program() {
+                    self.program_of(statement, data)
+                } else {
+                    Content::decode(statement, data, self.environment.limits)
+                };
+                let content = content.unwrap_or_else(|error| {
+                    self.output.report([error]);
+                    Content::Unusable
+                });
+                let bytes = if let Content::Picture(bitmap) = &content { bitmap.bytes().len() } else { data.len() };
+                self.put(statement, &name.key, File { content, bytes, is_lasting: name.is_lasting });
+            }
+        }
+        Ok(())
+    }
+
+    fn program_of(&self, statement: &Statement, source: &[u8]) -> Result<Content, Diagnostic> {
+        for (line, number) in statements(TsplFramer::default(), source).zip(0..) {
+            if Command::of(line.line()).is_some_and(is_beyond_us) {
+                return Err(not_run(statement));
+            }
+            if number >= self.environment.limits.fields {
+                return Err(statement.error("limit", "the program is longer than the limit allows"));
+            }
+        }
+        Ok(Content::Program(source.into()))
+    }
+
+    fn end_program(&mut self) {
+        let Some(ProgramDraft { start, name, source, has_failed, .. }) = self.draft.take() else { return };
+        let bytes = source.len();
+        let content =
+            if has_failed || !name.is_program() { Content::Unusable } else { Content::Program(source.into()) };
+        self.put(&start, &name.key, File { content, bytes, is_lasting: name.is_lasting });
+    }
+
+    fn put(&mut self, statement: &Statement, key: &str, file: File) {
+        let bytes = file.bytes;
+        if !self.files.insert(key, file, bytes, self.environment.limits.storage_bytes) {
+            self.output.report([statement.error("limit", "the printer's memory is full")]);
+        }
+    }
+
+    /// Outside a program too, a label that depends on such a command must not print as if it were not there.
+    pub(super) fn refuse_programming(&mut self, statement: &Statement, command: Command) -> Outcome {
+        let is_block = command.arguments.to_ascii_uppercase().ends_with(b"THEN");
+        match command.name {
+            "FOR" | "WHILE" | "DO" => self.open_blocks += 1,
+            "IF" if is_block => self.open_blocks += 1,
+            "NEXT" | "WEND" | "LOOP" | "ENDIF" if self.open_blocks > 0 => {
+                self.open_blocks -= 1;
+                return Ok(());
+            }
+            "OUT" | "OUTR" => {
+                return Err(
+                    statement.warning("unsupported", "the command is not supported, and the host gets no answer")
+                );
+            }
+            _ => {}
+        }
+        Err(not_run(statement))
+    }
+}
