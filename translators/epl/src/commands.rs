@@ -24,6 +24,8 @@ enum Follows {
     Nothing,
     Number,
     NumberOrNothing,
+    /// A number, a variable or nothing.
+    Quantity,
     Name,
     /// Letters, digits and commas.
     Options,
@@ -31,7 +33,7 @@ enum Follows {
 }
 
 use Family::{Definition, Field, NoEffect, Printing, Query, Setup, Storage, Unsupported};
-use Follows::{Anything, Name, Nothing, Number, NumberOrNothing, Options};
+use Follows::{Anything, Name, Nothing, Number, NumberOrNothing, Options, Quantity};
 
 /// The first row that fits counts.
 #[rustfmt::skip]
@@ -41,7 +43,7 @@ const COMMANDS: &[(&str, Follows, Family)] = &[
     ("P", NumberOrNothing, Printing),
     ("C", Nothing, Printing),
     ("V C", Number, Definition),
-    ("PA", Options, Definition),
+    ("PA", Quantity, Definition),
     ("FS FR FK GM GK ES EK", Name, Storage),
     ("FE", Nothing, Storage),
     ("q Q R D S I oW TS", Number, Setup),
@@ -77,6 +79,7 @@ impl<'a> Command<'a> {
                 Nothing => arguments.is_empty(),
                 Number => is_number,
                 NumberOrNothing => is_number || arguments.is_empty(),
+                Quantity => is_number || matches!(arguments, [] | [b'V', b'0'..=b'9', ..]),
                 Name => arguments.starts_with(b"\""),
                 Options => is_options(arguments),
                 Anything => true,
@@ -114,10 +117,11 @@ impl<'a> Command<'a> {
     }
 }
 
-/// Words are no options, so no two small letters stand together.
+/// Words are no options, so neither three letters nor two small ones stand together.
 fn is_options(arguments: &[u8]) -> bool {
     arguments.iter().all(|byte| byte.is_ascii_alphanumeric() || b", ".contains(byte))
         && !arguments.windows(2).any(|pair| pair.iter().all(u8::is_ascii_lowercase))
+        && !arguments.windows(3).any(|three| three.iter().all(u8::is_ascii_alphabetic))
 }
 
 fn without_comment(text: &[u8]) -> &[u8] {

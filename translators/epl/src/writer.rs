@@ -142,7 +142,7 @@ impl Dialect for Epl {
         let fitted = fonts.map(|(font, number)| (font, number, font.fitted(text, MOST_MAGNIFIED, grid)));
         let best = fitted.min_by(|(.., (.., one)), (.., (.., other))| one.total_cmp(other));
         let (font, number, (across, down, error)) = best.ok_or("the printer has no such font")?;
-        let Place { x, y, quarters, .. } = text_corner(field, text, font.baseline * down, grid)?;
+        let Place { x, y, quarters, .. } = text_corner(field, text, font.start(across, down), grid)?;
         let reverse = if text.style.knockout.is_some() { 'R' } else { 'N' };
         let mut line = command(&format!("A{x},{y},{quarters},{number},{across},{down},{reverse},"), &quoted(&bytes));
         if page != 'A' {
@@ -196,17 +196,20 @@ impl Dialect for Epl {
         Ok((command(&format!("B{x},{y},{quarters},{name},{narrow},{wide},{height},N,"), &spelt), None))
     }
 
-    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Vec<u8>, Reason> {
+    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<lines::Command, Reason> {
         let module = place.grid.dots(barcode.module).max(1);
         let far = place.moved(symbol.width, symbol.height);
         // Only PDF417 can be turned. The others scan as well unturned, in the same place.
         let (left, top) = (place.x.min(far.x), place.y.min(far.y));
         let mut data = barcode.bytes();
+        let is_sized =
+            matches!(barcode.symbology, Symbology::DataMatrix { .. }) && lines::has_certain_size(barcode, symbol);
+        let size = if is_sized { format!("c{},r{},", symbol.columns, symbol.rows) } else { String::new() };
         let head = match barcode.symbology {
             _ if data.is_empty() || left.min(top) < 0 => return Err(OUT_OF_RANGE),
             Symbology::Qr { level, .. } if module <= 99 => format!("b{left},{top},Q,m2,s{module},e{level:?},"),
             Symbology::DataMatrix { .. } if module <= 40.min(left).min(top) => {
-                format!("b{},{},D,h{module},", left - module, top - module)
+                format!("b{},{},D,{size}h{module},", left - module, top - module)
             }
             Symbology::Aztec { size } if module <= 55 => format!("b{left},{top},A,d{module},e{},", size.number()),
             Symbology::MaxiCode { mode: mode @ (4 | 6) } => format!("b{left},{top},M,m{mode},"),
@@ -225,6 +228,10 @@ impl Dialect for Epl {
             }
             _ => return Err("the printer has no 2D code of this kind and size"),
         };
-        Ok(command(&head, &quoted(&data)))
+        let change = match barcode.symbology {
+            Symbology::Qr { .. } | Symbology::Aztec { .. } => "older printers lack this symbology",
+            _ => "the printer chooses the symbol's size itself",
+        };
+        Ok((command(&head, &quoted(&data)), (!is_sized).then_some(change)))
     }
 }

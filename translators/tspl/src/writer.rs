@@ -168,7 +168,7 @@ impl Dialect for Tspl {
                     .ok_or("the printer has no such font")?
             }
         };
-        let Place { x, y, quarters, .. } = text_corner(field, text, baseline, grid)?;
+        let Place { x, y, quarters, .. } = text_corner(field, text, (0, baseline), grid)?;
         let head = format!("TEXT {x},{y},\"{font}\",{},{across},{down},", 90 * u32::from(quarters));
         let printable: String = text.text.chars().filter(|character| !character.is_control()).collect();
         let line = match CodePage::WINDOWS_1252.encode(&printable) {
@@ -204,19 +204,21 @@ impl Dialect for Tspl {
         Ok((command(&head, &bytes)?, changes.into_iter().find(|change| change.0).map(|change| change.1)))
     }
 
-    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Vec<u8>, Reason> {
+    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<lines::Command, Reason> {
         let module = place.grid.dots(barcode.module).max(1);
         let far = place.moved(symbol.width, symbol.height);
         // Square codes scan as well unturned, and then their place is beyond doubt.
         let (x, y) = (place.x.min(far.x), place.y.min(far.y));
         let mut data = barcode.bytes();
+        let is_sized = lines::has_certain_size(barcode, symbol);
+        let size = if is_sized { format!("{},{},", symbol.rows, symbol.columns) } else { String::new() };
         let head = match barcode.symbology {
             _ if data.is_empty() || x.min(y) < 0 => return Err("the printer has no symbol of this size"),
             Symbology::Qr { level, mask, .. } if module <= 10 => {
                 format!("QRCODE {x},{y},{level:?},{module},A,0,M2,S{},", mask.unwrap_or(7).min(7))
             }
             Symbology::DataMatrix { .. } if module <= 99 => {
-                format!("DMATRIX {x},{y},{},{},x{module},", symbol.width, symbol.height)
+                format!("DMATRIX {x},{y},{},{},x{module},{size}", symbol.width + 2 * module, symbol.height + 2 * module)
             }
             Symbology::Aztec { size } if module <= 20 => format!("AZTEC {x},{y},0,{module},{},", size.number()),
             Symbology::MaxiCode { mode: mode @ (4 | 5) } => format!("MAXICODE {x},{y},{mode},"),
@@ -240,6 +242,6 @@ impl Dialect for Tspl {
             }
             _ => return Err("the printer has no 2D code of this kind and size"),
         };
-        command(&head, &data)
+        Ok((command(&head, &data)?, (!is_sized).then_some("the printer chooses the symbol's size itself")))
     }
 }

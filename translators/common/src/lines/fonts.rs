@@ -11,13 +11,15 @@ pub struct CellFont {
     pub height: Dots,
     /// From the top of the cell down.
     pub baseline: Dots,
+    /// From the left of the cell to its glyph.
+    pub inset: Dots,
 }
 
 impl CellFont {
     /// `capital` is the width and height of an `H`, and `cell` the pitch and height.
     pub const fn new(design: CellDesign, capital: (u16, u16), cell: (u16, u16), baseline: Dots) -> CellFont {
         let measures = Cell { design, width: capital.0, cap_height: capital.1, pitch: cell.0 };
-        CellFont { cell: measures, height: cell.1 as Dots, baseline }
+        CellFont { cell: measures, height: cell.1 as Dots, baseline, inset: 0 }
     }
 
     pub fn pitch(self) -> Dots {
@@ -28,8 +30,14 @@ impl CellFont {
         Font::Cell { cell: self.cell, dot: grid.size(across, down) }
     }
 
-    pub fn field(self, place: Place, text: Text, down: Dots) -> Field {
-        place.moved(0, self.baseline * down).field(Content::Text(text))
+    /// From the corner of the first cell to the start of the baseline, along and down.
+    pub fn start(self, across: Dots, down: Dots) -> (Dots, Dots) {
+        (self.inset * across, self.baseline * down)
+    }
+
+    pub fn field(self, place: Place, text: Text, across: Dots, down: Dots) -> Field {
+        let (along, below) = self.start(across, down);
+        place.moved(along, below).field(Content::Text(text))
     }
 
     /// The magnification across and down, up to `most`, that comes nearest to the text, and how far off it is.
@@ -51,12 +59,13 @@ pub fn eltron_fonts(grid: Resolution) -> [CellFont; 5] {
     use CellDesign::{Bold, Plain};
     if grid.dpi() < 250.0 {
         [
-            CellFont::new(Plain, (8, 10), (10, 14), 11),
+            CellFont::new(Bold, (8, 10), (10, 14), 11),
             CellFont::new(Plain, (10, 14), (12, 18), 15),
             CellFont::new(Bold, (12, 16), (14, 22), 17),
             CellFont::new(Bold, (14, 20), (16, 26), 22),
             CellFont::new(Bold, (32, 46), (36, 50), 48),
         ]
+        .map(|font| CellFont { inset: 1, ..font })
     } else {
         [
             CellFont::new(Plain, (10, 15), (12, 20), 16),

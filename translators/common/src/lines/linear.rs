@@ -12,6 +12,8 @@ use super::{CellFont, Place};
 
 /// The space before an add-on, in modules.
 const ADD_ON_GAP: Dots = 9;
+/// Bounds the picture of a China Post code.
+const WIDEST_BAR: Dots = 100;
 /// The bar, pitch and height of postal codes in millimetres, which their standards fix.
 const POSTNET_MM: [f64; 3] = [0.5, 1.125, 3.2];
 const JAPAN_POST_MM: [f64; 3] = [0.6, 1.2, 3.6];
@@ -253,7 +255,7 @@ impl Bars {
     fn line_below(self, place: Place, symbol: &Symbol, text: String) -> Option<Field> {
         let (font, align) = self.caption?;
         let text = Text { align, ..Text::new(text, font.magnified(1, 1, place.grid)) };
-        Some(font.field(place.moved(share(align, symbol.width), symbol.height + 2), text, 1))
+        Some(font.field(place.moved(share(align, symbol.width), symbol.height + 2), text, 1, 1))
     }
 
     /// A label has no symbology for these two.
@@ -261,7 +263,12 @@ impl Bars {
         let [bar, pitch, height] = JAPAN_POST_MM.map(|mm| place.grid.dots(Length::mm(mm)));
         let symbol = match self.kind {
             Linear::JapanPost => barcode::japan_post(data, bar, pitch, height),
-            _ => barcode::china_post(data, self.narrow, self.wide.max(2 * self.narrow), 1),
+            _ => barcode::china_post(
+                data,
+                self.narrow.min(WIDEST_BAR / 2),
+                self.wide.max(2 * self.narrow).min(WIDEST_BAR),
+                1,
+            ),
         };
         let mut symbol = symbol.map_err(|error| error.to_string())?;
         let mut bitmap = Bitmap::new(symbol.width as usize, symbol.height as usize);

@@ -112,7 +112,7 @@ impl Pdf417Box {
                     line.iter().map(|&byte| char::from(byte)).collect::<String>(),
                     font.magnified(1, 1, grid),
                 );
-                fields.push(font.field(start.moved(0, row * font.height), text, 1));
+                fields.push(font.field(start.moved(0, row * font.height), text, 1, 1));
             }
         }
         Ok(fields)

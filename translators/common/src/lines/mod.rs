@@ -25,4 +25,6 @@ pub use matrix::{
 pub use output::{Output, Portion, darkness_of_density, density_of_darkness};
 pub use place::{MOST_DOTS, Place};
 pub use scanner::{Framer, Scanner, Statement, Step, statements};
-pub use writer::{Command, Dialect, LineWriter, MOST_PICTURE_BYTES, NativeBars, Reason, padded, text_corner};
+pub use writer::{
+    Command, Dialect, LineWriter, MOST_PICTURE_BYTES, NativeBars, Reason, has_certain_size, padded, text_corner,
+};

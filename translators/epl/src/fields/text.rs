@@ -69,7 +69,7 @@ impl Order<'_> {
         text.style.slashed_zero =
             !self.lettering.has_plain_zero && matches!(name, [b'1'..=b'4']) && bytes.contains(&b'0');
         text.style.stacked = line.is_vertical;
-        Ok(line.with_ground(font.field(line.place, text, line.down), width, font.height))
+        Ok(line.with_ground(font.field(line.place, text, line.across, line.down), width, font.height))
     }
 
     fn line(&self) -> Option<Line> {

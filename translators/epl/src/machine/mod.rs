@@ -44,6 +44,8 @@ enum Entry {
     None,
     /// The next line is the value in this place.
     At(usize),
+    /// Values follow once the line of `^@` has ended.
+    RestOfLine,
     /// Values come for a form that is missing, so nobody knows how many.
     Uncounted,
 }
@@ -107,7 +109,7 @@ impl Machine {
 
     pub fn lines(&self) -> Lines {
         match (self.entry, self.form) {
-            (Entry::At(_), Form::Automatic) => Lines::AutomaticValues,
+            (Entry::At(_) | Entry::RestOfLine, Form::Automatic) => Lines::AutomaticValues,
             (Entry::At(_), _) => Lines::Values,
             _ => Lines::Commands,
         }
@@ -119,7 +121,7 @@ impl Machine {
         self.draft.is_some() || awaits_value || self.buffer.unprinted_since().is_some()
     }
 
-    /// Drops what is half received, because the stream has ended at this statement.
+    /// Drops what is half received, because the stream has ended here.
     pub fn abandon(&mut self, end: label::Position) {
         let (position, message) = match (self.draft.take(), self.buffer.unprinted_since()) {
             (Some(draft), _) => (draft.start.position, "the form is not ended by FE"),
@@ -141,6 +143,11 @@ impl Machine {
         self.is_unicode = is_unicode;
         let outcome = statement.and_then(|statement| match self.entry {
             Entry::At(place) => self.enter(place, &statement),
+            Entry::RestOfLine if statement.line().is_empty() => {
+                self.entry = Entry::At(0);
+                Ok(())
+            }
+            Entry::RestOfLine => self.enter(0, &statement),
             _ => self.obey(&statement),
         });
         outcome.unwrap_or_else(|fault| self.report(fault));

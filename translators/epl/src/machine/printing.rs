@@ -53,7 +53,7 @@ impl Machine {
         }
         if self.values.count() > 0 {
             self.form = Form::Automatic;
-            self.entry = Entry::At(0);
+            self.entry = Entry::RestOfLine;
         }
     }
 

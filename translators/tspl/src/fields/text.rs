@@ -38,6 +38,10 @@ impl Order<'_> {
                 self.warn("bad-parameter", format!("{fault}; all between the outer quotes is printed"));
                 Ok(inner.to_vec())
             }
+            (Err(fault), [b'"', inner @ ..]) if !inner.contains(&b'"') => {
+                self.warn("bad-parameter", format!("{fault}; the rest of the line is printed"));
+                Ok(inner.to_vec())
+            }
             (Err(fault), _) => Err(self.statement.error("bad-content", fault)),
         }
     }

@@ -138,7 +138,9 @@ impl Machine {
             Family::Setup => self.set_up(statement, command).ok_or_else(|| statement.expected("other parameters")),
             Family::Assignment => {
                 let assigned = self.scope.assign(command.arguments, Some(self.environment.clock.now()));
-                assigned.map(drop).map_err(|fault| statement.error("bad-content", fault))
+                assigned
+                    .map(drop)
+                    .map_err(|fault| statement.warning("bad-content", format!("{fault}; the variable has no value")))
             }
             Family::Files => self.manage_files(statement, command),
             Family::Printing => {

@@ -13,6 +13,7 @@ use crate::lines::{Linear, MOST_DOTS, Place};
 
 const WIDEST_NARROW_BAR: Dots = 10;
 const OFF_LABEL: Reason = "it starts outside the label";
+const UNUSUAL_CHARACTERS: Reason = "printers differ in how they take some of these characters";
 
 pub enum Part {
     Command(Vec<u8>),
@@ -46,6 +47,24 @@ pub fn native(dialect: &dyn Dialect, field: &Field, label: &Label, modules: &Mod
     }
 }
 
+/// Whether a string holds it without an escape.
+fn is_plain_character(byte: u8) -> bool {
+    matches!(byte, b' '..=b'}') && !b"\"\\".contains(&byte)
+}
+
+/// Whether this is a square code that is sure to have this size, however poorly the printer packs its data.
+/// A Data Matrix has to be told the size, and a QR code finds it.
+pub fn has_certain_size(barcode: &Barcode, symbol: &Symbol) -> bool {
+    match barcode.symbology {
+        Symbology::DataMatrix { .. } => symbol.rows == symbol.columns && !crate::may_not_fit(barcode, symbol),
+        Symbology::Qr { level, .. } => {
+            let unpacked = vec![Token::Byte(b'a'); barcode.data.len()];
+            [&barcode.data, &unpacked].iter().all(|data| barcode::qr_side(data, level) == Ok(symbol.columns))
+        }
+        _ => false,
+    }
+}
+
 fn place_of(field: &Field, grid: Resolution) -> Result<Place, Reason> {
     let quarters = field.rotation.quarters().ok_or("the printer turns fields only by quarters")?;
     Ok(Place::new(grid.dots(field.origin.x), grid.dots(field.origin.y), grid, field.position).turned(quarters))
@@ -55,14 +74,14 @@ fn nameable(place: Place) -> Result<Place, Reason> {
     [place.x, place.y].iter().all(|dots| (0..=MOST_DOTS).contains(dots)).then_some(place).ok_or(OFF_LABEL)
 }
 
-/// The point that a command names for this text, in a font whose baseline lies this far below the top.
-pub fn text_corner(field: &Field, text: &Text, baseline: Dots, grid: Resolution) -> Result<Place, Reason> {
+/// The point that a command names for this text, in a font whose baseline starts this far along and down from it.
+pub fn text_corner(field: &Field, text: &Text, start: (Dots, Dots), grid: Resolution) -> Result<Place, Reason> {
     let before = match text.align {
         Align::Left => Length::ZERO,
         Align::Centre => raster::text_width(text, grid) / 2.0,
         Align::Right => raster::text_width(text, grid),
     };
-    nameable(place_of(field, grid)?.moved(-grid.dots(before), -baseline))
+    nameable(place_of(field, grid)?.moved(-grid.dots(before) - start.0, -start.1))
 }
 
 fn area(place: Place, width: Dots, height: Dots) -> Area {
@@ -127,7 +146,9 @@ fn symbol(
         if barcode.data.iter().any(|token| !matches!(token, Token::Byte(_))) {
             return Err("the printer's 2D codes take no function codes");
         }
-        (dialect.matrix(place, barcode, &symbol)?, Some("the printer chooses the symbol's size itself"))
+        let (command, change) = dialect.matrix(place, barcode, &symbol)?;
+        let is_plain = barcode.bytes().into_iter().all(is_plain_character);
+        (command, change.or((!is_plain).then_some(UNUSUAL_CHARACTERS)))
     } else {
         let (bars, difference) = linear(dialect, place, barcode, &symbol)?;
         let (command, change) = dialect.linear(&bars)?;
@@ -215,7 +236,7 @@ fn linear(
     let (rank, name, kind, data) = best.ok_or("the printer has no barcode of this kind")?;
     let is_plain = |token: &Token| match (token, barcode.symbology) {
         (Token::Byte(byte), Symbology::Code39 { .. }) => matches!(byte, b'0'..=b'9' | b'A'..=b'Z' | b'-' | b'.' | b' '),
-        (Token::Byte(byte), _) => matches!(byte, b' '..=b'}') && !b"\"\\".contains(byte),
+        (Token::Byte(byte), _) => is_plain_character(*byte),
         (token, _) => kind == Linear::Code128Manual && *token != Token::Fnc4,
     };
     let is_common =
@@ -223,7 +244,7 @@ fn linear(
     let doubts = [
         (rank > 1, "the printer's choice of subsets gives the symbol another width"),
         (!is_common, "no print confirms the size and place that the printer gives this symbology"),
-        (!data.iter().all(is_plain), "printers differ in how they take some of these characters"),
+        (!data.iter().all(is_plain), UNUSUAL_CHARACTERS),
     ];
     let wide = grid.dots(barcode.wide).max(narrow + 1);
     let has_two_widths = matches!(

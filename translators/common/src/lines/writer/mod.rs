@@ -16,7 +16,7 @@ use raster::{Abilities, Item, Plan, Sprite};
 use super::{Linear, MOST_DOTS, Place};
 use crate::SizeWarning;
 use fields::Part;
-pub use fields::text_corner;
+pub use fields::{has_certain_size, text_corner};
 use tiles::{Area, Tile};
 
 /// No picture command has more data, so this many line ends complete one that was cut short.
@@ -69,8 +69,8 @@ pub trait Dialect: Sync {
 
     fn linear(&self, bars: &NativeBars) -> Result<Command, Reason>;
 
-    /// A 2D code. Its size is left to the printer's encoder, so it never counts as the same.
-    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Vec<u8>, Reason>;
+    /// A 2D code whose data has no function codes.
+    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Command, Reason>;
 }
 
 pub struct LineWriter {
