@@ -3,6 +3,7 @@
 mod decoded;
 mod dumps;
 mod modules;
+mod pictured;
 mod random;
 
 use label::{Barcode, Bitmap, Resolution, Symbology, Token};

@@ -3,6 +3,7 @@
 //! A language needs one line below, and its labels in `labels/NAME/`. `docs/testing.md` says more.
 
 mod data;
+mod decoding;
 mod intents;
 mod language;
 mod pictures;

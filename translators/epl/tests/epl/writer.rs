@@ -1,0 +1,39 @@
+use label::{Copies, Mode, Remote, Target, Writer};
+use labelbridge_epl::{EplRemote, EplWriter};
+
+use crate::*;
+
+fn written(fields: &str, mode: Mode, copies: u64) -> Vec<u8> {
+    let source = label(format!("q400\nQ240,24\n{fields}\nP1\n"));
+    EplWriter::new(Target { resolution: GRID, mode, rfid: false }).write(&source, Copies::Count(copies)).unwrap().bytes
+}
+
+fn text(fields: &str, mode: Mode) -> String {
+    String::from_utf8_lossy(&written(fields, mode, 1)).into_owned()
+}
+
+#[test]
+fn a_job_sets_its_state_and_spells_its_fields_as_the_manual_does() {
+    let fields = "A20,20,1,2,2,1,N,\"a\\\"b\"\nB40,90,0,1B,2,4,50,N,\"AB12\"\nb200,90,D,c12,r12,h4,\"LOT\"\nLO5,6,7,8";
+    assert_eq!(text(fields, Mode::Auto), format!("\nI8,A,001\nq400\nQ240,24\nZT\nN\n{fields}\nP1\n"));
+    assert!(written("", Mode::Auto, 140_000).ends_with(b"P2,65535\nP8930\n"));
+}
+
+#[test]
+fn barcodes_in_doubt_go_as_dots_unless_the_mode_forbids_it() {
+    for field in ["B90,20,1,1B,2,4,50,N,\"AB\"", "b20,20,Q,m2,s3,eM,\"x\"", "B20,20,0,E80,2,4,50,N,\"4012345\""] {
+        let printed = label(written(field, Mode::Auto, 1));
+        assert!(printed.fields.iter().all(|field| !matches!(field.content, Content::Barcode(_))));
+        assert_eq!(raster::render(&printed), raster::render(&label(format!("q400\nQ240,24\n{field}\nP1\n"))));
+        assert!(text(field, Mode::Native).contains(field), "{field}");
+    }
+}
+
+#[test]
+fn what_clears_a_printer_ends_any_picture_that_was_cut_short() {
+    let whole = written("A0,0,0,5,6,4,N,\"WM\"", Mode::Raster, 1);
+    for cut in (0..whole.len() - 3).step_by(97) {
+        let printed = labels([&whole[..cut], EplRemote.habits().discard, &whole].concat());
+        assert!(matches!(&printed[..], [one] if one.prints_like(&label(&whole))), "cut at {cut}");
+    }
+}

@@ -1,0 +1,47 @@
+use label::{Copies, Mode, Target, Writer, Written};
+use labelbridge_tspl::TsplWriter;
+
+use crate::*;
+
+fn source(fields: &[u8]) -> Label {
+    label([b"SIZE 50 mm,30 mm\nGAP 2 mm,0\n", fields, b"\nPRINT 1"].concat())
+}
+
+fn written(fields: &[u8], mode: Mode) -> Written {
+    TsplWriter::new(Target { resolution: GRID, mode, rfid: false }).write(&source(fields), Copies::Count(3)).unwrap()
+}
+
+#[test]
+fn a_job_sets_its_state_and_spells_its_fields_as_the_manuals_do() {
+    let fields =
+        "BARCODE 20,20,\"128M\",50,0,0,2,2,\"!104AB!0991234\"\r\nQRCODE 20,90,M,4,A,0,M2,S7,\"x\"\r\nBAR 5,6,7,8\r\n";
+    let setup = "SIZE 50 mm,30 mm\r\nGAP 2 mm,0 mm\r\nDIRECTION 1,0\r\nREFERENCE 0,0\r\nCLS\r\n";
+    assert_eq!(
+        String::from_utf8(written(fields.as_bytes(), Mode::Auto).bytes).unwrap(),
+        format!("{setup}{fields}PRINT 1,3\r\n")
+    );
+}
+
+#[test]
+fn text_and_turned_barcodes_go_as_dots() {
+    let fields = b"TEXT 100,20,\"3\",0,1,1,\"Tea\"\nBARCODE 80,20,\"128\",50,0,90,2,2,\"AB\"";
+    let printed = label(written(fields, Mode::Auto).bytes);
+    assert!(printed.fields.iter().all(|field| matches!(field.content, Content::Shape(_) | Content::Image(_))));
+    assert_eq!(raster::render(&printed), raster::render(&source(fields)));
+}
+
+#[test]
+fn mode_raster_keeps_to_the_commands_of_every_clone() {
+    let written = written(b"SET CUTTER 1\nSPEED 4\nDENSITY 9\nBITMAP 8,2,1,2,1,ab", Mode::Raster);
+    let expected = "SIZE 50 mm,30 mm\r\nGAP 2 mm,0 mm\r\nSPEED 4\r\nDENSITY 9\r\nDIRECTION 1,0\r\nCLS\r\nBITMAP 8,2,1,2,1,ab\r\nPRINT 1,3\r\n";
+    assert_eq!(String::from_utf8(written.bytes).unwrap(), expected);
+    assert_eq!(written.warnings.iter().map(|warning| warning.code).collect::<Vec<_>>(), ["not-translated"]);
+}
+
+#[test]
+fn no_picture_spells_an_immediate_command() {
+    let picture = b"BITMAP 0,0,3,3,1,\x1b!R~!\x1b!.a";
+    let bytes = written(picture, Mode::Raster).bytes;
+    assert!(!bytes.windows(2).any(|pair| pair == b"\x1b!" || pair == b"~!"));
+    assert_eq!(raster::render(&label(bytes)), raster::render(&source(picture)));
+}
