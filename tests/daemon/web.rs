@@ -178,7 +178,7 @@ fn a_bad_request_is_told_its_cause() {
     let (_daemon, _printer, web) = site("zpl", "[limits]\njob_bytes = 1000");
     let job = zpl("x");
     web.post("convert", &job).refuses(400, "name a language");
-    web.post("convert?to=epl", &job).refuses(400, "to: expected");
+    web.post("convert?to=cpcl", &job).refuses(400, "to: expected");
     web.post("render?dpi=5", &job).refuses(400, "dpi: expected");
     web.post("render?colour=red", &job).refuses(400, "colour");
     web.post("render", "no job at all").refuses(422, "unknown-language");
