@@ -10,8 +10,9 @@ pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
     match *bytes {
         _ if before == Preceding::Text => No,
         [b'^', b'e', b'e', ..] | [b'^', b'@', ..] => Certain,
-        [b'^', b'e' | b'd', ..] | [b';', ..] if follows_own => Continues,
-        _ if follows_own && bytes.starts_with(b"<xpml>") => Continues,
+        [b'^', b'e'] if follows_own => Continues,
+        // The comments and tags that close a job are not the next job's.
+        _ if follows_own && (bytes.starts_with(b";") || bytes.starts_with(b"<xpml>")) => Certain,
         _ if bytes.starts_with(b"^default") => Certain,
         _ if b"^default".starts_with(bytes) => Undecided,
         _ => No,

@@ -110,6 +110,11 @@ impl Dialect for Epl {
         options(Some(finish), settings).map(|options| format!("O{options}\n"))
     }
 
+    /// The manual does not say which bits of `GW` are black, and programs that read EPL2 disagree.
+    fn draws_barcodes_as_lines(&self) -> bool {
+        true
+    }
+
     fn clear(&self) -> &'static str {
         "N\n"
     }

@@ -11,7 +11,8 @@ pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
         _ if before == Preceding::Text => No,
         [ESC | b'~'] | [ESC | b'~', b'!'] => Undecided,
         [ESC, b'!', b'?' | b'.' | b'A'..=b'Z', ..] | [b'~', b'!', b'@'..=b'Z', ..] => Certain,
-        _ if before == Preceding::OwnJob && bytes.starts_with(b"<xpml>") => Continues,
+        // The tags that close a job are not the next job's.
+        _ if before == Preceding::OwnJob && bytes.starts_with(b"<xpml>") => Certain,
         _ => No,
     }
 }

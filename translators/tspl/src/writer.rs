@@ -124,6 +124,10 @@ impl Dialect for Tspl {
         Some(format!("SET PEEL {}\r\nSET CUTTER {cutter}\r\n", if finish == Finish::Peel { "ON" } else { "OFF" }))
     }
 
+    fn draws_barcodes_as_lines(&self) -> bool {
+        false
+    }
+
     fn clear(&self) -> &'static str {
         "CLS\r\n"
     }

@@ -20,10 +20,10 @@ fn a_job_sets_its_state_and_spells_its_fields_as_the_manual_does() {
 }
 
 #[test]
-fn barcodes_in_doubt_go_as_dots_unless_the_mode_forbids_it() {
+fn barcodes_in_doubt_go_as_lines_unless_the_mode_forbids_it() {
     for field in ["B90,20,1,1B,2,4,50,N,\"AB\"", "b20,20,Q,m2,s3,eM,\"x\"", "B20,20,0,E80,2,4,50,N,\"4012345\""] {
         let printed = label(written(field, Mode::Auto, 1));
-        assert!(printed.fields.iter().all(|field| !matches!(field.content, Content::Barcode(_))));
+        assert!(printed.fields.iter().all(|field| matches!(field.content, Content::Shape(_))));
         assert_eq!(raster::render(&printed), raster::render(&label(format!("q400\nQ240,24\n{field}\nP1\n"))));
         assert!(text(field, Mode::Native).contains(field), "{field}");
     }

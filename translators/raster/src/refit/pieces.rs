@@ -12,7 +12,7 @@ use crate::drawing::Drawing;
 use crate::{Sprite, label_area};
 
 /// Fewer rectangles are lines and boxes, and stay so.
-const FEWEST_RECTANGLES: usize = 24;
+const FEWEST_RECTANGLES: usize = 48;
 /// A rectangle that is a piece is no thicker and no longer than this. Pieces of one picture lie this near each other.
 const THICKEST_MM: f64 = 2.5;
 const LONGEST_MM: f64 = 40.0;

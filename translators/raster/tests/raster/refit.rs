@@ -54,11 +54,11 @@ fn a_shrunken_matrix_code_moves_its_modules_out_from_under_a_line() {
 
 #[test]
 fn hairlines_among_many_pieces_outlive_a_coarser_grid() {
-    let mut ruler = Label::new(FINE.size(300, 100), FINE);
+    let mut ruler = Label::new(FINE.size(450, 100), FINE);
     let tick = label::Geometry::Rectangle { size: FINE.size(1, 20), border: None, corner_radius: Length::ZERO };
-    ruler.fields.extend((0..40).map(|tick_number| {
+    ruler.fields.extend((0..60).map(|tick_number| {
         Field::new(FINE.point(7 * tick_number, 0), Content::Shape(label::Shape::solid(tick.clone())))
     }));
     let picture = render(&refit(&ruler, Resolution::DPI_203).unwrap()).unwrap();
-    assert_eq!((0..picture.width()).filter(|&x| picture.get(x, 5) && !picture.get(x + 1, 5)).count(), 40);
+    assert_eq!((0..picture.width()).filter(|&x| picture.get(x, 5) && !picture.get(x + 1, 5)).count(), 60);
 }

@@ -2,12 +2,12 @@
 
 use barcode::{Modules, Symbol};
 use label::{
-    Align, Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Paint, Resolution, Shape, Symbology, Text,
-    Token,
+    Align, Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Paint, Resolution, Route, Shape, Symbology,
+    Text, Token,
 };
 use raster::{Choice, Sprite};
 
-use super::tiles::Area;
+use super::tiles::{Area, MOST_BARCODES};
 use super::{Dialect, NativeBars, Reason};
 use crate::lines::{Linear, MOST_DOTS, Place};
 
@@ -52,13 +52,16 @@ fn is_plain_character(byte: u8) -> bool {
     matches!(byte, b' '..=b'}') && !b"\"\\".contains(&byte)
 }
 
-/// Whether this is a square code that is sure to have this size, however poorly the printer packs its data.
+/// Whether this is a square code that is sure to have this size, however simply the printer packs its data.
 /// A Data Matrix has to be told the size, and a QR code finds it.
 pub fn has_certain_size(barcode: &Barcode, symbol: &Symbol) -> bool {
     match barcode.symbology {
         Symbology::DataMatrix { .. } => symbol.rows == symbol.columns && !crate::may_not_fit(barcode, symbol),
         Symbology::Qr { level, .. } => {
-            let unpacked = vec![Token::Byte(b'a'); barcode.data.len()];
+            // The worst that automatic mode does is to put all the data into one segment.
+            let is_alphanumeric = |byte: &u8| matches!(byte, b'0'..=b'9' | b'A'..=b'Z') || b" $%*+-./:".contains(byte);
+            let sample = if barcode.bytes().iter().all(is_alphanumeric) { b'A' } else { b'a' };
+            let unpacked = vec![Token::Byte(sample); barcode.data.len()];
             [&barcode.data, &unpacked].iter().all(|data| barcode::qr_side(data, level) == Ok(symbol.columns))
         }
         _ => false,
@@ -87,6 +90,22 @@ pub fn text_corner(field: &Field, text: &Text, start: (Dots, Dots), grid: Resolu
 fn area(place: Place, width: Dots, height: Dots) -> Area {
     let far = place.moved(width, height);
     Area { left: place.x.min(far.x), top: place.y.min(far.y), right: place.x.max(far.x), bottom: place.y.max(far.y) }
+}
+
+/// Where the barcodes lie that go as dots. `routes` has one for each field.
+pub fn dotted_barcodes(label: &Label, routes: &[Route], grid: Resolution) -> Vec<Area> {
+    let is_dotted =
+        |(field, route): &(&Field, &Route)| matches!((&field.content, route), (Content::Barcode(_), Route::Bitmap(_)));
+    if !label.fields.iter().zip(routes).any(|pair| is_dotted(&pair)) {
+        return Vec::new();
+    }
+    let Ok(label) = raster::refit(label, grid) else { return Vec::new() };
+    let covered = |(field, _): (&Field, &Route)| {
+        let Content::Barcode(barcode) = &field.content else { return None };
+        let symbol = barcode::encode(barcode, grid).ok()?;
+        area(place_of(field, grid).ok()?, symbol.width, symbol.height).within(whole(&label))
+    };
+    label.fields.iter().zip(routes).filter(is_dotted).take(MOST_BARCODES).filter_map(covered).collect()
 }
 
 fn whole(label: &Label) -> Area {
@@ -155,7 +174,8 @@ fn symbol(
         (command, difference.or(change))
     };
     let doubts = [
-        (place.quarters != 0, "no print confirms where the printer puts a turned barcode"),
+        // A square code goes unturned to the same place, and scans alike.
+        (place.quarters != 0 && symbol.rows == 1, "no print confirms where the printer puts a turned barcode"),
         (covered.within(whole(label)) != Some(covered), "the printer may drop a barcode that leaves the label"),
     ];
     let mut change = change.or(doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1));

@@ -52,6 +52,9 @@ pub trait Dialect: Sync {
     /// Sets the cutter and the peeler. `None` if the printer cannot be told this.
     fn finishing(&self, finish: Finish, settings: Settings, mode: Mode) -> Option<String>;
 
+    /// Whether a barcode that has no command goes as lines even where a picture would be shorter.
+    fn draws_barcodes_as_lines(&self) -> bool;
+
     fn clear(&self) -> &'static str;
 
     /// Prints the buffer this often, or as often as can be asked.
@@ -96,11 +99,12 @@ impl LineWriter {
         }
     }
 
-    /// Pictures go first and keep clear of barcodes, since a printer may let their white dots erase.
-    fn drawing(&self, label: &Label, items: Vec<Item<Vec<Part>>>) -> Result<Vec<u8>, Diagnostic> {
+    /// Pictures go first and keep clear of barcodes, since a printer may let their white dots erase. The ink in the
+    /// `dotted` areas goes as lines.
+    fn drawing(&self, label: &Label, items: Vec<Item<Vec<Part>>>, dotted: &[Area]) -> Result<Vec<u8>, Diagnostic> {
         let grid = label.resolution;
         let mut sheet = Label::new(label.size, grid);
-        let mut barcodes: Vec<Area> = Vec::new();
+        let mut barcodes = dotted.to_vec();
         let mut commands = Vec::new();
         let parts = items.into_iter().flat_map(|item| match item {
             Item::Native(parts) => parts,
@@ -119,7 +123,9 @@ impl LineWriter {
         }
         let mut bytes = self.dialect.clear().as_bytes().to_vec();
         if !sheet.fields.is_empty() {
-            let picture = raster::render(&sheet)?;
+            let mut picture = raster::render(&sheet)?;
+            let bars = tiles::take_bars(&mut picture, dotted);
+            commands.extend(bars.into_iter().flat_map(|bar| fields::bar(self.dialect, bar)));
             let is_raster = self.target.mode == Mode::Raster;
             for tile in if is_raster { tiles::bands(&picture) } else { tiles::smallest(&picture, &barcodes) } {
                 match tile {
@@ -168,14 +174,15 @@ impl Writer for LineWriter {
         if grid.dots(label.size.width.max(label.size.height)) > MOST_DOTS {
             return Err(Diagnostic::error("limit", label.position, format!("a label ends at {MOST_DOTS} dots")));
         }
+        let source = intent.unrounded(label, grid);
         let is_placed_by_length = label.upside_down || label.negative;
-        let Plan { mut label, items, routes, warnings } = raster::plan_with_modules(
-            &intent.unrounded(label, grid),
-            self.target,
-            ABILITIES,
-            |field, label, modules| fields::native(self.dialect, field, label, modules, mode),
-        )?;
-        let drawing = self.drawing(&label, items)?;
+        let Plan { mut label, items, routes, warnings } =
+            raster::plan_with_modules(&source, self.target, ABILITIES, |field, label, modules| {
+                fields::native(self.dialect, field, label, modules, mode)
+            })?;
+        let wants_lines = mode == Mode::Auto && self.dialect.draws_barcodes_as_lines();
+        let dotted = if wants_lines { fields::dotted_barcodes(&source, &routes, grid) } else { Vec::new() };
+        let drawing = self.drawing(&label, items, &dotted)?;
 
         let mut written = Written { routes, warnings, ..Written::default() };
         let is_continuous = label.settings.tracking == Some(Tracking::Continuous);

@@ -1,5 +1,6 @@
 //! Cuts a label's picture into pieces that leave out its white, since these languages cannot compress one.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use label::{Bitmap, Dots};
@@ -11,8 +12,9 @@ use super::MOST_PICTURE_BYTES;
 const COMMAND_BYTES: usize = 24;
 /// These bound the work, and the number of commands that a printer gets.
 const DEEPEST_CUT: u8 = 8;
-const MOST_BARCODES: usize = 16;
+pub const MOST_BARCODES: usize = 16;
 const MOST_BARS: usize = 1000;
+const MOST_BARS_OF_BARCODES: usize = 6000;
 
 /// In dots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,25 +109,51 @@ impl Block {
         })
     }
 
-    /// Its ink as no more than `most` rectangles, if that can be.
-    fn bars(&self, picture: &Bitmap, most: usize) -> Option<Vec<Area>> {
-        let mut bars = Vec::new();
-        let mut top = self.rows.start;
-        while top < self.rows.end {
-            let is_other = |&y: &usize| self.row(picture, y) != self.row(picture, top);
-            let bottom = (top + 1..self.rows.end).find(is_other).unwrap_or(self.rows.end);
-            let black = (self.columns.start * 8..self.columns.end * 8).filter(|&x| picture.get(x, top));
-            for run in stretches(black, usize::MAX) {
-                let [left, top, right, bottom] = [run.start, top, run.end, bottom].map(|dots| dots as Dots);
-                bars.push(Area { left, top, right, bottom });
-            }
-            if bars.len() > most {
-                return None;
-            }
-            top = bottom;
-        }
-        Some(bars)
+    fn area(&self) -> Area {
+        let edges = [self.columns.start * 8, self.rows.start, self.columns.end * 8, self.rows.end];
+        let [left, top, right, bottom] = edges.map(|dots| dots as Dots);
+        Area { left, top, right, bottom }
     }
+}
+
+/// The ink in an area as no more than `most` rectangles, if that can be. A run that repeats the one above lengthens it.
+fn bars(picture: &Bitmap, area: Area, most: usize) -> Option<Vec<Area>> {
+    let block = Block::around(area);
+    let mut bars: Vec<Area> = Vec::new();
+    // The places in `bars` of those that reach the last row, by their ends.
+    let mut open: BTreeMap<(usize, usize), usize> = BTreeMap::new();
+    for y in block.rows.clone() {
+        if y == block.rows.start || block.row(picture, y) != block.row(picture, y - 1) {
+            let black = (area.left as usize..area.right as usize).filter(|&x| picture.get(x, y));
+            let above = std::mem::take(&mut open);
+            for Range { start, end } in stretches(black, usize::MAX) {
+                let place = above.get(&(start, end)).copied().unwrap_or_else(|| {
+                    bars.push(Area { left: start as Dots, top: y as Dots, right: end as Dots, bottom: y as Dots });
+                    bars.len() - 1
+                });
+                open.insert((start, end), place);
+            }
+        }
+        open.values().for_each(|&place| bars[place].bottom += 1);
+        if bars.len() > most {
+            return None;
+        }
+    }
+    Some(bars)
+}
+
+/// Takes the ink of the barcodes in these areas out of the picture, as rectangles.
+pub fn take_bars(picture: &mut Bitmap, barcodes: &[Area]) -> Vec<Area> {
+    let mut taken: Vec<Area> = Vec::new();
+    for barcode in barcodes {
+        for bar in bars(picture, *barcode, MOST_BARS_OF_BARCODES - taken.len()).unwrap_or_default() {
+            for y in bar.top..bar.bottom {
+                (bar.left..bar.right).for_each(|x| picture.set(x as usize, y as usize, false));
+            }
+            taken.push(bar);
+        }
+    }
+    taken
 }
 
 /// Joins rising places into stretches. A gap is bridged if its places, at `bytes_each`, cost less than a cut.
@@ -167,7 +195,7 @@ pub fn smallest(picture: &Bitmap, barcodes: &[Area]) -> Vec<Tile> {
                 continue;
             }
             let worth = 1 + part.rows.len() * part.columns.len() / (2 * COMMAND_BYTES);
-            match part.bars(picture, worth.min(bars_left)) {
+            match bars(picture, part.area(), worth.min(bars_left)) {
                 Some(bars) => {
                     bars_left -= bars.len();
                     tiles.extend(bars.into_iter().map(Tile::Bar));
