@@ -89,7 +89,8 @@ def test_a_paused_printer_shows_its_queue(daemon: Daemon, browser: Browser) -> N
 
 def test_the_playground_draws_what_is_typed_and_prints_it(daemon: Daemon, browser: Browser) -> None:
     browser.press("Try a sample label")
-    for sample, language in [("DPL", "DPL, 203"), ("JScript", "JScript, 300"), ("ZPL", "ZPL, 203")]:
+    for sample, dpi in [("DPL", 203), ("EPL2", 203), ("TSPL", 203), ("JScript", 300), ("ZPL", 203)]:
+        language = f"{sample}, {dpi}"
         browser.press(sample, ".editor button")
         browser.see(".pictures .card:first-child", language)
         assert len(browser.all(".stage img")) == 2

@@ -6,6 +6,7 @@ mod faults;
 mod ftp;
 mod hosts;
 mod http_client;
+mod image_buffers;
 mod lacking;
 mod lifecycle;
 mod printer_web;

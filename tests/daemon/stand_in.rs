@@ -81,6 +81,8 @@ impl StandIn {
             "dpl" => {
                 vec![("\x01A", format!("NNN{busy}NNNN\r")), ("\x01a", String::new()), ("\x01E", format!("{left:04}\r"))]
             }
+            "epl" => vec![("\n^ee\n", if left > 0 { "50\r\n" } else { "00\r\n" }.to_owned())],
+            "tspl" => vec![("\x1b!?", if left > 0 { " " } else { "\0" }.to_owned())],
             _ => vec![
                 ("\x1bj", "\r".into()),
                 ("\x1bs", format!("Y-{left:06}{busy}")),
@@ -95,6 +97,8 @@ impl StandIn {
         let query = match language {
             "zpl" => "~HI^XA^HH^XZ",
             "dpl" => "\x02KQ\r",
+            "epl" => "\nUQ\n",
+            "tspl" => "~!T\r\n",
             _ => "\x1blq v\r\n",
         };
         self.behaviour.lock().answers.insert(0, (query, answer.to_owned()));

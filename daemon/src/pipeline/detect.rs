@@ -197,13 +197,16 @@ mod tests {
         assert_eq!(detect(b"^BCN\r", false, None), Guess::Is(Zpl));
         assert_eq!(detect(b"^BCN\r", false, Some(Dpl)), Guess::Unknown);
         assert_eq!(detect(b"^e", false, None), Guess::Is(Dpl));
-        assert_eq!(detect(b"^e", false, Some(Epl)), Guess::Unknown);
+        assert_eq!(detect(b"^e", false, Some(Epl)), Guess::Wait);
         assert_eq!(detect(b"^ee", false, None), Guess::Is(Epl));
     }
 
     #[test]
-    fn the_tags_after_a_dpl_job_belong_to_it() {
-        assert_eq!(detect(b"\r\n<xpml><end/></xpml>\r\nm m\r\n", false, Some(Dpl)), Guess::Is(Dpl));
+    fn the_tags_after_a_job_belong_to_it() {
+        for language in [Dpl, Epl, Tspl] {
+            let guess = detect(b"\r\n<xpml><end/></xpml>\r\nm m\r\n", false, Some(language));
+            assert_eq!(guess, Guess::Is(language));
+        }
     }
 
     #[test]

@@ -327,8 +327,10 @@ fn bad_days(seeds: impl Iterator<Item = u64>) -> BTreeMap<&'static str, u64> {
     let mut total = BTreeMap::new();
     for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (make, link) =
-            (Make::ALL[seed as usize % 3], if seed % 4 == 3 { LinkKind::Wire } else { LinkKind::Connection });
+        let (make, link) = (
+            Make::ALL[seed as usize % Make::ALL.len()],
+            if seed % 4 == 3 { LinkKind::Wire } else { LinkKind::Connection },
+        );
         let label_time = Duration::from_millis([30, 50, 100, 250][random.usize(..4)]);
         let mut day = Day::new(seed, make, link, label_time, [1024, 4096, 1 << 16][random.usize(..3)]);
         day.run(2000, Some(Duration::from_secs(15)));

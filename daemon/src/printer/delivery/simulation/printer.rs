@@ -10,16 +10,18 @@ pub enum Make {
     Zebra,
     Cab,
     Datamax,
+    Eltron,
+    Tsc,
 }
 
 /// A label as it comes out: its texts and its pictures. A picture that the printer lacks is `MISSING`.
 pub type Printed = Vec<String>;
 
 impl Make {
-    pub const ALL: [Make; 3] = [Make::Zebra, Make::Cab, Make::Datamax];
+    pub const ALL: [Make; 5] = [Make::Zebra, Make::Cab, Make::Datamax, Make::Eltron, Make::Tsc];
 
     pub fn language(self) -> Language {
-        let name = ["zpl", "jscript", "dpl"][self as usize];
+        let name = ["zpl", "jscript", "dpl", "epl", "tspl"][self as usize];
         Language::ALL.into_iter().find(|language| language.name() == name).unwrap()
     }
 
@@ -28,6 +30,8 @@ impl Make {
             Make::Zebra => &["~HQES", "~HS", "~HI", "~JA", "~JP", "~JX", "~PP", "~PS"],
             Make::Cab => &["\x1b.", "\x1bs", "\x1bz", "\x1bj", "\x1bl", "\x1bt", "\x1bc", "\x1bp0", "\x1bp1"],
             Make::Datamax => &["\x01A", "\x01a", "\x01E", "\x01B", "\x01C"],
+            Make::Eltron => &["^ee", "^@"],
+            Make::Tsc => &["\x1b!?", "\x1b!P", "\x1b!O", "\x1b!.", "~!T"],
         }
     }
 
@@ -36,6 +40,8 @@ impl Make {
             Make::Zebra => format!("~DG{picture},1,1,FF\n"),
             Make::Cab => format!("d IMG;{picture}\r\x1b.{}\x1b.\r\n", "#".repeat(200)),
             Make::Datamax => format!("\x02IDF{picture}\r8001FF\rFFFF\r"),
+            Make::Eltron => format!("GM\"{picture}\"4\n####\n"),
+            Make::Tsc => format!("DOWNLOAD \"{picture}\",4,####\r\n"),
         }
     }
 
@@ -56,6 +62,10 @@ impl Make {
             Make::Datamax => {
                 format!("\x02L\r1Y1100000000000{picture}\r121100000000000{text}\r{padding}\rQ{copies:04}\rE\r")
             }
+            Make::Eltron => format!("N\nGG0,0,\"{picture}\"\nA0,0,0,1,1,1,N,\"{text}\"\n;{padding}\nP{copies}\n"),
+            Make::Tsc => format!(
+                "CLS\r\nPUTBMP 0,0,\"{picture}\"\r\nTEXT 0,0,1,0,1,1,\"{text}\"\r\nREM{padding}\r\nPRINT 1,{copies}\r\n"
+            ),
         }
     }
 }
@@ -116,7 +126,7 @@ impl Printer {
 
     /// The labels in its buffer and the one that is printing, each run counted once.
     pub fn labels_held(&self) -> usize {
-        let end = ["^PQ", "\nA ", "\rQ"][self.make as usize];
+        let end = ["^PQ", "\nA ", "\rQ", "\nP", "\nPRINT"][self.make as usize];
         self.buffer.matches(end).count() - self.buffer.matches("A [NO]").count() + usize::from(self.run.is_some())
     }
 
@@ -125,7 +135,7 @@ impl Printer {
         let mut answers = String::new();
         while self.buffer.len() < self.capacity || self.run.is_none() {
             let Some(byte) = wire.pop_front() else { break };
-            if self.tail.is_empty() && byte != b'~' && byte != 0x1b && byte != 0x01 {
+            if self.tail.is_empty() && !b"~^\x1b\x01".contains(&byte) {
                 self.keep(char::from(byte), now);
                 continue;
             }
@@ -195,18 +205,25 @@ impl Printer {
                 return format!("{datamax}:{}\r", flags(&[false, out, false, false, false, false, false, false]));
             }
             "\x01E" => return format!("{left:04}\r"),
+            "^ee" | "^@" if now < self.deaf_until => {}
+            "^ee" if out => return "07\r\n".to_owned(),
+            "^ee" => return if left > 0 { "50\r\n" } else { "00\r\n" }.to_owned(),
+            // The worst case: it does not say that it is printing while it stands.
+            "\x1b!?" if out || paused => return char::from(4 * u8::from(out) + 0x10 * u8::from(paused)).into(),
+            "\x1b!?" => return if left > 0 { " " } else { "\0" }.to_owned(),
+            "~!T" => return "TE210\r\n".to_owned(),
             "\x1b." => self.in_binary ^= true,
             "~JX" => self.buffer.truncate(self.buffer.rfind("^XZ").map_or(0, |end| end + 3)),
-            "~PP" | "\x1bp1" => self.is_paused = true,
-            "~PS" | "\x1bp0" => self.is_paused = false,
+            "~PP" | "\x1bp1" | "\x1b!P" => self.is_paused = true,
+            "~PS" | "\x1bp0" | "\x1b!O" => self.is_paused = false,
             "\x01B" => self.is_paused ^= true,
             cancel => {
                 self.run = None;
                 self.is_paused |= matches!(cancel, "~JP" | "\x01C");
-                if matches!(cancel, "~JA" | "\x1bt") {
+                if matches!(cancel, "~JA" | "\x1bt" | "^@" | "\x1b!.") {
                     self.buffer.clear();
                 }
-                if self.make == Make::Cab {
+                if matches!(self.make, Make::Cab | Make::Eltron) {
                     self.deaf_until = now + Duration::from_secs(3);
                 }
                 self.read(now);
@@ -235,7 +252,7 @@ impl Printer {
     }
 
     fn read(&mut self, now: Instant) {
-        let end = if self.make == Make::Zebra { "^XZ" } else { "\r" };
+        let end = ["^XZ", "\r", "\r", "\n", "\r"][self.make as usize];
         while self.run.is_none() && now >= self.reads_at {
             let Some(length) = self.buffer.find(end) else { return };
             let text: String = self.buffer.drain(..length + end.len()).collect();
@@ -243,6 +260,7 @@ impl Printer {
                 Make::Zebra => self.read_format(&text),
                 Make::Cab => self.read_cab_line(text.trim()),
                 Make::Datamax => self.read_datamax_line(text.trim()),
+                Make::Eltron | Make::Tsc => self.read_buffer_line(text.trim()),
             };
             if let Some(copies) = copies {
                 let held = |field: &String| {
@@ -259,7 +277,7 @@ impl Printer {
                     now + self.label_time,
                 ));
             }
-            if copies.is_some() && self.make != Make::Cab {
+            if copies.is_some() && matches!(self.make, Make::Zebra | Make::Datamax) {
                 self.fields = None;
             }
         }
@@ -288,6 +306,20 @@ impl Printer {
             "j" => self.job = line[1..].trim().to_owned(),
             // Without a number it prints without end.
             "A" => return if line == "A" { Some(999_999) } else { line[2..].parse().ok() },
+            _ => {}
+        }
+        None
+    }
+
+    /// Fields pile up in the image buffer until it is cleared.
+    fn read_buffer_line(&mut self, line: &str) -> Option<u64> {
+        let name = line.split(|character: char| !character.is_ascii_alphabetic()).next().unwrap();
+        let quoted = line.split('"').nth(1).map(str::to_owned);
+        match name {
+            "N" | "CLS" => self.fields = None,
+            "GM" | "DOWNLOAD" => self.pictures.extend(quoted),
+            "GG" | "A" | "PUTBMP" | "TEXT" => self.fields.get_or_insert_default().extend(quoted),
+            "P" | "PRINT" => return Some(line[name.len()..].rsplit(',').next()?.trim().parse().unwrap_or(1)),
             _ => {}
         }
         None
