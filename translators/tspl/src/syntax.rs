@@ -84,8 +84,7 @@ impl Framer for TsplFramer {
         let counted = |count: Option<usize>, phase, otherwise| {
             count.map_or((otherwise, Step::More), |count| (phase, Step::Counted(count)))
         };
-        let step;
-        (self.0, step) = match (self.0, bytes) {
+        let (phase, step) = match (self.0, bytes) {
             (Phase::LastData, _) | (Phase::Text, [b'~', b'!', _]) => (Phase::Text, Step::End),
             (Phase::Segment, _) => (Phase::String, Step::More),
             (Phase::Text, [.., ESC, b'!', _]) => (Phase::Text, Step::Interruption(3)),
@@ -97,6 +96,7 @@ impl Framer for TsplFramer {
             (Phase::String, _) if ends_in_delimiter(bytes, true) => (Phase::Text, Step::More),
             (Phase::String, _) => counted(counted_segment(bytes), Phase::Segment, Phase::String),
         };
+        self.0 = phase;
         step
     }
 

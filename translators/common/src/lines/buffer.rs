@@ -25,7 +25,7 @@ pub struct ImageBuffer<D> {
 
 #[derive(Clone)]
 enum Entry<D> {
-    Drawn(Field),
+    Drawn(Box<Field>),
     Deferred(D),
 }
 
@@ -101,7 +101,7 @@ impl<D> ImageBuffer<D> {
     }
 
     fn end_strips(&mut self) {
-        self.entries.extend(self.strips.take().map(|strips| Entry::Drawn(strips.into_field())));
+        self.entries.extend(self.strips.take().map(|strips| Entry::Drawn(Box::new(strips.into_field()))));
     }
 
     fn push(&mut self, entry: Entry<D>, bytes: usize, position: Position) -> Result<(), Diagnostic> {
@@ -117,7 +117,7 @@ impl<D> ImageBuffer<D> {
         fields.into_iter().try_for_each(|field| {
             let bytes = weight(&field);
             let position = field.position;
-            self.push(Entry::Drawn(field), bytes, position)
+            self.push(Entry::Drawn(Box::new(field)), bytes, position)
         })
     }
 
@@ -170,7 +170,7 @@ impl<D> ImageBuffer<D> {
         for entry in entries {
             let start = fields.len();
             match entry {
-                Entry::Drawn(field) => fields.push(field.clone()),
+                Entry::Drawn(field) => fields.push(Field::clone(field)),
                 Entry::Deferred(command) => fields.extend(draw(command)?),
             }
             bytes += fields[start..].iter().map(weight).sum::<usize>();

@@ -28,7 +28,7 @@ impl Policy {
             bytes.extend(self.memory.prepare(&piece));
             let (sent, commands) = self.prepare(piece);
             // A driver's closing tag is no command.
-            self.is_line_open = commands.last().is_some_and(|last| !b"\r\n>".contains(last));
+            self.is_line_open = commands.last().is_some_and(|last| !b"\n>".contains(last));
             bytes.extend(commands);
             self.pace.note_sent(now, sent.weight());
             self.window.pieces.push_back(sent);
