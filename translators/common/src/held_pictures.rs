@@ -1,6 +1,6 @@
 //! The pictures that a writer has put into a printer's memory.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use label::Bitmap;
@@ -64,6 +64,27 @@ impl HeldPictures {
         all.into_iter().map(|held| &held.download).collect()
     }
 
+    /// Keeps the needed pictures, and the most recently used of the others up to a count and a size in bytes. Gives
+    /// the rest as [`HeldPictures::release`] does.
+    pub fn release_spare(
+        &mut self,
+        is_needed: impl Fn(&Download) -> bool,
+        most_spare: usize,
+        most_spare_bytes: usize,
+    ) -> Vec<Download> {
+        if self.count() <= most_spare && self.bitmap_bytes <= most_spare_bytes {
+            return Vec::new();
+        }
+        let mut bytes = 0;
+        let spare = self.oldest_first().into_iter().rev().filter(|download| !is_needed(download));
+        let beyond = spare.enumerate().skip_while(|(index, download)| {
+            bytes += download.bitmap_bytes;
+            *index < most_spare && bytes <= most_spare_bytes
+        });
+        let names: HashSet<String> = beyond.map(|(_, download)| download.name.clone()).collect();
+        self.release(|download| names.contains(&download.name))
+    }
+
     /// Forgets the chosen pictures and gives them, oldest first, for the writer to delete.
     pub fn release(&mut self, is_chosen: impl Fn(&Download) -> bool) -> Vec<Download> {
         let mut chosen: Vec<Held> =
@@ -92,5 +113,17 @@ mod tests {
         assert_eq!(released.iter().map(|download| &download.name).collect::<Vec<_>>(), ["B", "D", "A"]);
         assert_eq!((held.count(), held.bitmap_bytes()), (1, 3));
         assert_eq!(held.recall(&picture(1)), None);
+    }
+
+    #[test]
+    fn the_most_recent_spare_pictures_stay_within_both_limits() {
+        for (most_spare, most_bytes, expected) in [(2, 99, "B"), (9, 4, "BC"), (3, 9, "")] {
+            let mut held = HeldPictures::default();
+            for (rows, name) in [(1, "A"), (2, "B"), (3, "C"), (4, "D")] {
+                held.hold(Bitmap::new(8, rows), name.to_owned(), Vec::new());
+            }
+            let released = held.release_spare(|download| download.name == "A", most_spare, most_bytes);
+            assert_eq!(released.into_iter().map(|download| download.name).collect::<String>(), expected);
+        }
     }
 }

@@ -42,6 +42,10 @@ impl Area {
         }
     }
 
+    pub fn contains(self, other: Area) -> bool {
+        other.within(self) == other
+    }
+
     pub fn joined(self, other: Area) -> Area {
         Area {
             left: self.left.min(other.left),

@@ -29,6 +29,7 @@ mod room;
 mod shape;
 mod symbol;
 mod text;
+mod tiles;
 
 use barcode::Modules;
 use label::{Bitmap, Content, Diagnostic, Field, Label};
@@ -36,10 +37,11 @@ use label::{Bitmap, Content, Diagnostic, Field, Label};
 pub use canvas::Sprite;
 pub use edges::off_label;
 pub use image::{GemRows, ImageError, ImageFormat, Pdf, decode_image, encode_png};
-pub use plan::{Abilities, Choice, Item, Plan, plan, plan_with_modules};
+pub use plan::{Abilities, Choice, Item, Plan, plan, plan_with_fields, plan_with_modules};
 pub use refit::refit;
 pub use symbol::caption_fields;
 pub use text::{FontMetrics, add_font_folder, font_metrics, font_name, text_width};
+pub use tiles::{Reduced, Reuse, Tile, Tiler};
 
 use budget::Budget;
 use canvas::{Area, Canvas};

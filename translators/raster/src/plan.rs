@@ -37,8 +37,8 @@ pub enum Item<C> {
 }
 
 pub struct Plan<C> {
-    /// The label on the target's grid, without its fields. Turning, mirroring and inverting are set only where
-    /// they are left to the printer.
+    /// The label on the target's grid, without its fields unless it is from [`plan_with_fields`]. Turning, mirroring
+    /// and inverting are set only where they are left to the printer.
     pub label: Label,
     /// In drawing order.
     pub items: Vec<Item<C>>,
@@ -63,6 +63,18 @@ pub fn plan_with_modules<C>(
     label: &Label,
     target: Target,
     abilities: Abilities,
+    native: impl FnMut(&Field, &Label, &Modules) -> Choice<C>,
+) -> Result<Plan<C>, Diagnostic> {
+    let mut plan = plan_with_fields(label, target, abilities, native)?;
+    plan.label.fields.clear();
+    Ok(plan)
+}
+
+/// As [`plan_with_modules`], but the plan's label keeps the fields that a [`crate::Tiler`] may look for in its bitmaps.
+pub fn plan_with_fields<C>(
+    label: &Label,
+    target: Target,
+    abilities: Abilities,
     mut native: impl FnMut(&Field, &Label, &Modules) -> Choice<C>,
 ) -> Result<Plan<C>, Diagnostic> {
     if !label.tag.is_empty() && !target.rfid {
@@ -76,7 +88,11 @@ pub fn plan_with_modules<C>(
     let (mut label, mut warnings) = refit_with(label, modules, target.resolution)?;
     let beyond = (label.mirrored && !abilities.mirror) || (label.negative && !abilities.negative);
     match (target.mode, beyond) {
-        (Mode::Raster, _) => return whole_picture(label, modules, "raster mode", warnings),
+        (Mode::Raster, _) => {
+            let mut plan = whole_picture(label, modules, "raster mode", warnings)?;
+            plan.label.fields.clear();
+            return Ok(plan);
+        }
         (Mode::Auto, true) => {
             return whole_picture(label, modules, "the printer cannot mirror or invert a label", warnings);
         }
@@ -137,7 +153,6 @@ pub fn plan_with_modules<C>(
         }
         routes.push(route);
     }
-    label.fields.clear();
     Ok(Plan { label, items, routes, warnings })
 }
 
@@ -178,7 +193,9 @@ fn whole_picture<C>(
     let sprite = Sprite { x: 0, y: 0, bitmap: render_with(&label, modules)? }.trimmed();
     let items = sprite.map(|sprite| Item::Bitmap(sprite, Ink::Black)).into_iter().collect();
     let routes = vec![Route::Bitmap(reason); label.fields.len()];
-    let label = Label { fields: Vec::new(), upside_down: false, mirrored: false, negative: false, ..label };
+    // In a turned or mirrored picture the fields are not where they say.
+    let fields = if label.upside_down || label.mirrored { Vec::new() } else { label.fields };
+    let label = Label { fields, upside_down: false, mirrored: false, negative: false, ..label };
     Ok(Plan { label, items, routes, warnings })
 }
 

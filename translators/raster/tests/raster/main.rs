@@ -6,3 +6,4 @@ mod refit;
 mod shapes;
 mod sheet;
 mod text;
+mod tiles;
