@@ -143,8 +143,17 @@ impl Nibbles {
 
 /// `:Z64:`, the deflated bytes in Base64, and the CRC of that text.
 pub fn to_z64(bytes: &[u8]) -> String {
-    let body = BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(bytes, 6));
-    format!(":Z64:{body}:{:04X}", CRC.checksum(body.as_bytes()))
+    with_crc("Z64", &miniz_oxide::deflate::compress_to_vec_zlib(bytes, 6))
+}
+
+/// The same without deflating.
+pub fn to_b64(bytes: &[u8]) -> String {
+    with_crc("B64", bytes)
+}
+
+fn with_crc(form: &str, bytes: &[u8]) -> String {
+    let body = BASE64.encode(bytes);
+    format!(":{form}:{body}:{:04X}", CRC.checksum(body.as_bytes()))
 }
 
 pub fn to_hex(bytes: &[u8]) -> String {
