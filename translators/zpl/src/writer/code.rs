@@ -2,10 +2,11 @@
 
 use barcode::{Modules, Symbol};
 use common::{function_codes, may_not_fit};
-use label::{Barcode, Content, Dots, Field, Label, Mode, Position, Symbology};
+use label::{Barcode, Content, Dots, Field, Ink, Label, Mode, Position, Symbology};
+use raster::Sprite;
 
 use super::symbologies::{self, Spelling};
-use super::{Attempt, Commands, MOST_DOTS, Spot, field_data, pictures, shape, text};
+use super::{Attempt, Commands, MOST_DOTS, Spot, field_data, shape, text};
 use crate::format::{BarcodeSpec, Bars};
 use crate::layout::read_barcode;
 use crate::syntax::{Command, Name};
@@ -16,7 +17,16 @@ const QR_DROP: Dots = 10;
 const GUARD_TOLERANCE_MM: f64 = 0.6;
 const CANNOT_HOLD: &str = "ZPL's command for this symbology cannot hold the data";
 
-pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Attempt {
+/// A caption that has to go as a bitmap is added to `drawn`.
+pub fn write(
+    spot: Spot,
+    code: &Barcode,
+    field: &Field,
+    label: &Label,
+    modules: &Modules,
+    mode: Mode,
+    drawn: &mut Vec<(Sprite, Ink)>,
+) -> Attempt {
     let grid = spot.grid;
     let symbol = modules.symbol(code, grid).map_err(|_| "its data does not fit the symbology")?;
     let bars = bars(spot, code, &symbol)?;
@@ -43,7 +53,7 @@ pub fn write(spot: Spot, code: &Barcode, field: &Field, label: &Label, modules: 
     let mut commands = Commands { text: with_trimmings(spot, code, &symbol, bars, &spelling)?, change };
     if own_caption.is_some() && !has_caption {
         for part in raster::caption_fields(field, &symbol, grid) {
-            add_caption(&mut commands, &part, label, mode)?;
+            add_caption(&mut commands, &part, label, mode, drawn)?;
         }
     }
     Ok(commands)
@@ -138,7 +148,13 @@ fn symbol_field(
 }
 
 /// A caption that the printer would set otherwise goes as text of its own, or as a bitmap under native bars.
-fn add_caption(commands: &mut Commands, part: &Field, label: &Label, mode: Mode) -> Result<(), &'static str> {
+fn add_caption(
+    commands: &mut Commands,
+    part: &Field,
+    label: &Label,
+    mode: Mode,
+    drawn: &mut Vec<(Sprite, Ink)>,
+) -> Result<(), &'static str> {
     let Content::Text(content) = &part.content else { return Ok(()) };
     match text::write(Spot::of(part, label.resolution)?, content) {
         Ok(caption) if caption.change.is_none() || mode == Mode::Native => {
@@ -148,7 +164,7 @@ fn add_caption(commands: &mut Commands, part: &Field, label: &Label, mode: Mode)
         Err(reason) if mode == Mode::Native => return Err(reason),
         _ => {
             let sprite = raster::render_field(part, label).map_err(|_| "its caption cannot be drawn")?;
-            commands.text.extend(sprite.map(|sprite| pictures::inline(&sprite, part.ink)));
+            drawn.extend(sprite.map(|sprite| (sprite, part.ink)));
         }
     }
     Ok(())

@@ -1,9 +1,11 @@
-//! The writer: each label becomes one format that sets all the state that it relies on.
+//! The writer: each label becomes one format that sets all the state that it relies on, or recalls one that does.
 
 mod code;
 mod mechanism;
+mod names;
 mod pictures;
 mod shape;
+mod stored_format;
 mod symbologies;
 mod text;
 
@@ -15,11 +17,13 @@ use label::{
     Content, Copies, Diagnostic, Dots, Field, Ink, Intent, Label, Measure, Mode, Resolution, Target, Tracking, Writer,
     Written,
 };
-use raster::{Abilities, Choice, Item};
+use raster::{Abilities, Choice, Item, Sprite, Tiler};
 
 use crate::format::MOST_DOTS;
 use mechanism::Mechanism;
+use names::Names;
 use pictures::Pictures;
+use stored_format::StoredFormat;
 
 /// Restores the prefixes. The format after it drops a picture that `^MCN` has kept, and prints nothing.
 const OPENING: &[u8] = b"~CT~~CD,~CC^\n^XA^SZ2^JMA^MCY^XZ\n";
@@ -37,7 +41,10 @@ pub struct ZplWriter {
     warned_of_cuts: bool,
     size_warning: SizeWarning,
     mechanism: Mechanism,
+    names: Names,
+    tiler: Tiler,
     pictures: Pictures,
+    stored_format: StoredFormat,
 }
 
 impl ZplWriter {
@@ -48,8 +55,30 @@ impl ZplWriter {
             warned_of_cuts: false,
             size_warning: SizeWarning::default(),
             mechanism: Mechanism::default(),
+            names: Names::default(),
+            tiler: Tiler::default(),
             pictures: Pictures::default(),
+            stored_format: StoredFormat::default(),
         }
+    }
+
+    /// The label's fields, one on each line. The pictures that they recall are downloaded or recapped in `written`.
+    fn fields(&mut self, label: Label, items: Vec<Item<Native>>, written: &mut Written) -> String {
+        self.tiler.start_label(label, usize::MAX);
+        let mut fields = String::new();
+        for item in items {
+            let Native { text, drawn } = match item {
+                Item::Native(native) => native,
+                Item::Bitmap(sprite, ink) => Native { text: String::new(), drawn: vec![(sprite, ink)] },
+            };
+            fields += &text;
+            for (sprite, ink) in drawn {
+                for tile in self.tiler.cut(sprite, ink) {
+                    fields += &self.pictures.place(&tile, ink, &mut self.names, written);
+                }
+            }
+        }
+        fields
     }
 }
 
@@ -61,7 +90,7 @@ impl Writer for ZplWriter {
     fn write_as_intended(&mut self, label: &Label, copies: Copies, intent: &Intent) -> Result<Written, Diagnostic> {
         let mode = self.target.mode;
         let unrounded = intent.unrounded(label, self.target.resolution);
-        let plan = raster::plan_with_modules(&unrounded, self.target, ABILITIES, |field, label, modules| {
+        let plan = raster::plan_with_fields(&unrounded, self.target, ABILITIES, |field, label, modules| {
             native(field, label, modules, mode)
         })?;
         // A printer turns a label within its own size, but a bitmap was turned within ours.
@@ -84,28 +113,36 @@ impl Writer for ZplWriter {
             written.warnings.push(warning);
             self.warned_of_cuts = true;
         }
-        let mut format = format!("^XA{DEFAULTS}\n{page}{}\n{tag}", self.mechanism.settings(&label.settings, intent));
-        for item in plan.items {
-            format += &match item {
-                Item::Native(commands) => commands,
-                Item::Bitmap(sprite, ink) => self.pictures.place(&sprite, ink, &mut written),
-            };
-        }
-        if !format.contains("^FS") {
+        written.bytes.extend(self.names.deletion_due().bytes());
+        let settings = self.mechanism.settings(&label.settings, intent);
+        let page = format!("{DEFAULTS}\n{page}");
+        let mut fields = self.fields(plan.label, plan.items, &mut written);
+        if fields.is_empty() && tag.is_empty() {
             // A format without a field feeds no label.
-            format += "^FO0,0^GB1,1,1,W^FS\n";
+            fields += "^FO0,0^GB1,1,1,W^FS\n";
         }
-        written.bytes.extend(format!("{format}{quantity}^XZ\n").bytes());
+        self.names.note_label(&fields);
+        let recall = match mode {
+            Mode::Auto | Mode::Native => self.stored_format.recall(&page, &fields, &mut self.names, &mut written),
+            Mode::Raster => None,
+        };
+        let format = match recall {
+            Some(recall) => format!("^XA{settings}{recall}{tag}{quantity}^XZ\n"),
+            None => format!("^XA{page}{settings}\n{tag}{fields}{quantity}^XZ\n"),
+        };
+        written.bytes.extend(format.bytes());
         Ok(written)
     }
 
     fn finish(&mut self) -> Vec<u8> {
-        let job = std::mem::replace(self, ZplWriter::new(self.target));
-        (job.mechanism.ending() + &job.pictures.deletion()).into_bytes()
+        let mut job = std::mem::replace(self, ZplWriter::new(self.target));
+        job.stored_format.spend(&mut job.names);
+        job.pictures.spend_all(&mut job.names);
+        (job.mechanism.ending() + &job.names.deletion()).into_bytes()
     }
 
     fn number_job(&mut self, number: u64) {
-        self.pictures.job = Some(number);
+        self.names.number_job(number);
     }
 }
 
@@ -131,16 +168,24 @@ struct Commands {
 /// The error says why the printer has no command for the field.
 type Attempt = Result<Commands, &'static str>;
 
-fn native(field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Choice<String> {
+/// What a field becomes if the printer has a command for it.
+struct Native {
+    text: String,
+    /// Captions that go as bitmaps.
+    drawn: Vec<(Sprite, Ink)>,
+}
+
+fn native(field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Choice<Native> {
+    let mut drawn = Vec::new();
     let attempt = Spot::of(field, label.resolution).and_then(|spot| match &field.content {
         Content::Text(content) => text::write(spot, content),
-        Content::Barcode(content) => code::write(spot, content, field, label, modules, mode),
+        Content::Barcode(content) => code::write(spot, content, field, label, modules, mode, &mut drawn),
         Content::Shape(content) => shape::write(spot, content),
         Content::Image(_) => Err("it is a picture"),
     });
     match attempt {
-        Ok(Commands { text, change: None }) => Choice::Exact(text),
-        Ok(Commands { text, change: Some(change) }) => Choice::Near(text, change),
+        Ok(Commands { text, change: None }) => Choice::Exact(Native { text, drawn }),
+        Ok(Commands { text, change: Some(change) }) => Choice::Near(Native { text, drawn }, change),
         Err(reason) => Choice::Unable(reason),
     }
 }

@@ -5,6 +5,7 @@ mod drivers;
 mod fields;
 mod firmware;
 mod printer;
+mod runs;
 mod sdk;
 mod software;
 mod state;
