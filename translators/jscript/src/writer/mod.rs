@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use ::barcode::Modules;
 use common::{Download, SizeWarning};
-use label::{Content, Copies, Diagnostic, Face, Field, Intent, Label, Rotation, Target, Writer, Written};
-use raster::{Abilities, Choice, Item};
+use label::{Content, Copies, Diagnostic, Face, Field, Ink, Intent, Label, Rotation, Target, Writer, Written};
+use raster::{Abilities, Choice, Item, Reduced, Reuse, Sprite, Tiler};
 
 use command::Command;
 use pictures::Pictures;
@@ -25,6 +25,7 @@ const MOST_DATA: usize = 16_000;
 /// Writes for a cab printer. Labels that differ only in their data go out as one layout with replacements.
 pub struct JscriptWriter {
     target: Target,
+    tiler: Tiler,
     pictures: Pictures,
     layout: Option<Layout>,
     size_warning: SizeWarning,
@@ -75,6 +76,7 @@ impl JscriptWriter {
     pub fn new(target: Target) -> JscriptWriter {
         JscriptWriter {
             target,
+            tiler: Tiler::default(),
             pictures: Pictures::default(),
             layout: None,
             size_warning: SizeWarning::default(),
@@ -116,7 +118,7 @@ impl Writer for JscriptWriter {
     fn write_as_intended(&mut self, label: &Label, copies: Copies, intent: &Intent) -> Result<Written, Diagnostic> {
         let mut used = [0; 3];
         let unrounded = intent.unrounded(label, self.target.resolution);
-        let mut plan = raster::plan_with_modules(&unrounded, self.target, ABILITIES, |field, label, modules| {
+        let mut plan = raster::plan_with_fields(&unrounded, self.target, ABILITIES, |field, label, modules| {
             let substitute = if self.has_font_7 { None } else { text::without_font_7(field, label.resolution) };
             match (native(substitute.as_ref().unwrap_or(field), label, modules, &mut used), substitute) {
                 (Choice::Exact(commands), Some(_)) => Choice::Near(commands, "the printer lacks font 7"),
@@ -144,15 +146,20 @@ impl Writer for JscriptWriter {
         let mut bytes = Vec::new();
         let mut recap = Vec::new();
         let mut downloads = Vec::new();
-        for sprite in pictures::within_limit(sprites) {
-            let origin = grid.point(sprite.x, sprite.y);
-            let (download, is_new) = self.pictures.hold(sprite.bitmap);
+        let sprites = pictures::within_limit(sprites);
+        self.tiler.start_label(plan.label, pictures::MOST_ON_A_LABEL - sprites.len());
+        for tile in sprites.into_iter().flat_map(|sprite| self.tiler.cut(sprite, Ink::Black)) {
+            let Sprite { x, y, bitmap } = tile.sprite;
+            let Reduced { bitmap, across, down, .. } =
+                if tile.reuse == Reuse::Unlikely { Reduced::of(&bitmap) } else { Reduced::unchanged(bitmap) };
+            let factors = if (across, down) == (1, 1) { String::new() } else { format!(",{across},{down}") };
+            let (download, is_new) = self.pictures.hold(bitmap);
             if is_new {
                 bytes.extend_from_slice(&download.commands);
             } else {
                 recap.push(download.commands.clone());
             }
-            commands.push(Command::new('I', origin, Rotation::NONE, grid, "", download.name.clone()));
+            commands.push(Command::new('I', grid.point(x, y), Rotation::NONE, grid, &factors, download.name.clone()));
             downloads.push(download);
         }
 
@@ -178,6 +185,7 @@ impl Writer for JscriptWriter {
 
     fn finish(&mut self) -> Vec<u8> {
         self.layout = None;
+        self.tiler = Tiler::default();
         self.size_warning = SizeWarning::default();
         std::mem::take(&mut self.pictures).erase_all()
     }

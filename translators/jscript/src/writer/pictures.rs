@@ -6,9 +6,9 @@ use raster::Sprite;
 
 use crate::syntax::framed;
 
-const MOST_ON_A_LABEL: usize = 200;
-/// Pictures that the current label does not use are erased once the printer holds more than this.
-const SPARE_PICTURES: usize = 32;
+pub const MOST_ON_A_LABEL: usize = 200;
+/// How many pictures of earlier labels the printer keeps, in case they come again.
+const SPARE_PICTURES: usize = 96;
 const SPARE_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
@@ -31,12 +31,10 @@ impl Pictures {
         (self.held.hold(bitmap, name, bytes), true)
     }
 
-    /// The commands that erase all but the `needed` pictures, if too many have piled up.
+    /// The commands that erase the pictures that have gone unused for longest, if too many have piled up.
     pub fn make_room(&mut self, needed: &[Download]) -> Vec<u8> {
-        if self.held.count() <= needed.len() + SPARE_PICTURES && self.held.bitmap_bytes() <= SPARE_BYTES {
-            return Vec::new();
-        }
-        erase(self.held.release(|held| needed.iter().all(|other| other.name != held.name)))
+        let is_needed = |held: &Download| needed.iter().any(|other| other.name == held.name);
+        erase(self.held.release_spare(is_needed, SPARE_PICTURES, SPARE_BYTES))
     }
 
     pub fn erase_all(mut self) -> Vec<u8> {
@@ -60,15 +58,35 @@ fn gem(bitmap: &Bitmap) -> Vec<u8> {
         if same.len() > 1 {
             bytes.extend([0, 0, 0xff, same.len() as u8]);
         }
-        let is_solid = |byte: &u8| matches!(byte, 0 | 0xff);
-        for run in same[0].chunk_by(|a, b| a == b || !(is_solid(a) || is_solid(b))).flat_map(|run| run.chunks(127)) {
-            match is_solid(&run[0]) {
-                true => bytes.push(run[0] & 0x80 | run.len() as u8),
-                false => bytes.extend([0x80, run.len() as u8].iter().chain(run)),
-            }
-        }
+        pack_row(same[0], &mut bytes);
     }
     bytes
+}
+
+/// A run of white or black bytes takes one byte, and any other stretch two more than its own.
+fn pack_row(row: &[u8], bytes: &mut Vec<u8>) {
+    let is_solid = |byte: &u8| matches!(byte, 0 | 0xff);
+    let mut literal_start = 0;
+    let mut start = 0;
+    for run in row.chunk_by(|a, b| a == b) {
+        let end = start + run.len();
+        // Breaking a stretch for a short run would cost more than it saves.
+        let is_within_stretch = literal_start < start && run.len() < 3 && !row[end..].iter().take(3).all(is_solid);
+        if is_solid(&run[0]) && !is_within_stretch {
+            pack_literal(&row[literal_start..start], bytes);
+            bytes.extend(run.chunks(127).map(|part| part[0] & 0x80 | part.len() as u8));
+            literal_start = end;
+        }
+        start = end;
+    }
+    pack_literal(&row[literal_start..], bytes);
+}
+
+fn pack_literal(stretch: &[u8], bytes: &mut Vec<u8>) {
+    for part in stretch.chunks(127) {
+        bytes.extend([0x80, part.len() as u8]);
+        bytes.extend(part);
+    }
 }
 
 /// The same dots in no more pictures than a label takes.

@@ -97,3 +97,28 @@ fn data_is_written_in_printable_ascii_and_read_back_whole() {
     assert!(bytes.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\r' | b'\n')), "{}", bytes.escape_ascii());
     assert_eq!(contents(read(bytes).labels()[0].0), [data]);
 }
+
+#[test]
+fn the_digits_of_a_bitmap_go_once_and_are_erased() {
+    let ocr = |number: u32| {
+        let mut label = label(&format!("T 5,19,0,3,6;No. {number:04}"));
+        let label::Content::Text(text) = &mut label.fields[0].content else { panic!("not a text") };
+        text.font = label::Font::outline(label::Face::OcrA, label::Length::mm(6.0));
+        label
+    };
+    let mut writer = writer(Mode::Auto);
+    let written: Vec<Written> = (1..30).map(|number| writer.write(&ocr(number), Copies::Count(1)).unwrap()).collect();
+    // The pictures are the first label, what stays of it, and the digits 0, 2 to 9 and 1.
+    assert_eq!(str::from_utf8(&written[28].bytes).unwrap(), "R F3;LB000004\r\nR F4;LB00000B\r\nA 1\r\n");
+    assert_eq!(String::from_utf8(writer.finish()).unwrap().matches("e IMG;").count(), 12);
+}
+
+#[test]
+fn a_gem_row_keeps_a_short_white_run_inside_its_bytes() {
+    let mut source = label("T 0,0,0,3,3;x");
+    let row = vec![0x81, 0, 0x18, 0x18, 0x18, 0xff, 0xff, 0xff, 0, 0, 0, 0, 0x01];
+    let bitmap = label::Bitmap::from_rows(104, 1, row).into();
+    source.fields[0].content = label::Content::Image(label::Image { bitmap, size: source.resolution.size(104, 1) });
+    let packed = [0x80, 5, 0x81, 0, 0x18, 0x18, 0x18, 0x83, 0x04, 0x80, 1, 0x01, 0x1b, b'.'];
+    assert!(write(&source, Mode::Auto).bytes.windows(packed.len()).any(|window| window == packed));
+}
