@@ -5,15 +5,18 @@ use std::sync::Arc;
 
 use common::{Download, HeldPictures};
 use label::{Bitmap, Dots, Ink};
-use raster::Sprite;
+use raster::{Reduced, Reuse, Sprite, Tile};
 
 use super::record::{Record, Sheet};
 use crate::commands::{Level, look_up};
+use crate::measures::factor_letter;
 use crate::syntax::SOH;
 
 /// How much of the printer's RAM earlier labels' images may keep, in case they come again.
 const SPARE_BYTES: usize = 128 << 10;
 const SPARE_IMAGES: usize = 64;
+/// The white columns or rows that a picture may get, to put its corner on a dot that a record can name.
+const MOST_PADDING: Dots = 8;
 
 #[derive(Default)]
 pub struct Images {
@@ -32,16 +35,16 @@ impl Images {
         self.in_use.clear();
     }
 
-    /// The record that prints a sprite. Its download is added to `downloads` if it is new, else to `recap`.
+    /// The record that prints a tile. Its download is added to `downloads` if it is new, else to `recap`.
     pub fn place(
         &mut self,
-        sprite: &Sprite,
+        tile: &Tile,
         ink: Ink,
         sheet: Sheet,
         downloads: &mut Vec<u8>,
         recap: &mut Vec<Arc<[u8]>>,
     ) -> Record {
-        let (bitmap, place) = aligned(sprite, sheet);
+        let Placed { bitmap, factors: [across, down], place } = placed(tile, sheet);
         let image = match self.held.recall(&bitmap) {
             Some(image) => {
                 if !self.in_use.contains(&image.name) {
@@ -58,24 +61,14 @@ impl Images {
                 self.held.hold(bitmap, name, commands)
             }
         };
-        let record = Record::new(0, "Y11000", place, image.name.as_bytes(), ink);
+        let record = Record::new(0, &format!("Y{across}{down}000"), place, image.name.as_bytes(), ink);
         self.in_use.insert(image.name);
         record
     }
 
     /// Deletes the images that have gone unused for longest.
     pub fn make_room(&mut self) -> Vec<u8> {
-        let mut kept = self.in_use.clone();
-        let mut spare_bytes = 0;
-        let spare = self.held.oldest_first().into_iter().filter(|image| !self.in_use.contains(&image.name));
-        for image in spare.rev().take(SPARE_IMAGES) {
-            spare_bytes += image.bitmap_bytes;
-            if spare_bytes > SPARE_BYTES {
-                break;
-            }
-            kept.insert(image.name.clone());
-        }
-        delete(self.held.release(|image| !kept.contains(&image.name)))
+        delete(self.held.release_spare(|image| self.in_use.contains(&image.name), SPARE_IMAGES, SPARE_BYTES))
     }
 
     pub fn delete_all(mut self) -> Vec<u8> {
@@ -87,18 +80,56 @@ fn delete(images: Vec<Download>) -> Vec<u8> {
     images.iter().flat_map(|image| deletion(&image.name)).collect()
 }
 
+/// A picture as a record prints it.
+struct Placed {
+    bitmap: Bitmap,
+    /// The letters for its magnification across and down.
+    factors: [char; 2],
+    /// The row and the column.
+    place: (u32, u32),
+}
+
+fn placed(tile: &Tile, sheet: Sheet) -> Placed {
+    let sprite = &tile.sprite;
+    let bottom = sheet.height - sprite.y - sprite.bitmap.height() as Dots;
+    let small = (tile.reuse == Reuse::Unlikely).then(|| magnified(sprite, bottom, sheet));
+    small.flatten().unwrap_or_else(|| aligned(sprite, bottom, sheet))
+}
+
 /// Adds white at the left and the bottom until the corner lies on a dot that a row and a column can name.
-fn aligned(sprite: &Sprite, sheet: Sheet) -> (Bitmap, (u32, u32)) {
+fn aligned(sprite: &Sprite, bottom: Dots, sheet: Sheet) -> Placed {
     let reachable = |dots: Dots| (0..=dots).rev().find(|&dots| sheet.unit.reaches(dots, sheet.grid)).unwrap_or(0);
-    let (source, bottom) = (&sprite.bitmap, sheet.height - sprite.y - sprite.bitmap.height() as Dots);
     let (column, row) = (reachable(sprite.x), reachable(bottom));
-    let (left, below) = ((sprite.x - column).max(0) as usize, (bottom - row).max(0) as usize);
+    let bitmap = padded(&sprite.bitmap, sprite.x - column, bottom - row);
+    Placed {
+        bitmap,
+        factors: ['1'; 2],
+        place: (sheet.unit.count(row, sheet.grid), sheet.unit.count(column, sheet.grid)),
+    }
+}
+
+/// The same with a dot for each module, which can be padded only by whole modules.
+fn magnified(sprite: &Sprite, bottom: Dots, sheet: Sheet) -> Option<Placed> {
+    let reduced = Reduced::of(&sprite.bitmap);
+    let (across, down) = (reduced.across as Dots, reduced.down as Dots);
+    let padding = |dots: Dots, step: Dots| {
+        (0..=MOST_PADDING.min(dots / step)).find(|steps| sheet.unit.reaches(dots - steps * step, sheet.grid))
+    };
+    let (left, below) = (padding(sprite.x, across)?, padding(bottom, down)?);
+    Some(Placed {
+        bitmap: padded(&reduced.bitmap, left, below),
+        factors: [factor_letter(across)?, factor_letter(down)?],
+        place: (sheet.count(bottom - below * down)?, sheet.count(sprite.x - left * across)?),
+    })
+}
+
+fn padded(source: &Bitmap, left: Dots, below: Dots) -> Bitmap {
+    let (left, below) = (left.max(0) as usize, below.max(0) as usize);
     let (width, height) = (source.width() + left, source.height() + below);
-    let bitmap = match left {
+    match left {
         0 => Bitmap::from_rows(width, height, source.bytes().to_vec()),
         _ => Bitmap::from_fn(width, height, |x, y| source.get(x.wrapping_sub(left), y)),
-    };
-    (bitmap, (sheet.unit.count(row, sheet.grid), sheet.unit.count(column, sheet.grid)))
+    }
 }
 
 /// A printer obeys SOH commands even inside a download. `SOH D` would stop that, but also stop status queries, so the

@@ -1,6 +1,7 @@
 //! Labels as DPL formats.
 
 mod images;
+mod last_format;
 mod record;
 mod setup;
 mod shape;
@@ -14,9 +15,10 @@ use common::SizeWarning;
 use label::{
     Content, Copies, Diagnostic, Field, Finish, Intent, Label, Mode, Route, Settings, Target, Writer, Written,
 };
-use raster::{Abilities, Choice, Item, Plan};
+use raster::{Abilities, Choice, Item, Plan, Tiler};
 
 use images::Images;
+use last_format::LastFormat;
 use record::{OFF_LABEL, Part, Record, Sheet};
 
 const ABILITIES: Abilities = Abilities { invert: true, upside_down: false, mirror: false, negative: false };
@@ -30,7 +32,9 @@ const MOST_COPIES: u64 = 100_000_000;
 /// Writes labels for a Datamax printer, or one that emulates it.
 pub struct DplWriter {
     target: Target,
+    tiler: Tiler,
     images: Images,
+    last_format: Option<LastFormat>,
     /// The system commands that the printer last had in this job.
     setup: Option<Arc<[u8]>>,
     /// The finish and the darkness that the printer last had in this job. Both last there.
@@ -43,7 +47,9 @@ impl DplWriter {
         // The RFID commands of DPL are not written, whatever the printer can do.
         DplWriter {
             target: Target { rfid: false, ..target },
+            tiler: Tiler::default(),
             images: Images::default(),
+            last_format: None,
             setup: None,
             lasting: Settings::default(),
             size_warning: SizeWarning::default(),
@@ -62,7 +68,7 @@ impl DplWriter {
 
     fn plan(&self, label: &Label) -> Result<Plan<Vec<Part>>, Diagnostic> {
         let mode = self.target.mode;
-        let plan = raster::plan_with_modules(label, self.target, ABILITIES, |field, label, modules| {
+        let plan = raster::plan_with_fields(label, self.target, ABILITIES, |field, label, modules| {
             native(field, label, modules, mode)
         })?;
         let mut records = 0;
@@ -90,21 +96,58 @@ impl DplWriter {
     }
 
     /// The records of a format; their images are downloaded or recapped in `written`.
-    fn records(&mut self, items: Vec<Item<Vec<Part>>>, sheet: Sheet, written: &mut Written) -> Vec<Record> {
-        let parts = items.into_iter().flat_map(|item| match item {
+    fn records(
+        &mut self,
+        label: Label,
+        items: Vec<Item<Vec<Part>>>,
+        sheet: Sheet,
+        written: &mut Written,
+    ) -> Vec<Record> {
+        let parts_of = |item| match item {
             Item::Native(parts) => parts,
             Item::Bitmap(sprite, ink) => vec![Part::Picture(sprite, ink)],
-        });
+        };
+        let parts: Vec<Part> = items.into_iter().flat_map(parts_of).collect();
+        self.tiler.start_label(label, MOST_RECORDS.saturating_sub(parts.len()));
         self.images.start_label();
         let mut downloads = Vec::new();
-        let record = |part| match part {
-            Part::Record(record) => record,
-            Part::Picture(sprite, ink) => self.images.place(&sprite, ink, sheet, &mut downloads, &mut written.recap),
-        };
-        let records = parts.map(record).collect();
+        let mut records = Vec::new();
+        for part in parts {
+            match part {
+                Part::Record(record) => records.push(record),
+                Part::Picture(sprite, ink) => {
+                    for tile in self.tiler.cut(sprite, ink) {
+                        records.push(self.images.place(&tile, ink, sheet, &mut downloads, &mut written.recap));
+                    }
+                }
+            }
+        }
         written.bytes.extend(self.images.make_room());
         written.bytes.extend(downloads);
         records
+    }
+
+    /// Prints the last format again with other data, or sends a new one.
+    fn print(
+        &mut self,
+        setup: Arc<[u8]>,
+        opening: String,
+        records: Vec<Record>,
+        copies: Copies,
+        written: &mut Written,
+    ) {
+        if let Some(last) = &mut self.last_format
+            && last.is_costly(&written.recap)
+            && let Some(count) = copies.count()
+            && let Some(replacements) = last.replacements(&setup, &opening, &records)
+        {
+            written.recap.push(last.recap());
+            written.bytes.extend(replacements);
+            written.bytes.extend(reprints(count).bytes());
+        } else {
+            self.last_format = Some(LastFormat::send(setup, opening, records, &mut written.bytes));
+            written.bytes.extend(quantity(copies).bytes());
+        }
     }
 }
 
@@ -129,22 +172,24 @@ impl Writer for DplWriter {
         label.settings = self.settings(label.settings, copies, intent);
         let setup: Arc<[u8]> = setup::system(&label, sheet).into_bytes().into();
         match self.setup.replace(setup.clone()) {
-            Some(before) if before == setup => written.recap.push(setup),
+            Some(before) if before == setup => written.recap.push(before),
             _ => written.bytes.extend(setup.iter()),
         }
-        let records = self.records(items, sheet, &mut written);
-        written.bytes.extend(setup::format(&label, sheet, copies).bytes());
-        record::write_all(&records, &mut written.bytes);
-        written.bytes.extend(quantity(copies).bytes());
+        let opening = setup::format(&label, sheet, copies);
+        let position = label.position;
+        let records = self.records(label, items, sheet, &mut written);
+        self.print(setup, opening, records, copies, &mut written);
         if copies == Copies::Endless {
             let message = "older printers stop after 9999 labels of an endless job";
-            written.warnings.push(Diagnostic::warning("changed", label.position, message));
+            written.warnings.push(Diagnostic::warning("changed", position, message));
         }
         Ok(written)
     }
 
     fn finish(&mut self) -> Vec<u8> {
         let mut bytes = std::mem::take(&mut self.images).delete_all();
+        self.tiler = Tiler::default();
+        self.last_format = None;
         self.size_warning = SizeWarning::default();
         if matches!(
             std::mem::take(&mut self.lasting).finish,
@@ -158,12 +203,17 @@ impl Writer for DplWriter {
     }
 }
 
-/// Ends the format. A large quantity is printed in several batches.
+/// Ends the format.
 fn quantity(copies: Copies) -> String {
     let Some(count) = copies.count() else { return "Q9999\rE\r".to_owned() };
+    let first = count.min(MOST_IN_BATCH);
+    format!("Q{first:04}\rE\r{}", reprints(count - first))
+}
+
+/// Prints the last format so many times more. A large quantity is printed in several batches.
+fn reprints(count: u64) -> String {
     let batches = (0..count).step_by(MOST_IN_BATCH as usize).map(|done| (count - done).min(MOST_IN_BATCH));
-    let later: String = batches.skip(1).map(|batch| format!("\x02E{batch:04}\r\x02G\r")).collect();
-    format!("Q{:04}\rE\r{later}", count.min(MOST_IN_BATCH))
+    batches.map(|batch| format!("\x02E{batch:04}\r\x02G\r")).collect()
 }
 
 fn native(field: &Field, label: &Label, modules: &Modules, mode: Mode) -> Choice<Vec<Part>> {

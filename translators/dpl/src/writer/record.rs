@@ -27,6 +27,7 @@ impl Part {
     }
 }
 
+#[derive(PartialEq)]
 pub struct Record {
     /// Without its line end.
     pub line: Vec<u8>,
@@ -34,6 +35,8 @@ pub struct Record {
     pub attribute: Attribute,
     pub symbol_set: Option<&'static str>,
     pub styles: Option<[bool; 3]>,
+    /// So many bytes at the end of the line are plain data, which `STX U` can replace.
+    pub replaceable: usize,
 }
 
 impl Record {
@@ -41,7 +44,15 @@ impl Record {
     pub fn new(quarters: u8, kind: &str, (row, column): (u32, u32), data: &[u8], ink: Ink) -> Record {
         let line = [format!("{}{kind}{row:04}{column:04}", quarters + 1).as_bytes(), data].concat();
         let attribute = if ink == Ink::Invert { Attribute::Xor } else { Attribute::Transparent };
-        Record { line, attribute, symbol_set: None, styles: None }
+        Record { line, attribute, symbol_set: None, styles: None, replaceable: 0 }
+    }
+
+    /// The data that turns `old` into this record. Old printers take only data of the same length.
+    pub fn replacement_of(&self, old: &Record) -> Option<&[u8]> {
+        let (header, data) = self.line.split_at(self.line.len() - self.replaceable);
+        let rest = |record: &Record| (record.line.len(), record.attribute, record.symbol_set, record.styles);
+        // No manual says in which symbol set the printer reads a replacement.
+        (old.line.starts_with(header) && rest(old) == rest(self) && !data.is_empty() && data.is_ascii()).then_some(data)
     }
 }
 

@@ -107,7 +107,10 @@ fn bars(
         factor_letter(across).zip(factor_letter(down)).ok_or("the bars are wider than a record can say")?;
     let (id, data) = framed(id, data)?;
     let place = sheet.anchor(field, Length::ZERO, redrawn.height)?;
-    let record = Record::new(quarters, &format!("{id}{across}{down}{height:03}"), place, &data, field.ink);
+    let mut record = Record::new(quarters, &format!("{id}{across}{down}{height:03}"), place, &data, field.ink);
+    // The data of a 2D code begins with options, and the manuals do not say whether those are replaced with it.
+    record.replaceable =
+        if symbol.rows == 1 && !matches!(symbology, Symbology::MaxiCode { .. }) { data.len() } else { 0 };
     let doubts = [
         (resized, "the printer chooses another size of symbol"),
         (matches!(symbology, Symbology::Qr { .. }), "manuals disagree on the unit of a QR code's cell"),

@@ -52,6 +52,7 @@ pub fn record(field: &Field, text: &Text, sheet: Sheet) -> Result<(Record, Optio
     let place = sheet.anchor(field, start, resident.descent)?;
     let mut record =
         Record::new(quarters, &resident.kind, place, &[resident.scale.as_bytes(), &data].concat(), field.ink);
+    record.replaceable = data.len();
     let style = text.style;
     let mut kept = Style { kerning: style.kerning, spacing: style.spacing, ..Style::default() };
     if let Font::Outline { face, .. } = &resident.font {

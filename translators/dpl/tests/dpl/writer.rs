@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use label::{
-    AztecSize, Face, Field, Finish, Font, Geometry, Image, Length, Method, Mode, QrLevel, Rotation, Route, Settings,
-    Shape, Symbology, TagBank, TagOperation, Target, Text, Token, Tracking, Writer, Written,
+    AztecSize, Face, Field, Finish, Font, Geometry, Image, Length, Method, Mode, QrLevel, Remote, Rotation, Route,
+    Settings, Shape, Symbology, TagBank, TagOperation, Target, Text, Token, Tracking, Writer, Written,
 };
-use labelbridge_dpl::DplWriter;
+use labelbridge_dpl::{DplRemote, DplWriter};
 
 use crate::*;
 
@@ -195,4 +195,33 @@ fn a_field_below_the_label_does_not_fail_it() {
 fn rfid_is_refused() {
     let tag = vec![TagOperation::Write { bank: TagBank::Epc, offset: 0, data: vec![1, 2] }];
     assert_eq!(writer(Mode::Auto).write(&Label { tag, ..holding(text("a")) }, ONE).unwrap_err().code, "no-rfid");
+}
+
+/// A counter and so many fixed lines.
+fn counting(value: &str, lines: usize) -> Label {
+    let mut label = holding(text("a line that stays the same"));
+    label.fields = vec![label.fields[0].clone(); lines];
+    label.fields.insert(1, Field::new(GRID.point(80, 300), text(value)));
+    label
+}
+
+#[test]
+fn a_long_format_is_printed_again_with_replaced_data() {
+    let mut writer = writer(Mode::Auto);
+    let mut write = |value, copies| writer.write(&counting(value, 6), Copies::Count(copies)).unwrap();
+    write("098", 1);
+    let second = write("099", 2);
+    assert_eq!(second.bytes, b"\x02U02099\r\x02E0002\r\x02G\r");
+    assert_eq!(texts(&label([second.recap.concat(), second.bytes.clone()].concat()))[1], "099");
+    assert_eq!(DplRemote.with_copies(&second.bytes, 1).unwrap(), b"\x02U02099\r\x02E0001\r\x02G\r");
+    // The first value has to be put back, and one of another length or symbol set needs a new format.
+    assert!(write("098", 1).bytes.starts_with(b"\x02U02098\r"));
+    assert!(["1000", "100ő"].iter().all(|value| write(value, 1).bytes.starts_with(b"\x02L\r")));
+}
+
+#[test]
+fn a_short_format_goes_whole() {
+    let mut writer = writer(Mode::Auto);
+    let written = ["1", "2"].map(|value| writer.write(&counting(value, 2), ONE).unwrap());
+    assert!(written[1].bytes.starts_with(b"\x02L\r"));
 }
