@@ -15,6 +15,9 @@ pub const MOST_IN_PRINTER: u64 = 32;
 const MOST_BYTES_AT_ONCE: usize = 256 << 10;
 /// What a piece's row takes besides its commands.
 const ROW_BYTES: usize = 64;
+/// So many parts of this size keep their numbers while labels do without them, as the digits of a counter must.
+const RESTING_PARTS: usize = 128;
+const RESTING_PART_BYTES: usize = 8 << 10;
 
 /// The printer that pieces are written for.
 #[derive(Clone, Debug, PartialEq)]
@@ -207,7 +210,7 @@ pub(super) struct Row {
 }
 
 /// Numbers a job's pieces upwards from 0, and the parts of their recaps downwards from -1. A part that many labels
-/// in a row rely on is stored once.
+/// in a row rely on is stored once, and so is a small one that keeps coming back.
 #[derive(Default)]
 pub(super) struct Numbering {
     pub pieces: i64,
@@ -232,6 +235,11 @@ impl Numbering {
             }));
         }
         let recap = self.previous.iter().map(|(number, _)| number.to_string()).collect::<Vec<_>>().join(" ");
+        let may_rest = |(number, part): &(i64, Arc<[u8]>)| {
+            part.len() <= RESTING_PART_BYTES && self.previous.iter().all(|(used, _)| used != number)
+        };
+        let resting: Vec<_> = previous.into_iter().filter(may_rest).take(RESTING_PARTS).collect();
+        self.previous.extend(resting);
         self.pieces += 1;
         Row { checksum: crc32fast::hash(&piece.bytes), piece, number: self.pieces - 1, recap, new_parts }
     }
@@ -369,4 +377,20 @@ pub(super) fn read(connection: &Connection, id: PieceId, printed: u64, cache: &m
         })
     };
     read().map_err(|error: Error| error.in_job(id.job))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_digits_of_a_counter_are_stored_once() {
+        let mut numbering = Numbering::default();
+        for label in 0..30u8 {
+            let written = Written { recap: vec![Arc::from([label % 10])], ..Written::default() };
+            let row = numbering.row(NewPiece::of_label(written, Copies::Count(1), 0, None));
+            assert_eq!(row.recap, format!("-{}", label % 10 + 1));
+            assert_eq!(row.new_parts.len(), usize::from(label < 10));
+        }
+    }
 }
