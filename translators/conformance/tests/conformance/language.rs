@@ -32,6 +32,7 @@ macro_rules! test_languages {
                 data::text_stays_data,
                 data::barcode_data_stays_data,
                 resending::a_label_sent_again_with_its_recap_prints_alike,
+                runs::each_label_of_a_run_prints_as_it_would_alone,
                 scanning::crowded_barcodes_scan_at_every_resolution,
                 intents::cuts_fall_where_the_source_put_them,
                 intents::a_guessed_length_is_left_out_or_said,

@@ -10,6 +10,7 @@ mod pictures;
 mod reading;
 mod resending;
 mod runner;
+mod runs;
 mod scanning;
 mod streams;
 
