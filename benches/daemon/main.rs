@@ -7,8 +7,11 @@ mod rendering;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/daemon/rig.rs"]
 mod rig;
+#[path = "../../tests/daemon/runs.rs"]
+mod runs;
 mod scaling;
 mod serving;
+mod wire;
 
 /// A shipping label of 4 by 6 inches. No two numbers give the same label.
 fn parcel(number: usize) -> String {
@@ -24,7 +27,7 @@ fn megabytes(process: u32, name: &str) -> f64 {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let all: [(&str, fn()); 8] = [
+    let all: [(&str, fn()); 9] = [
         ("render", rendering::all),
         ("abc", basic::all),
         ("latency", serving::latency),
@@ -33,6 +36,7 @@ fn main() {
         ("long-run", serving::long_run),
         ("scaling", scaling::time),
         ("long-job", scaling::memory),
+        ("wire", wire::all),
     ];
     all.into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
