@@ -2,6 +2,10 @@
 //! `cargo bench -- NAME` runs one part.
 
 mod basic;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../translators/document/tests/document/files.rs"]
+mod document_files;
+mod documents;
 mod processor;
 mod rendering;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -27,8 +31,9 @@ fn megabytes(process: u32, name: &str) -> f64 {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let all: [(&str, fn()); 9] = [
+    let all: [(&str, fn()); 10] = [
         ("render", rendering::all),
+        ("documents", documents::all),
         ("abc", basic::all),
         ("latency", serving::latency),
         ("load", serving::load),

@@ -13,12 +13,14 @@ macro_rules! table {
         }
 
         /// The language that hosts speak, where it may be left to detection.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Deserialize, Serialize)]
         #[serde(rename_all = "lowercase")]
         pub enum Spoken {
             #[default]
             Auto,
             $($language,)*
+            // PDF, PNG, GIF, JPEG or PWG raster. No printer speaks it.
+            Document,
         }
 
         impl Language {
@@ -31,10 +33,18 @@ macro_rules! table {
             }
         }
 
+        impl From<Language> for Spoken {
+            fn from(language: Language) -> Spoken {
+                match language {
+                    $(Language::$language => Spoken::$language,)*
+                }
+            }
+        }
+
         impl Spoken {
             pub fn language(self) -> Option<Language> {
                 match self {
-                    Spoken::Auto => None,
+                    Spoken::Auto | Spoken::Document => None,
                     $(Spoken::$language => Some(Language::$language),)*
                 }
             }
@@ -83,6 +93,12 @@ impl Language {
 
     pub fn remote(self) -> &'static dyn Remote {
         self.description().remote()
+    }
+}
+
+impl Spoken {
+    pub fn name(self) -> &'static str {
+        self.language().map_or(if self == Spoken::Auto { "auto" } else { "document" }, Language::name)
     }
 }
 

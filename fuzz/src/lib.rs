@@ -26,7 +26,7 @@ use languages::Language;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 11] = [
+pub const TARGETS: [(&str, Target); 12] = [
     ("zpl", |bytes| Language(zpl::LANGUAGE).fuzz(bytes)),
     ("dpl", |bytes| Language(dpl::LANGUAGE).fuzz(bytes)),
     ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
@@ -35,6 +35,7 @@ pub const TARGETS: [(&str, Target); 11] = [
     ("abc", basic),
     ("lpd", line_printer),
     ("image", image),
+    ("document", document),
     ("snmp", hosts::snmp),
     ("soap", hosts::soap),
     ("login", hosts::login),
@@ -108,6 +109,23 @@ fn image(bytes: &[u8]) {
         if let Ok(bitmap) = raster::decode_image(bytes, format, MOST_DOTS, 0) {
             assert!(bitmap.width() * bitmap.height() <= MOST_DOTS);
         }
+    }
+}
+
+/// The daemon itself finds where a file ends. hayro may panic, and so reads PDF files only in a process of its own.
+fn document(bytes: &[u8]) {
+    let Some(format) = document::Format::of(bytes) else { return };
+    for extent in [false, true].map(|is_all| format.extent(bytes, is_all)) {
+        if let document::Extent::Whole(length) | document::Extent::Interrupted(length) = extent {
+            assert!((1..=bytes.len()).contains(&length));
+        }
+    }
+    let mut setup = document::Setup::new(Resolution::DPI_203);
+    (setup.limits, setup.most_pages) = (environment().limits, 3);
+    if format != document::Format::Pdf {
+        let _ = document::draw(bytes.to_vec(), &setup, &mut |page| {
+            assert!(page.bitmap.is_some() || !page.diagnostics.is_empty())
+        });
     }
 }
 

@@ -2,6 +2,9 @@
 
 mod commands;
 mod delivery;
+#[path = "../../translators/document/tests/document/files.rs"]
+mod document_files;
+mod documents;
 mod faults;
 mod ftp;
 mod hosts;

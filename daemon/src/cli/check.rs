@@ -34,7 +34,7 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         writeln!(out, "{}: {} printers, {} ports, no errors", path.display(), printers.len(), ports.len())?;
         return Ok(ExitCode::SUCCESS);
     }
-    let mut source = Source::open(&options.source)?;
+    let mut source = Source::open(&options.source, options.printer.aim(options.to))?;
     let mut translator = options.to.map(|language| options.printer.translator(language));
     let mut labels = 0u64;
     let mut tally = Tally::default();

@@ -9,7 +9,7 @@ use anyhow::{Context, ensure};
 use label::{Copies, Mode, Resolution};
 
 use super::render::cannot_write;
-use super::source::{self, Run, Source};
+use super::source::{self, Aim, Run, Source};
 use crate::config::{HeadWidth, parse_dpi, parse_mode};
 use crate::languages::Language;
 use crate::pipeline::{Fit, TargetPrinter, Translated, Translator};
@@ -53,6 +53,10 @@ pub struct Printer {
 }
 
 impl Printer {
+    pub fn aim(self, language: Option<Language>) -> Aim {
+        Aim { language, resolution: self.target_dpi, head_width: self.head_width }
+    }
+
     pub fn translator(self, language: Language) -> Translator {
         let Printer { mode, target_dpi, no_rfid, head_width, same_edge_first, no_condensed_font } = self;
         let fit = Fit::for_machine(head_width, same_edge_first, no_condensed_font);
@@ -81,7 +85,7 @@ pub fn translate(translator: &mut Translator, run: Run, source: &mut Source) -> 
 }
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
-    let mut source = Source::open(&options.source)?;
+    let mut source = Source::open(&options.source, options.printer.aim(Some(options.to)))?;
     let out: Box<dyn Write> = match options.output.as_deref().filter(|path| path.as_os_str() != "-") {
         Some(path) => {
             let input = options.source.input.as_deref().and_then(|input| input.canonicalize().ok());

@@ -18,11 +18,11 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
-use crate::languages;
+use crate::{languages, pipeline};
 
 #[derive(Parser)]
 #[command(name = "labelbridge", version)]
-#[command(about = format!("Translates between the label printer languages {}", languages::titles("and")))]
+#[command(about = format!("Translates between the label printer languages {}, and prints PDF files and pictures as labels", languages::titles("and")))]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -53,6 +53,9 @@ enum Command {
     /// Write the man pages and shell completions into a folder
     #[command(hide = true)]
     Manual { folder: PathBuf },
+    /// Draw the document on standard input for another labelbridge process
+    #[command(hide = true, name = pipeline::CHILD_COMMAND)]
+    DrawDocument { drawing: String },
 }
 
 #[derive(clap::Args, Default)]
@@ -73,6 +76,7 @@ pub fn run() -> ExitCode {
             crate::server::serve(config.as_deref(), level).map(|()| ExitCode::SUCCESS)
         }
         Command::Manual { folder } => manual::run(&folder),
+        Command::DrawDocument { drawing } => pipeline::draw_as_child(&drawing).map(|()| ExitCode::SUCCESS),
         Command::Jobs(options) => queue::jobs(&options),
         Command::Status(daemon) => queue::status(&daemon),
         Command::Reload(daemon) => reload::run(&daemon),

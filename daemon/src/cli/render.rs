@@ -9,7 +9,7 @@ use anyhow::Context;
 use label::{Bitmap, Diagnostic, Position, Resolution};
 use raster::{Pdf, encode_png};
 
-use super::source::{self, Source};
+use super::source::{self, Aim, Source};
 use crate::config::parse_dpi;
 use crate::pipeline::draw;
 
@@ -47,7 +47,7 @@ fn parse_output(text: &str) -> Result<Output, String> {
 }
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
-    let mut source = Source::open(&options.source)?;
+    let mut source = Source::open(&options.source, Aim { resolution: options.target_dpi, ..Aim::default() })?;
     let output = options.output.as_ref().unwrap_or(&Output::Png(None));
     let mut pictures = 0;
     let mut pdf = None;

@@ -49,8 +49,8 @@ pub fn show(diagnostic: &Diagnostic, file: &str, record: &[u8], start: Position)
     }
     let margin = " ".repeat(line.to_string().len());
     let mut shown = format!("{headline}\n{margin}--> {file}:{line}:{column}\n");
-    if let Some((before, after)) = offset.checked_sub(start.offset).and_then(|at| record.split_at_checked(at as usize))
-    {
+    let at = offset.checked_sub(start.offset).filter(|_| !record.is_empty());
+    if let Some((before, after)) = at.and_then(|at| record.split_at_checked(at as usize)) {
         let in_line = |byte: &&u8| !b"\r\n".contains(byte);
         let before = &before[before.len() - before.iter().rev().take(CONTEXT).take_while(in_line).count()..];
         let after = &after[..after.iter().take(CONTEXT).take_while(in_line).count()];

@@ -12,10 +12,10 @@ use jiff::civil::DateTime;
 use label::{Control, Copies, Diagnostic, Environment, Event, Label, Position, Recorded, Resolution, Severity};
 
 use super::report::{self, Alike, Showing};
-use crate::config::{DatabaseUri, Media, Scripts, parse_dpi};
+use crate::config::{Crop, DatabaseUri, HeadWidth, Limits, Media, Scripts, parse_dpi};
 use crate::environment::{Card, SqlDatabases, SystemClock};
 use crate::languages::{Language, Spoken, usual_resolutions};
-use crate::pipeline::{LOSSES, Provenance, Repeats, Stream};
+use crate::pipeline::{Drawing, LOSSES, Provenance, Readers, Repeats, Stream, drawer};
 use crate::scripts::Piped;
 
 /// More feeds and cuts than this between two labels get no warning of their own.
@@ -28,7 +28,7 @@ const RECORD_BYTES: usize = 1 << 20;
 pub struct Options {
     /// The job to read; standard input if it is left out or `-`
     pub input: Option<PathBuf>,
-    /// The job's language
+    /// The job's language; document is PDF, PNG, GIF, JPEG or PWG raster
     #[arg(long, value_enum, default_value_t, value_name = "LANG")]
     from: Spoken,
     #[arg(long, value_parser = parse_dpi, value_name = "N")]
@@ -37,6 +37,12 @@ pub struct Options {
     /// The media loaded, as 100x68mm, 4x6in or 813x1626dots [default: the job's own size, else 4x6in]
     #[arg(long)]
     size: Option<Media>,
+    /// The part of each page of a document to print: left, top and size, as 10,10,100x150mm [default: found by its ink]
+    #[arg(long, value_name = "PART")]
+    crop: Option<Crop>,
+    /// Print a document's greys as patterns of dots, which suits photographs and spoils barcodes
+    #[arg(long)]
+    dither: bool,
     /// Stop the printer's clock at this time, as 2026-03-05T14:07:09
     #[arg(long, value_name = "TIME")]
     clock: Option<DateTime>,
@@ -80,6 +86,21 @@ impl Options {
         environment.databases = Some(Arc::new(databases));
         Ok(environment)
     }
+
+    fn drawing(&self, aim: Aim) -> Drawing {
+        let usual = aim.language.map_or(Resolution::DPI_203, Language::usual_resolution);
+        let grid = aim.resolution.or(self.dpi).unwrap_or(usual);
+        let drawing = Drawing::new(grid, &Limits::default()).under_head(aim.head_width.map(HeadWidth::mm));
+        drawing.at_port(self.size, self.dpi).with(self.crop, self.dither)
+    }
+}
+
+/// What is known of the printer that the labels are for. A document is drawn for that printer at once.
+#[derive(Clone, Copy, Default)]
+pub struct Aim {
+    pub language: Option<Language>,
+    pub resolution: Option<Resolution>,
+    pub head_width: Option<HeadWidth>,
 }
 
 /// Labels in a row. A preview has no copies.
@@ -113,7 +134,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn open(options: &Options) -> anyhow::Result<Source> {
+    pub fn open(options: &Options, aim: Aim) -> anyhow::Result<Source> {
         let (name, file): (String, Box<dyn Read>) =
             match options.input.as_deref().filter(|path| path.as_os_str() != "-") {
                 Some(path) => (
@@ -138,7 +159,9 @@ impl Source {
                 ..environment.clone()
             })
         };
-        let stream = Stream::new(options.from.language(), Box::new(readers));
+        let drawing = options.drawing(aim);
+        let readers = Readers { languages: Box::new(readers), documents: drawer(move || drawing.clone(), || ()) };
+        let stream = Stream::new(options.from, readers);
         let progress = io::stderr().is_terminal().then(|| Instant::now() + Duration::from_secs(1));
         Ok(Source {
             name,
@@ -173,6 +196,8 @@ impl Source {
             Showing::Hidden => return,
         };
         let (record, start) = self.stream.record();
+        // A document has no line that would help.
+        let record = if self.stream.spoken() == Some(Spoken::Document) { &[] } else { record };
         eprint!("{}{}{note}", self.clear_progress(), report::show(diagnostic, &self.name, record, start));
     }
 

@@ -3,7 +3,7 @@
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::time::Duration;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -25,9 +25,24 @@ pub struct Limits {
     script_memory_bytes: usize,
     script_depth: usize,
     script_output_bytes: usize,
+    document_pages: usize,
+    document_seconds: NonZeroU32,
+    document_memory_bytes: usize,
     pub spool_bytes: u64,
     pub history_days: u32,
     pub history_jobs: u32,
+}
+
+/// Of the process that draws one document.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct DocumentLimits {
+    pub pages: usize,
+    pub seconds: u32,
+    pub memory_bytes: usize,
+    pub image_dots: usize,
+    pub label_dots: usize,
+    /// Of all pages, deflated.
+    pub output_bytes: usize,
 }
 
 impl Default for Limits {
@@ -50,6 +65,9 @@ impl Default for Limits {
             script_memory_bytes: 64 << 20,
             script_depth: 100_000,
             script_output_bytes: 16 << 20,
+            document_pages: 1000,
+            document_seconds: const { NonZeroU32::new(20).unwrap() },
+            document_memory_bytes: 512 << 20,
             spool_bytes: 2 << 30,
             history_days: 14,
             history_jobs: 100_000,
@@ -76,6 +94,17 @@ impl Limits {
     pub fn for_hooks(&self) -> lua::Limits {
         let abc::Limits { time, memory_bytes, output_bytes, .. } = self.for_abc();
         lua::Limits { time, memory_bytes, output_bytes }
+    }
+
+    pub fn for_documents(&self) -> DocumentLimits {
+        DocumentLimits {
+            pages: self.document_pages,
+            seconds: self.document_seconds.get(),
+            memory_bytes: self.document_memory_bytes,
+            image_dots: self.image_dots,
+            label_dots: self.label_dots,
+            output_bytes: self.job_bytes,
+        }
     }
 
     pub fn idle(&self) -> Duration {

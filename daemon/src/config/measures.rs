@@ -87,6 +87,43 @@ impl TryFrom<String> for Media {
     }
 }
 
+/// The part of a page to print, as `10,10,100x150mm`: its left edge, its top edge and its size, all in one unit.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Crop {
+    corner: Lengths,
+    size: Media,
+}
+
+impl Crop {
+    pub fn in_mm(self, grid: Resolution) -> [f64; 4] {
+        let (corner, size) = (self.corner.on(grid), self.size.on(grid));
+        [corner.width, corner.height, size.width, size.height].map(Length::to_mm)
+    }
+}
+
+impl FromStr for Crop {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Crop, String> {
+        let parse = || {
+            let [left, top, size] = text.split(',').collect::<Vec<_>>()[..] else { return None };
+            let number = |text: &str| text.trim().parse().ok().filter(|number| (0.0..1e5).contains(number));
+            let size: Media = size.parse().ok()?;
+            Some(Crop { corner: Lengths { across: number(left)?, down: number(top)?, ..size.0 }, size })
+        };
+        parse().ok_or_else(|| "expected left, top and a size with its unit, such as 10,10,100x150mm".to_owned())
+    }
+}
+
+impl TryFrom<String> for Crop {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Crop, String> {
+        text.parse()
+    }
+}
+
 /// The widest that a printer prints.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]

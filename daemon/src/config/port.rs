@@ -10,7 +10,7 @@ use ipnet::IpNet;
 use label::Resolution;
 use serde::{Deserialize, Deserializer, de};
 
-use super::{Listen, Media, Scripts, Secret, Uri, dpi, tls};
+use super::{Crop, Listen, Media, Scripts, Secret, Uri, dpi, tls};
 use crate::languages::Spoken;
 
 #[derive(Clone, Debug, Deserialize)]
@@ -25,6 +25,9 @@ pub struct PortConfig {
     #[serde(default, deserialize_with = "dpi")]
     pub dpi: Option<Resolution>,
     pub size: Option<Media>,
+    pub crop: Option<Crop>,
+    #[serde(default)]
+    pub dither: bool,
     #[serde(default)]
     pub passthrough: bool,
     #[serde(default)]

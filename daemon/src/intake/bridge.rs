@@ -56,9 +56,11 @@ impl Bridge {
         let printer = self.printer(&port.printer)?;
         let name = port.listen.to_string();
         Some(Arc::new(Entrance {
-            language: port.language.language(),
+            language: port.language,
             dpi: port.dpi,
             size: port.size,
+            crop: port.crop,
+            dither: port.dither,
             scripts: port.scripts.clone(),
             ..Entrance::new(self, printer, name)
         }))

@@ -19,8 +19,8 @@ use super::host_order::Turn;
 use super::job::Job;
 use super::segment::Segment;
 use super::{Entrance, Host, Received, Refusal};
-use crate::languages::Language;
-use crate::pipeline::{Readers, Stream};
+use crate::languages::{Language, Spoken};
+use crate::pipeline::{Readers, Stream, drawer};
 use crate::scripts::Failure;
 use crate::spool::Missing;
 
@@ -52,8 +52,8 @@ pub fn converse(
     turn: Option<&Turn>,
     host: &mut dyn Host,
 ) -> Result<Vec<i64>, Refusal> {
-    let language = host.is_program().then_some(Language::Jscript).or(entrance.language);
-    let readers = readers(entrance, Some(address).filter(|_| !host.is_program()));
+    let language = if host.is_program() { Spoken::Jscript } else { entrance.language };
+    let readers = readers(entrance, Some(address).filter(|_| !host.is_program()), turn);
     let mut in_turn;
     let host: &mut dyn Host = match turn {
         Some(turn) => {
@@ -80,9 +80,13 @@ pub fn converse(
     conversation.finish(outcome)
 }
 
-fn readers(entrance: &Arc<Entrance>, host: Option<&str>) -> Readers {
-    let (entrance, host) = (entrance.clone(), host.map(str::to_owned));
-    Box::new(move |language| entrance.reader(language, host.as_deref()))
+pub(super) fn readers(entrance: &Arc<Entrance>, host: Option<&str>, turn: Option<&Turn>) -> Readers {
+    let (reading, drawing, host) = (entrance.clone(), entrance.clone(), host.map(str::to_owned));
+    let keeper = turn.map(Turn::keeper);
+    Readers {
+        languages: Box::new(move |language| reading.reader(language, host.as_deref())),
+        documents: drawer(move || drawing.drawing(), move || keeper.iter().for_each(|keep| keep())),
+    }
 }
 
 impl Conversation<'_> {
@@ -116,6 +120,9 @@ impl Conversation<'_> {
                 Received::Bytes(bytes) => self.take_in(&bytes),
                 Received::End => self.stream.end(),
                 Received::Silence if self.framing.handle(Instant::now(), framing::Event::Silence) != Action::HangUp => {
+                    if wait >= framing::PAUSE_INSIDE_A_LABEL {
+                        self.stream.pause();
+                    }
                 }
                 Received::Silence | Received::Broken => return Err(Refusal::Broken),
             }
@@ -151,7 +158,7 @@ impl Conversation<'_> {
         if let Some(entrance) = self.entrance.renewed() {
             self.end_job();
             self.followers.clear();
-            self.stream.replace_readers(readers(&entrance, self.owner()));
+            self.stream.replace_readers(readers(&entrance, self.owner(), self.turn));
             self.enter_by(entrance);
         }
     }
@@ -225,7 +232,8 @@ impl Conversation<'_> {
             Event::Boundary => {
                 self.end_segment();
                 let job_bytes = self.stream.record().0.len();
-                if self.framing.handle(Instant::now(), framing::Event::Boundary { job_bytes }) == Action::EndJob {
+                let action = self.framing.handle(Instant::now(), framing::Event::Boundary { job_bytes });
+                if action == Action::EndJob || self.stream.is_beside_a_document() {
                     self.end_job();
                 }
                 self.follow_reload();
@@ -278,7 +286,7 @@ impl Conversation<'_> {
     fn end_job(&mut self) {
         self.release_forwarded(None);
         self.store_missing();
-        let language = self.stream.language();
+        let language = self.stream.spoken();
         if self.job.is_open() {
             self.remember();
         }
@@ -300,7 +308,7 @@ impl Conversation<'_> {
         }
     }
 
-    fn close_job(&mut self, input: Vec<u8>, start: Position, language: Option<Language>) {
+    fn close_job(&mut self, input: Vec<u8>, start: Position, language: Option<Spoken>) {
         // The labels are on their way, so the job must not be failed and sent again.
         if self.job.is_open()
             && let Err(error) = self.host.on_job(|| self.job.outcome())

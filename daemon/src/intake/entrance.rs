@@ -6,9 +6,10 @@ use std::sync::Arc;
 use label::{Environment, Ledger, Reader, Resolution, Size};
 
 use super::Bridge;
-use crate::config::{Limits, Media, PrinterConfig, Scripts, Uri};
+use crate::config::{Crop, Limits, Media, PrinterConfig, Scripts, Uri};
 use crate::environment::SystemClock;
-use crate::languages::Language;
+use crate::languages::{Language, Spoken};
+use crate::pipeline::Drawing;
 use crate::printer::{Printer, Scope};
 
 #[derive(Clone)]
@@ -20,9 +21,11 @@ pub struct Entrance {
     pub limits: Limits,
     /// What jobs give as their port.
     pub name: String,
-    pub language: Option<Language>,
+    pub language: Spoken,
     pub dpi: Option<Resolution>,
     pub size: Option<Media>,
+    pub crop: Option<Crop>,
+    pub dither: bool,
     pub scripts: Arc<Scripts>,
 }
 
@@ -39,9 +42,11 @@ impl Entrance {
             settings,
             limits,
             name,
-            language: None,
+            language: Spoken::Auto,
             dpi: None,
             size: None,
+            crop: None,
+            dither: false,
             scripts: Arc::default(),
         }
     }
@@ -59,6 +64,12 @@ impl Entrance {
 
     pub fn media(&self, language: Language) -> Option<Size> {
         self.size.map(|media| media.on(self.resolution(language))).or(self.settings.media_for_hosts())
+    }
+
+    /// A document has no size in mind, so the printer's media comes before the port's.
+    pub fn drawing(&self) -> Drawing {
+        let drawing = Drawing::for_printer(&self.settings, self.printer.label_length(), &self.limits);
+        drawing.at_port(self.size, self.dpi).with(self.crop, self.dither)
     }
 
     /// Whether jobs in this language go to the printer byte for byte.
@@ -85,8 +96,10 @@ impl Entrance {
         let port = config.ports.iter().find(|port| port.listen.to_string() == self.name);
         let printer = self.bridge.printer(port.map_or(&self.printer.name, |port| &port.printer))?;
         let (dpi, size) = port.map_or((self.dpi, self.size), |port| (port.dpi, port.size));
+        let (crop, dither) = port.map_or((self.crop, self.dither), |port| (port.crop, port.dither));
         let plain = Entrance::new(&self.bridge, printer, self.name.clone());
-        let renewed = Entrance { language: self.language, dpi, size, scripts: self.scripts.clone(), ..plain };
+        let renewed =
+            Entrance { language: self.language, dpi, size, crop, dither, scripts: self.scripts.clone(), ..plain };
         (!renewed.is_outdated()).then(|| Arc::new(renewed))
     }
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 /// A job ends when the host has been silent for this long between two labels,
 const PAUSE_BETWEEN_LABELS: Duration = Duration::from_millis(3);
 /// or for this long inside one. That label then belongs to the next job.
-const PAUSE_INSIDE_A_LABEL: Duration = Duration::from_millis(200);
+pub const PAUSE_INSIDE_A_LABEL: Duration = Duration::from_millis(200);
 /// A host that never pauses has its job ended at the next label once it is this old or this large.
 const OLDEST_JOB: Duration = Duration::from_secs(5);
 const LARGEST_JOB: usize = 4 << 20;

@@ -95,6 +95,12 @@ impl Turn {
         *self.own.activity.lock() = Activity::Working { progressed: Instant::now() };
     }
 
+    /// Does what [`Turn::note_progress`] does, from where the turn is out of reach.
+    pub fn keeper(&self) -> impl Fn() + Send + use<> {
+        let own = self.own.clone();
+        move || *own.activity.lock() = Activity::Working { progressed: Instant::now() }
+    }
+
     /// All that has come so far has its place in the spool.
     pub fn rest(&self) {
         if !matches!(*self.own.activity.lock(), Activity::Resting { .. }) {

@@ -7,7 +7,7 @@ use tracing::{info, warn};
 
 use super::Entrance;
 use crate::config::PrinterConfig;
-use crate::languages::Language;
+use crate::languages::Spoken;
 use crate::pipeline::{Provenance, Translator, texts};
 use crate::printer::Printer;
 use crate::spool::{self, Given, Missing, NewPiece, Note, OpenJob, Origin, Record};
@@ -227,7 +227,7 @@ impl Job {
     }
 
     /// Ends the job, if there is one. `start` is the place of `input` in the stream.
-    pub fn close(&mut self, input: Vec<u8>, start: Position, language: Option<Language>) {
+    pub fn close(&mut self, input: Vec<u8>, start: Position, language: Option<Spoken>) {
         if !self.is_open {
             return;
         }
@@ -244,9 +244,12 @@ impl Job {
         }
         self.is_open = false;
         let diagnostics = std::mem::take(&mut self.notes);
+        let grid = |spoken: Spoken| {
+            spoken.language().map_or(self.entrance.settings.resolution(), |language| self.entrance.resolution(language))
+        };
         let record = Record {
             input,
-            source: language.map(|language| (language, self.entrance.resolution(language))),
+            source: language.map(|language| (language, grid(language))),
             summary: std::mem::take(&mut self.summary).trim_end().to_owned(),
             notes: diagnostics.iter().map(|(diagnostic, noting)| noting(diagnostic, start)).collect(),
             has_lost_labels: std::mem::take(&mut self.has_lost_labels),

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use label::{Copies, Diagnostic, Event, Input, Position, Severity};
+use label::{Copies, Diagnostic, Event, Position, Severity};
 
+use super::conversation::readers;
 use super::front::Front;
 use super::job::{Job, Order};
 use super::tally::Tally;
 use super::{Entrance, Refusal, WholeFile, submit};
-use crate::pipeline::Provenance;
+use crate::languages::Spoken;
+use crate::pipeline::{Readers, Stream};
 use crate::printer::replay;
 use crate::spool::{self, Missing, State};
 
@@ -34,11 +36,16 @@ pub fn retry(entrance: &Arc<Entrance>, old: &spool::Job) -> Result<(), Refusal> 
 /// The input has been through any `on_data` and abc program already, and its queries and controls have had their day.
 fn read_again(job: &mut Job, front: &mut Front, missing: Missing) -> Result<(), Refusal> {
     let Missing { number, language, setup, input, given } = missing;
-    let mut reader = replay(job.entrance.reader(language, None), &setup);
-    let mut input = Input::whole(&input);
+    let Readers { mut languages, documents } = readers(&job.entrance, None, None);
+    let languages = Box::new(move |language| replay(languages(language), &setup));
+    // Jobs in any language may have come behind a document.
+    let is_open = language == Spoken::Document && job.entrance.language == Spoken::Auto;
+    let mut reader = Stream::new(if is_open { Spoken::Auto } else { language }, Readers { languages, documents });
+    reader.push(&input);
+    reader.end();
     let mut tally = Tally::resuming(given);
     let mut is_whole = true;
-    while let Some(event) = reader.next_event(&mut input) {
+    while let Some(event) = reader.next_event() {
         let (label, copies) = match event {
             Event::Print(label, copies) => (label, copies),
             Event::Diagnostic(diagnostic) if diagnostic.severity == Severity::Error => {
@@ -57,7 +64,7 @@ fn read_again(job: &mut Job, front: &mut Front, missing: Missing) -> Result<(), 
         let (receipt, progress) = (reader.receipt(), Some((number, tally.with(index))));
         let is_given = match front.on_label(label, copies) {
             Ok(Some((label, copies, printer))) => {
-                let provenance = Provenance { language: Some(language), intent: reader.intent() };
+                let provenance = reader.provenance();
                 job.add_label(Order { label, provenance, copies, printer, run: number, receipt, progress })
             }
             Ok(None) if is_endless => break,

@@ -1,4 +1,4 @@
-//! Knows files that are no print job by their first bytes, so that none of their bytes is taken for a command.
+//! Knows files that are in no printer's language by their first bytes, so that none of their bytes is taken for a command.
 
 /// `?` stands for any byte.
 const SIGNATURES: &[(&[u8], &str)] = &[
@@ -30,11 +30,11 @@ const SIGNATURES: &[(&[u8], &str)] = &[
     (b"3SaR", "a CUPS raster file"),
     (b"UNIRAST", "an Apple raster file"),
 ];
-const PJL_START: &[u8] = b"\x1b%-12345X";
+pub const PJL_START: &[u8] = b"\x1b%-12345X";
 const PJL_LANGUAGES: [(&[u8], &str); 3] =
     [(b"PCL", "a PCL job"), (b"POSTSCRIPT", "a PostScript file"), (b"PDF", "a PDF file")];
 /// A PJL header that is longer than this is not waited for.
-const LONGEST_HEADER: usize = 16 << 10;
+pub const LONGEST_HEADER: usize = 16 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Foreign {

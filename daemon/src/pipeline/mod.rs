@@ -3,6 +3,7 @@
 
 mod describe;
 mod detect;
+mod document;
 mod fit;
 mod foreign;
 mod losses;
@@ -11,6 +12,7 @@ mod stream;
 mod translator;
 
 pub use describe::{label_json, texts, visible};
+pub use document::{CHILD_COMMAND, Drawing, draw_as_child, drawer};
 pub use fit::Fit;
 pub use foreign::{Foreign, recognise};
 pub use losses::{LOSSES, Repeats};

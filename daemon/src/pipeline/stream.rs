@@ -3,11 +3,15 @@
 use label::{Diagnostic, Event, Input, Intent, Position, Reader, Receipt};
 
 use super::detect::{Guess, detect, is_text};
+use super::document::{self, Drawer, Step};
 use super::foreign::{Foreign, is_filler, recognise};
-use crate::languages::{self, Language};
+use crate::languages::{self, Language, Spoken};
 
-/// Gives the reader for a language when a stream first needs it.
-pub type Readers = Box<dyn FnMut(Language) -> Box<dyn Reader> + Send>;
+pub struct Readers {
+    /// Gives the reader for a language when a stream first needs it.
+    pub languages: Box<dyn FnMut(Language) -> Box<dyn Reader> + Send>,
+    pub documents: Drawer,
+}
 
 /// What is known of a label besides what it shows.
 #[derive(Clone, Default)]
@@ -22,8 +26,11 @@ pub struct Stream {
     make_reader: Readers,
     readers: [Option<Box<dyn Reader>>; Language::ALL.len()],
     /// The language of every job, if it is not left to detection.
-    fixed: Option<Language>,
+    fixed: Spoken,
     current: Option<Language>,
+    documents: document::Reader,
+    /// The events are a document's. The boundary in front of one still belongs to the job before it.
+    is_in_document: bool,
     between_jobs: bool,
     /// The stream has brought something that is no print job, and all that follows is passed over.
     is_refused: bool,
@@ -35,13 +42,15 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn new(fixed: Option<Language>, make_reader: Readers) -> Stream {
+    pub fn new(fixed: Spoken, make_reader: Readers) -> Stream {
         Stream {
             input: Input::default(),
             make_reader,
             readers: Default::default(),
             fixed,
-            current: fixed,
+            current: fixed.language(),
+            documents: document::Reader::default(),
+            is_in_document: false,
             between_jobs: true,
             is_refused: false,
             record: Vec::new(),
@@ -51,7 +60,13 @@ impl Stream {
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
+        self.documents.is_paused = false;
         self.recording(|input| input.push(bytes));
+    }
+
+    /// The host has fallen silent. A PDF file has no last byte that says so, and may end here.
+    pub fn pause(&mut self) {
+        self.documents.is_paused = true;
     }
 
     pub fn end(&mut self) {
@@ -64,9 +79,20 @@ impl Stream {
         self.record.extend_from_slice(&self.input.rest()[before..]);
     }
 
-    /// The language of the last event.
+    /// What the last event was written in.
+    pub fn spoken(&self) -> Option<Spoken> {
+        let spoken = if self.is_in_document { Some(Spoken::Document) } else { self.current.map(Spoken::from) };
+        spoken.filter(|_| !self.is_refused)
+    }
+
+    /// The printer language of the last event.
     pub fn language(&self) -> Option<Language> {
-        self.current.filter(|_| !self.is_refused)
+        self.spoken()?.language()
+    }
+
+    /// Whether a document begins or ends at the last boundary.
+    pub fn is_beside_a_document(&self) -> bool {
+        self.documents.is_active()
     }
 
     fn reader(&self) -> Option<&dyn Reader> {
@@ -88,9 +114,13 @@ impl Stream {
         self.reader().map(Reader::fork)
     }
 
-    /// Ends the passing over of a refused file, if these bytes, which are about to be pushed, clearly begin a job.
+    /// Gives up a refused or unfinished file, if these bytes, which are about to be pushed, clearly begin a job.
     pub fn resume_at(&mut self, bytes: &[u8]) {
-        self.is_refused &= !(is_text(bytes) && matches!(detect(bytes, true, None), Guess::Is(_)));
+        let is_job = || is_text(bytes) && matches!(detect(bytes, true, None), Guess::Is(_));
+        if (self.is_refused || self.is_in_document) && (::document::Format::of(bytes).is_some() || is_job()) {
+            self.is_refused = false;
+            self.documents.abandon(&mut self.input);
+        }
     }
 
     /// Only between two jobs.
@@ -153,6 +183,7 @@ impl Stream {
         self.record = Vec::new();
         self.record_start = Position::START;
         self.boundary = Position::START;
+        self.documents = document::Reader::default();
         unread
     }
 
@@ -172,6 +203,7 @@ impl Stream {
 
     pub fn cancel_run(&mut self) {
         self.readers.iter_mut().flatten().for_each(|reader| reader.cancel_run());
+        self.documents.cancel_run();
     }
 
     /// `None` means that more input is needed or, once it has ended, that all is read.
@@ -181,19 +213,34 @@ impl Stream {
             self.skip_rest();
             return has_more.then_some(Event::Boundary);
         }
+        let expects_documents = self.fixed == Spoken::Document;
+        let step = self.documents.step(&mut self.input, &mut self.make_reader.documents, expects_documents);
+        // What follows a document is detected as at the stream's start.
+        self.current = self.current.filter(|_| !self.is_in_document);
+        self.is_in_document = self.documents.is_active();
+        match step {
+            Step::Event(event) => return Some(self.passing(event)),
+            Step::Wait => return None,
+            Step::Debris => {
+                self.is_refused = true;
+                return self.next_event();
+            }
+            Step::Other => {}
+        }
         if self.between_jobs {
             match recognise(self.unread(), self.is_ended()) {
-                Foreign::Is(kind) => {
-                    return self.refuse(format!("this is {kind}, and not a job in a label printer's language"));
+                Foreign::Is(kind) => return self.begin_file(Some(kind)),
+                Foreign::No if expects_documents && !self.unread().iter().all(is_filler) => {
+                    return self.begin_file(None);
                 }
                 Foreign::Wait => return None,
                 // More blanks may be followed by such a file.
                 Foreign::No if self.unread().trim_ascii().is_empty() && !self.is_ended() => return None,
                 // Once the reader has begun a job, no later part of it is taken for the start of a file.
-                Foreign::No => self.between_jobs = self.fixed.is_none() || self.unread().iter().all(is_filler),
+                Foreign::No => self.between_jobs = self.fixed == Spoken::Auto || self.unread().iter().all(is_filler),
             }
         }
-        while self.between_jobs && self.fixed.is_none() {
+        while self.between_jobs && self.fixed == Spoken::Auto {
             match (detect(self.unread(), self.is_ended(), self.current), self.current) {
                 (Guess::Wait, _) => return None,
                 (Guess::Is(language), _) | (Guess::Unknown, Some(language)) => {
@@ -214,13 +261,33 @@ impl Stream {
             }
         }
         let language = self.current?;
-        let reader = self.readers[language as usize].get_or_insert_with(|| (self.make_reader)(language));
+        let reader = self.readers[language as usize].get_or_insert_with(|| (self.make_reader.languages)(language));
         let event = reader.next_event(&mut self.input)?;
-        if event == Event::Boundary {
+        Some(self.passing(event))
+    }
+
+    fn passing(&mut self, event: Event) -> Event {
+        self.between_jobs = event == Event::Boundary;
+        if self.between_jobs {
             self.boundary = self.input.position();
         }
-        self.between_jobs = matches!(event, Event::Boundary);
-        Some(event)
+        event
+    }
+
+    /// Takes up a document, and refuses any other file. `kind` is as in "this is a PCL job".
+    fn begin_file(&mut self, kind: Option<&str>) -> Option<Event> {
+        let kind = kind.unwrap_or("of no known kind");
+        if let Some(language) = self.fixed.language() {
+            return self.refuse(format!("this is {kind}, and only {} is expected here", language.title()));
+        }
+        match self.documents.begin(&self.input, self.fixed == Spoken::Document) {
+            Step::Event(event) => Some(self.passing(event)),
+            Step::Wait => None,
+            _ if self.fixed == Spoken::Document => {
+                self.refuse(format!("this is {kind}, and only PDF, PNG, GIF, JPEG or PWG raster is expected here"))
+            }
+            _ => self.refuse(format!("this is {kind}, and not a job in a label printer's language")),
+        }
     }
 
     fn refuse(&mut self, message: String) -> Option<Event> {
@@ -230,45 +297,4 @@ impl Stream {
 }
 
 #[cfg(test)]
-mod tests {
-    use label::Environment;
-
-    use super::*;
-
-    /// What a stream gives for these chunks while it stays open.
-    fn events(fixed: Option<Language>, chunks: &[&[u8]]) -> Vec<Event> {
-        let reader = |language: Language| language.reader(Environment::new(language.usual_resolution()));
-        let mut stream = Stream::new(fixed, Box::new(reader));
-        let mut events = Vec::new();
-        for chunk in chunks {
-            stream.push(chunk);
-            events.extend(std::iter::from_fn(|| stream.next_event()));
-        }
-        events.retain(|event| *event != Event::Boundary);
-        events
-    }
-
-    #[test]
-    fn a_label_is_given_with_its_last_byte_however_the_stream_is_cut() {
-        let jobs = [
-            (Language::Jscript, "m m\r\nJ\r\nS l1;0,0,30,33,60\r\nT 5,9,0,3,5;%PDF- %!\r\nA 1\r\n"),
-            (Language::Zpl, "~SD10^XA^PW400^LL200^FO9,9^FD%PDF- %!^FS^XZ"),
-            (Language::Dpl, "\x02n\x02L\rD11\r121100000100010%PDF- %!\rE\r"),
-        ];
-        for (language, job) in jobs.map(|(language, job)| (language, job.as_bytes())) {
-            for fixed in [Some(language), None] {
-                let whole = events(fixed, &[job]);
-                assert!(matches!(whole[..], [Event::Print(..)]), "{language:?}: {whole:?}");
-                for cut in 0..job.len() {
-                    assert_eq!(events(fixed, &[&job[..cut], &job[cut..]]), whole, "{fixed:?}, cut at {cut}");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn a_file_is_refused_when_filler_has_come_before_it() {
-        let events = events(Some(Language::Zpl), &[b"\x04", b"%!PS ^XA^FDa^FS^XZ"]);
-        assert!(matches!(&events[..], [Event::Diagnostic(error)] if error.code == "unknown-language"), "{events:?}");
-    }
-}
+mod tests;

@@ -18,7 +18,7 @@ use label::{Control, Fault, Label, Meter, Meters, PrinterStatus, Receipt, Status
 use parking_lot::{Condvar, Mutex, RwLock};
 use tracing::warn;
 
-use crate::config::{Config, Media, PrinterConfig};
+use crate::config::{Config, PrinterConfig};
 use crate::environment::{Card, SqlDatabases};
 use crate::languages::Language;
 use crate::scripts::Programs;
@@ -71,8 +71,8 @@ struct Live {
     relays_waiting: usize,
     /// Only passthrough ports lead here, so nothing else may be sent.
     relay_only: bool,
-    /// The media that the hosts of each port believe to be loaded.
-    port_media: HashMap<String, Media>,
+    /// By the name that jobs give as their port.
+    arrivals: HashMap<String, moving::Arrival>,
     woken: bool,
     stopping: bool,
 }
@@ -135,8 +135,8 @@ impl Printer {
         self.change(|live| {
             live.profile = profile;
             live.relay_only = config.only_relays_to(&self.name);
-            live.port_media =
-                config.ports.iter().filter_map(|port| Some((port.listen.to_string(), port.size?))).collect();
+            live.arrivals =
+                config.ports.iter().map(|port| (port.listen.to_string(), moving::Arrival::by(port, config))).collect();
         });
     }
 

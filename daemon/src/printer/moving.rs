@@ -1,7 +1,9 @@
 //! Gets a job ready for another printer: one that a person has chosen, or its own after a reload.
 //!
 //! The job's output is read back and translated. Its input would not do: that may rely on downloads, counters and
-//! answers that are gone.
+//! answers that are gone. Only a document is drawn again from its file.
+
+mod redrawing;
 
 use anyhow::{Context, bail, ensure};
 use label::{
@@ -10,7 +12,8 @@ use label::{
 use tracing::{error, info};
 
 use super::delivery::PrinterMemory;
-use crate::config::{Config, Media, PrinterConfig};
+use crate::config::{Config, Crop, Limits, Media, PortConfig, PrinterConfig};
+use crate::languages::Spoken;
 use crate::pipeline::{Fit, Provenance, Translator};
 use crate::spool::{self, Job, NewPiece, Piece, Spool};
 
@@ -19,11 +22,30 @@ const MOST_BYTES: usize = 64 << 20;
 const MOST_LABELS: usize = 100_000;
 const MOST_WARNINGS: usize = 20;
 
+/// What a job's port says about its input.
+#[derive(Clone, Copy)]
+pub struct Arrival {
+    /// What its hosts believe to be loaded.
+    media: Option<Media>,
+    dpi: Option<Resolution>,
+    crop: Option<Crop>,
+    dither: bool,
+    has_scripts: bool,
+    limits: Limits,
+}
+
+impl Arrival {
+    pub fn by(port: &PortConfig, config: &Config) -> Arrival {
+        let PortConfig { size: media, dpi, crop, dither, .. } = *port;
+        Arrival { media, dpi, crop, dither, has_scripts: !port.scripts.is_empty(), limits: config.limits }
+    }
+}
+
 /// The labels that a job has left, or all of a finished one, go to the end of the printer's queue.
 pub fn move_job(spool: &Spool, config: &Config, job: &Job, printer: &PrinterConfig) -> anyhow::Result<()> {
     ensure!(!job.state.is_waiting() || job.printer != printer.name, "job {} already waits for that printer", job.id);
     let former = former_fit(job, config.printer(&job.printer).unwrap_or(printer));
-    let stored = Stored { spool, job, former, port_media: config.port_of(job).and_then(|port| port.size) };
+    let stored = Stored { spool, job, former, arrival: config.port_of(job).map(|port| Arrival::by(port, config)) };
     let moved = if stored.suits(printer)? {
         spool.requeue(job, &printer.name, Some(&printer.destination().fit))?
     } else {
@@ -34,10 +56,10 @@ pub fn move_job(spool: &Spool, config: &Config, job: &Job, printer: &PrinterConf
 }
 
 /// Makes a waiting job suit its printer as that is now, or ends it with the reason why it cannot.
-pub fn adapt(spool: &Spool, job: &Job, port_media: Option<Media>, printer: &PrinterConfig) -> spool::Result<()> {
+pub fn adapt(spool: &Spool, job: &Job, arrival: Option<Arrival>, printer: &PrinterConfig) -> spool::Result<()> {
     let id = job.id;
     let name = &printer.name;
-    let stored = Stored { spool, job, former: former_fit(job, printer), port_media };
+    let stored = Stored { spool, job, former: former_fit(job, printer), arrival };
     let adapted = || {
         if stored.suits(printer)? {
             spool.refit(job, &printer.destination().fit)?;
@@ -63,7 +85,7 @@ struct Stored<'a> {
     spool: &'a Spool,
     job: &'a Job,
     former: Fit,
-    port_media: Option<Media>,
+    arrival: Option<Arrival>,
 }
 
 impl Stored<'_> {
@@ -126,11 +148,17 @@ impl Stored<'_> {
         ensure!(bytes < MOST_BYTES, "the job is too long to translate again");
         ensure!(!old.is_empty(), "the job has no label to move");
 
+        let mut warnings = Vec::new();
+        if job.language == Some(Spoken::Document) {
+            if let Some(redrawn) = self.redraw(printer, &old)? {
+                return Ok(redrawn);
+            }
+            warnings.push(Diagnostic::warning("changed", Position::default(), redrawing::NOT_REDRAWN));
+        }
         let mut reader = self.reader()?;
         let mut translator = Translator::for_job(printer, job.id, None);
         let mut memory = PrinterMemory::default();
         let mut new = Vec::new();
-        let mut warnings = Vec::new();
         for piece in &old {
             let mut input = Input::whole(&[&memory.prepare(piece)[..], &piece.bytes].concat());
             let Piece { run, receipt, mut printed, .. } = piece.clone();
@@ -143,8 +171,9 @@ impl Stored<'_> {
                             *count -= std::mem::take(&mut printed);
                         }
                         former.undo(&mut label);
-                        former.match_leading_edge(&mut label, job.language, job.target);
-                        let provenance = Provenance { language: job.language, intent: reader.intent() };
+                        let language = job.language.and_then(Spoken::language);
+                        former.match_leading_edge(&mut label, language, job.target);
+                        let provenance = Provenance { language, intent: reader.intent() };
                         let translated = translator.translate(label, copies, provenance)?;
                         warnings.extend(translated.warnings);
                         new.push(NewPiece::of_label(translated.written, copies, run, receipt.clone()));
@@ -169,15 +198,18 @@ impl Stored<'_> {
 
     /// For output that does not state its label's size, that is taken from what the host sent.
     fn label_size(&self) -> anyhow::Result<Option<Size>> {
-        let Stored { spool, job, former, port_media } = self;
-        let (None, Some(language), Some(grid)) = (former.media(), job.language, job.dpi.and_then(Resolution::from_dpi))
+        let Stored { spool, job, former, arrival } = self;
+        let (None, Some(language), Some(grid)) =
+            (former.media(), job.language.and_then(Spoken::language), job.dpi.and_then(Resolution::from_dpi))
         else {
             return Ok(former.media());
         };
         let (sent, _) = spool.record(job.id)?;
         let mut input = Input::whole(&sent);
-        let mut reader =
-            language.reader(Environment { media: port_media.map(|media| media.on(grid)), ..Environment::new(grid) });
+        let mut reader = language.reader(Environment {
+            media: arrival.and_then(|port| port.media).map(|media| media.on(grid)),
+            ..Environment::new(grid)
+        });
         Ok(std::iter::from_fn(|| reader.next_event(&mut input)).find_map(|event| {
             let Event::Print(mut label, _) = event else { return None };
             former.apply(&mut label);

@@ -4,7 +4,7 @@ use rusqlite::{OptionalExtension, Row, named_params};
 use serde::{Deserialize, Serialize};
 
 use super::{Destination, Note, PartCache, Piece, PieceId, Result, Spool, all, first, named, piece};
-use crate::languages::Language;
+use crate::languages::{Language, Spoken};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -43,7 +43,7 @@ pub struct Job {
     pub created: jiff::Timestamp,
     pub port: String,
     pub host: String,
-    pub language: Option<Language>,
+    pub language: Option<Spoken>,
     pub dpi: Option<f64>,
     pub target: Language,
     pub target_dpi: f64,

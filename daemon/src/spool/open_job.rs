@@ -13,7 +13,7 @@ use super::piece::Numbering;
 use super::space::Space;
 use super::writer::{Survives, Writer};
 use super::{Destination, Error, Job, NewPiece, Note, Result, Spool, all, delivery, execute, first, named, now};
-use crate::languages::Language;
+use crate::languages::Spoken;
 
 /// A job takes its turn after all that are waiting, even if the clock has been set back.
 pub(super) const NEXT_TURN: &str =
@@ -38,7 +38,7 @@ pub struct Origin {
 #[derive(Clone, Default)]
 pub struct Record {
     pub input: Vec<u8>,
-    pub source: Option<(Language, Resolution)>,
+    pub source: Option<(Spoken, Resolution)>,
     /// The texts and barcode data of its first labels, to search in.
     pub summary: String,
     pub notes: Vec<Note>,
@@ -53,7 +53,7 @@ pub type Given = Vec<Range<u64>>;
 #[derive(Clone)]
 pub struct Missing {
     pub number: i64,
-    pub language: Language,
+    pub language: Spoken,
     /// The settings and the layout that held before it, as commands that print nothing.
     pub setup: Vec<u8>,
     pub input: Vec<u8>,

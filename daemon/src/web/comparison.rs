@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::listing;
 use super::problem::Answer;
 use super::reading::Reading;
+use crate::languages::Spoken;
 use crate::pipeline::{draw, label_json};
 
 pub fn png(label: &Label, grid: Option<Resolution>) -> Answer<Vec<u8>> {
@@ -53,7 +54,7 @@ impl Side {
             "labels": self.reading.count,
             "cut_short": self.reading.is_cut_short,
             "label": label,
-            "rows": listing::rows(&self.stream, language),
+            "rows": listing::rows(&self.stream, language.and_then(Spoken::language)),
             "notes": self.reading.notes,
         }))
     }

@@ -18,7 +18,7 @@ use super::reading::{MOST_BYTES, Placeholders, Setup};
 use super::upload::Upload;
 use super::{Console, Peer, printers};
 use crate::intake::Bridge;
-use crate::languages::Language;
+use crate::languages::{Language, Spoken};
 use crate::pipeline::texts;
 use crate::printer::moving::move_job;
 use crate::printer::{commands_of, log_cancel};
@@ -69,7 +69,8 @@ pub async fn show(State(console): State<Console>, Path(id): Path<i64>) -> Answer
 }
 
 fn download(name: String, language: Option<Language>, bytes: Vec<u8>) -> Answer {
-    let disposition = format!("attachment; filename=\"{name}.{}\"", language.map_or("bin", Language::name));
+    let extension = language.map(Language::name).or(document::Format::of(&bytes).map(document::Format::extension));
+    let disposition = format!("attachment; filename=\"{name}.{}\"", extension.unwrap_or("bin"));
     Ok(([("content-disposition", disposition)], file(BINARY, bytes)).into_response())
 }
 
@@ -77,7 +78,7 @@ pub async fn input(State(console): State<Console>, Path(id): Path<i64>) -> Answe
     let work = move |bridge: &Arc<Bridge>| {
         let job = find(bridge, id)?;
         let (input, _) = bridge.spool.record(id)?;
-        download(format!("job-{id}"), job.language, input)
+        download(format!("job-{id}"), job.language.and_then(Spoken::language), input)
     };
     console.work(work).await
 }
@@ -130,7 +131,7 @@ fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
     let entrance = bridge.entrance_of(job);
     let placeholders = Arc::new(Placeholders::default());
     let then = Options {
-        from: job.language,
+        from: job.language.unwrap_or_default(),
         dpi: job.dpi.and_then(Resolution::from_dpi),
         clock: Some(job.created.to_zoned(jiff::tz::TimeZone::system()).datetime()),
         ..Options::default()

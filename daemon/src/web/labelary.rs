@@ -77,7 +77,7 @@ impl Order {
         let label = index.map(number).transpose()?;
         let format = Format::accepted(headers)?;
         let to = if let Format::Commands(language) = format { Some(language) } else { None };
-        let from = Some(Language::LABELARY);
+        let from = Language::LABELARY.into();
         let options = Options { from, dpi: Some(dpi), size: Some(media), label, to, target_dpi, ..Options::default() };
         Ok(Order { options, format, quarters })
     }

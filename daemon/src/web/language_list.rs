@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::languages::{self, Language};
+use crate::languages::{self, Language, Spoken};
 
 pub fn script() -> String {
     let by_name = |value: fn(Language) -> Value| -> Value {
@@ -12,8 +12,11 @@ pub fn script() -> String {
             .collect::<Map<_, _>>()
             .into()
     };
+    let mut spoken = by_name(|language| json!(language.title()));
+    spoken[Spoken::Document.name()] = json!("PDF or picture");
     let exports = [
         ("LANGUAGES", by_name(|language| json!(language.title()))),
+        ("SPOKEN", spoken),
         ("SAMPLES", by_name(|language| json!(language.description().sample()))),
         ("FIRST_SAMPLE", json!(Language::PLAYGROUND)),
         ("ANY_LANGUAGE", json!(languages::titles("or"))),

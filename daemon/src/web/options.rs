@@ -8,14 +8,16 @@ use label::{Mode, Resolution};
 
 use super::Console;
 use super::problem::{Answer, Problem};
-use crate::config::{Media, parse_dpi, parse_mode};
+use crate::config::{Crop, Media, parse_dpi, parse_mode};
 use crate::languages::{self, Language, Spoken};
 
 #[derive(Clone, Default)]
 pub struct Options {
-    pub from: Option<Language>,
+    pub from: Spoken,
     pub dpi: Option<Resolution>,
     pub size: Option<Media>,
+    pub crop: Option<Crop>,
+    pub dither: bool,
     pub clock: Option<DateTime>,
     pub answers: Vec<String>,
     pub to: Option<Language>,
@@ -43,9 +45,11 @@ impl Options {
     fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         let language = |_| format!("expected {}", languages::names("or"));
         match name {
-            "from" => self.from = Spoken::from_str(value, true).map_err(language)?.language(),
+            "from" => self.from = Spoken::from_str(value, true).map_err(|cause| language(cause) + ", or document")?,
             "dpi" => self.dpi = Some(parse_dpi(value)?),
             "size" => self.size = Some(value.parse()?),
+            "crop" => self.crop = Some(value.parse()?),
+            "dither" => self.dither = value.parse().map_err(|_| "expected true or false")?,
             "clock" => self.clock = Some(value.parse().map_err(|_| "expected a time such as 2026-03-05T14:07:09")?),
             "answer" => self.answers.push(value.to_owned()),
             "to" => self.to = Some(Language::from_str(value, true).map_err(language)?),

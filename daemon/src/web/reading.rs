@@ -14,8 +14,8 @@ use super::options::Options;
 use crate::config::Media;
 use crate::environment::SystemClock;
 use crate::intake::{Bridge, Entrance};
-use crate::languages::Language;
-use crate::pipeline::{Provenance, Repeats, Stream};
+use crate::languages::{Language, Spoken};
+use crate::pipeline::{Drawing, Provenance, Readers, Repeats, Stream, drawer};
 use crate::spool::Note;
 
 pub const MOST_LABELS: usize = 1000;
@@ -30,7 +30,8 @@ type Head = (Resolution, Option<Size>);
 /// The printer that reads.
 #[derive(Clone)]
 pub struct Setup {
-    language: Option<Language>,
+    language: Spoken,
+    drawing: Drawing,
     heads: [Head; Language::ALL.len()],
     environment: Environment,
 }
@@ -49,12 +50,16 @@ impl Setup {
             operator: Arc::new(Recorded::new(options.answers.clone())),
             ..Environment::new(Resolution::DPI_203)
         };
-        Setup { language: options.from, heads: Language::ALL.map(head), environment }
+        let usual = options.to.map_or(Resolution::DPI_203, Language::usual_resolution);
+        let plain = || Drawing::new(options.target_dpi.or(options.dpi).unwrap_or(usual), &bridge.config().limits);
+        let drawing = entrance.map_or_else(plain, Entrance::drawing);
+        let drawing = drawing.at_port(options.size, options.dpi).with(options.crop, options.dither);
+        Setup { language: options.from, drawing, heads: Language::ALL.map(head), environment }
     }
 
     /// For reading a printer's own stream back.
     pub fn of_printer(bridge: &Bridge, language: Language, grid: Option<Resolution>, size: Option<Media>) -> Setup {
-        Setup::new(bridge, &Options { from: Some(language), dpi: grid, size, ..Options::default() }, None)
+        Setup::new(bridge, &Options { from: language.into(), dpi: grid, size, ..Options::default() }, None)
     }
 
     /// Where a language does not state a label's size and no media is named, the picture takes that of the source's label.
@@ -72,13 +77,14 @@ impl Setup {
     }
 
     pub fn read(self, input: Bytes) -> Reading {
-        let Setup { language, heads, mut environment } = self;
+        let Setup { language, drawing, heads, mut environment } = self;
         environment.storage = Arc::new(MemoryStorage::new(environment.limits.storage_bytes));
         let readers = move |language: Language| {
             let (resolution, media) = heads[language as usize];
             language.reader(Environment { resolution, media, ..environment.clone() })
         };
-        let stream = Stream::new(language, Box::new(readers));
+        let readers = Readers { languages: Box::new(readers), documents: drawer(move || drawing.clone(), || ()) };
+        let stream = Stream::new(language, readers);
         let deadline = Instant::now() + LONGEST;
         Reading {
             stream,
@@ -132,8 +138,8 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn language(&self) -> Option<Language> {
-        self.stream.language()
+    pub fn language(&self) -> Option<Spoken> {
+        self.stream.spoken()
     }
 
     /// Of the last label.

@@ -36,7 +36,7 @@ use label::{Bitmap, Content, Diagnostic, Field, Label};
 
 pub use canvas::Sprite;
 pub use edges::off_label;
-pub use image::{GemRows, ImageError, ImageFormat, Pdf, decode_image, encode_png};
+pub use image::{GemRows, ImageError, ImageFormat, Pdf, decode_image, dither, encode_png};
 pub use plan::{Abilities, Choice, Item, Plan, plan, plan_with_fields, plan_with_modules};
 pub use refit::refit;
 pub use symbol::caption_fields;

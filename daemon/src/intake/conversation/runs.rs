@@ -74,8 +74,8 @@ impl Conversation<'_> {
 
     /// Puts the run's input into the spool, with all that has come behind it.
     pub(super) fn keep_run(&mut self) {
-        let Some(language) = self.stream.language() else { return };
-        let setup = self.follower(language).setup();
+        let Some(language) = self.stream.spoken() else { return };
+        let setup = language.language().map(|language| self.follower(language).setup()).unwrap_or_default();
         let input = self.stream.since(self.segment.start).to_vec();
         self.store_missing();
         let given = self.segment.tally.given.clone();

@@ -6,7 +6,7 @@ use super::Conversation;
 use crate::intake::Host;
 use crate::intake::follower::Follower;
 use crate::intake::segment::Segment;
-use crate::languages::Language;
+use crate::languages::{Language, Spoken};
 use crate::spool::{Missing, NewPiece, Quantity};
 
 const LAYOUT_IS_LOST: &str = "this relies on an earlier layout that cannot be sent again, because of a counter or a \
@@ -32,6 +32,9 @@ impl Conversation<'_> {
         let bytes = self.segment_bytes().to_vec();
         let next = self.segment.next(self.stream.position().offset);
         let segment = std::mem::replace(&mut self.segment, next);
+        if self.stream.spoken() == Some(Spoken::Document) {
+            return self.end_document(segment, bytes);
+        }
         let Some(language) = self.stream.language() else {
             if segment.has_errors {
                 self.job.note_loss();
@@ -78,9 +81,26 @@ impl Conversation<'_> {
             None => {}
             Some(_) if lacks_layout => self.job.note_loss(),
             Some(setup) => {
-                let missing = Missing { number: segment.number, language, setup, input, given: segment.tally.given };
+                let missing = Missing {
+                    number: segment.number,
+                    language: language.into(),
+                    setup,
+                    input,
+                    given: segment.tally.given,
+                };
                 self.note_missing(missing, segment.start);
             }
+        }
+    }
+
+    fn end_document(&mut self, segment: Segment, input: Vec<u8>) {
+        let Segment { number, start, is_kept, has_errors, tally, .. } = segment;
+        if is_kept {
+            self.job.drop_missing(number);
+        }
+        if has_errors {
+            let missing = Missing { number, language: Spoken::Document, setup: Vec::new(), input, given: tally.given };
+            self.note_missing(missing, start);
         }
     }
 

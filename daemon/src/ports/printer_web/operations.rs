@@ -26,7 +26,7 @@ struct Service {
 
 /// Gives the response's element.
 pub fn perform(visit: &Visit, call: Call) -> Result<String, Fault> {
-    let entrance = Arc::new(Entrance { language: Some(LANGUAGE), ..Entrance::clone(&visit.entrance) });
+    let entrance = Arc::new(Entrance { language: LANGUAGE.into(), ..Entrance::clone(&visit.entrance) });
     let service = Service { entrance, host: visit.host.to_string() };
     Ok(match call {
         Call::Status(subject) => texts(&[("statusResponse", &service.status(&subject)?)]),

@@ -150,8 +150,8 @@ impl<'a> Worker<'a> {
         let current = self.printer.config();
         let jobs = self.spool.foreign_jobs(&self.printer.name, &current.destination())?;
         for job in &jobs {
-            let port_media = self.printer.live.lock().port_media.get(&job.port).copied();
-            moving::adapt(self.spool, job, port_media, &current)?;
+            let arrival = self.printer.live.lock().arrivals.get(&job.port).copied();
+            moving::adapt(self.spool, job, arrival, &current)?;
         }
         if !jobs.is_empty() {
             self.parts = PartCache::default();

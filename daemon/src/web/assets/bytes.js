@@ -22,7 +22,8 @@ export function toText(bytes) {
   if (/[\ufffd‹]/.test(text)) {
     text = Array.from(bytes, (byte) => (byte < 0x80 ? String.fromCharCode(byte) : value(byte))).join("");
   }
-  if (!/[^\t\r\n -\uffff]|‹/.test(text)) return text.replace(/\r\n?/g, "\n");
+  // A PDF file counts its bytes, even if all are text.
+  if (!/[^\t\r\n -\uffff]|‹|^%PDF-/.test(text)) return text.replace(/\r\n?/g, "\n");
   return text.replace(/[^ -\uffff]/g, (code) => `‹${controlName(code)}›`).replace(/‹CR›‹LF›|‹CR›|‹LF›/g, "$&\n");
 }
 

@@ -1,10 +1,10 @@
 // Builds the page. Strings only ever become text nodes, so nothing on a label can become markup.
 
-import { LANGUAGES } from "./languages.js";
+import { SPOKEN } from "./languages.js";
 
 /** @typedef {Node | string | false | null | undefined} Child */
 
-export { LANGUAGES };
+export { SPOKEN };
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -133,7 +133,7 @@ export function counted(count, noun) {
  * @param {number | null | undefined} dpi
  */
 export function dialect(language, dpi) {
-  return language ? LANGUAGES[language] + (dpi ? `, ${Math.round(dpi)} dpi` : "") : "unknown language";
+  return language ? SPOKEN[language] + (dpi ? `, ${Math.round(dpi)} dpi` : "") : "unknown language";
 }
 
 /**

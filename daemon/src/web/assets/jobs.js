@@ -1,7 +1,7 @@
 // The list of jobs.
 
 import { API, get, query } from "./api.js";
-import { LANGUAGES, badge, blank, counted, fill, h, heading, mirror, printerOptions, select } from "./dom.js";
+import { SPOKEN, badge, blank, counted, fill, h, heading, mirror, printerOptions, select } from "./dom.js";
 
 const PAGE = 30;
 const STATES = ["queued", "held", "done", "incomplete", "failed", "damaged", "cancelled"];
@@ -35,7 +35,7 @@ export function badges(job) {
 export function jobRow(job) {
   const picture = job.labels > 0 && h("img", { loading: "lazy", alt: "", src: `${API}jobs/${job.id}/picture` });
   if (picture) picture.onerror = () => picture.remove();
-  const way = `${job.language ? LANGUAGES[job.language] : "?"} → ${LANGUAGES[job.target]}`;
+  const way = `${job.language ? SPOKEN[job.language] : "?"} → ${SPOKEN[job.target]}`;
   const facts = [`Job ${job.id}`, job.printer, way, progress(job)];
   const summary = job.summary.slice(0, 160) || (job.labels > 0 ? "No text" : "No label");
   return h(

@@ -4,7 +4,7 @@ import { call, get, post, printerPath, query } from "./api.js";
 import { toBytes, toText } from "./bytes.js";
 import { caption, comparisonView } from "./comparison.js";
 import { act, button, h, heading, printerOptions, select, toast } from "./dom.js";
-import { ANY_LANGUAGE, FIRST_SAMPLE, LANGUAGES, SAMPLES } from "./languages.js";
+import { ANY_LANGUAGE, FIRST_SAMPLE, LANGUAGES, SAMPLES, SPOKEN } from "./languages.js";
 
 const MOST_BYTES = 4 << 20;
 const LANGUAGE_CHOICES = /** @type {[Language, string][]} */ (Object.entries(LANGUAGES));
@@ -22,18 +22,19 @@ function labelled(name, control) {
 }
 
 function buildSettings() {
-  const from = select("Language", [["", "detect"], ...LANGUAGE_CHOICES]);
+  const from = select("Language", [["", "detect"], ...Object.entries(SPOKEN)]);
   const dpi = select("Written for", [["", "usual dpi"], ...DPIS]);
   const size = h("input", { placeholder: "4x6in", ariaLabel: "Media", size: 9 });
+  const crop = h("input", { placeholder: "10,10,100x150mm", ariaLabel: "Crop", size: 15 });
   // No printer's name starts with a colon.
   const to = select("Translate for", LANGUAGE_CHOICES.map(([language, name]) => [`:${language}`, name]));
   const targetDpi = select("At", [["", "same dpi"], ...DPIS]);
   const mode = select("Mode", ["auto", "native", "raster"].map((name) => [name, name]));
   const ofLanguage = [labelled("At", targetDpi), labelled("Mode", mode)];
-  const ofJob = [labelled("Language", from), labelled("Written for", dpi), labelled("Media", size)];
+  const ofJob = [labelled("Language", from), labelled("Written for", dpi), labelled("Media", size), labelled("Crop", crop)];
   const view = h("div", "settings", ...ofJob, labelled("Translate for", to), ...ofLanguage);
   const printer = () => (to.value.startsWith(":") ? undefined : to.value);
-  const job = () => ({ from: from.value, dpi: dpi.value, size: size.value.trim() });
+  const job = () => ({ from: from.value, dpi: dpi.value, size: size.value.trim(), crop: crop.value.trim() });
   function target() {
     for (const setting of ofLanguage) setting.hidden = Boolean(printer());
     return printer() ? { printer: printer() } : { to: to.value.slice(1), target_dpi: targetDpi.value, mode: mode.value };
@@ -48,7 +49,7 @@ function sample(language) {
 
 /** @param {() => void} changed */
 function buildEditor(changed) {
-  const placeholder = `Paste ${ANY_LANGUAGE}, or drop a file here`;
+  const placeholder = `Paste ${ANY_LANGUAGE}, or drop a job, a PDF file or a picture here`;
   const text = h("textarea", { spellcheck: false, wrap: "off", placeholder, ariaLabel: "Job", oninput: changed });
   text.setAttribute("autocapitalize", "off");
   const set = (/** @type {string} */ value) => ((text.value = value), changed());

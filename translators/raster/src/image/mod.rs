@@ -62,6 +62,11 @@ pub fn decode_image(bytes: &[u8], format: ImageFormat, most_dots: usize, brightn
     Ok(grey.dithered(brightness))
 }
 
+/// Turns greys into patterns of dots. `levels` has rows of `width` bytes, from 0 for black to 255 for white.
+pub fn dither(levels: Vec<u8>, width: usize) -> Bitmap {
+    Grey { width: width.max(1), levels }.dithered(0)
+}
+
 struct Grey {
     width: usize,
     levels: Vec<u8>,

@@ -1,0 +1,12 @@
+//! PDF files and pictures in a stream: where each begins and ends, and the process that draws it.
+
+mod child;
+mod drawing;
+mod process;
+mod reader;
+mod ticket;
+
+pub use child::serve as draw_as_child;
+pub use drawing::Drawing;
+pub use process::{CHILD_COMMAND, drawer};
+pub use reader::{Drawer, Reader, Step};

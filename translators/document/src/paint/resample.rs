@@ -1,0 +1,149 @@
+//! Draws a picture at its size on the label. Enlarged, its pixels keep their edges; reduced, they are averaged.
+
+use hayro_interpret::kurbo::{Affine, Point};
+
+use super::layer::{Area, Clip, Layer};
+use super::spans::dot_after;
+use crate::scene::{NEAR, Picture};
+
+/// The weights of one dot's pixels along one axis add up to this.
+const WHOLE: u32 = 1 << 12;
+/// Up to this enlargement, the greys at the edges of a picture's bars still tell where those edges lie.
+const MOST_BLENDED: f64 = 2.5;
+
+/// How a picture's rows or columns fall along one axis of the label.
+#[derive(Clone, Copy)]
+struct Axis {
+    /// In dots, of the first pixel's outer edge and of the last one's. They may run backwards.
+    from: f64,
+    to: f64,
+    pixels: usize,
+    /// From one of those pixels to the next in the picture's planes.
+    stride: usize,
+}
+
+/// The pixels of one dot along an axis, as their offsets and weights.
+type Taps = Vec<(usize, u32)>;
+
+impl Axis {
+    fn zoom(&self) -> f64 {
+        (self.to - self.from).abs() / self.pixels as f64
+    }
+
+    /// Gives each pixel a whole number of dots, if that changes little and the picture stays within `room`.
+    fn snapped(self, is_lone: bool, room: (i32, i32)) -> Axis {
+        let length = (self.to - self.from).abs();
+        let whole = self.zoom().round().max(1.0) * self.pixels as f64;
+        let most_start = f64::from(room.1) - whole;
+        let start = ((self.from + self.to - whole) / 2.0).round();
+        let start = match (whole - length).abs() {
+            ..1.0 => f64::from(dot_after((self.from + self.to - whole) / 2.0)),
+            change if !is_lone || change > NEAR * length => return self,
+            _ if whole < length => start,
+            _ if most_start >= f64::from(room.0)
+                && self.from.min(self.to) >= f64::from(room.0) - 1.0
+                && self.from.max(self.to) <= f64::from(room.1) + 1.0 =>
+            {
+                start.clamp(room.0.into(), most_start)
+            }
+            _ => return self,
+        };
+        if self.from < self.to {
+            Axis { from: start, to: start + whole, ..self }
+        } else {
+            Axis { from: start + whole, to: start, ..self }
+        }
+    }
+
+    /// It has at least one.
+    fn dots(&self) -> (i32, i32) {
+        let first = dot_after(self.from.min(self.to));
+        (first, dot_after(self.from.max(self.to)).max(first + 1))
+    }
+
+    fn taps(&self, dot: i32, has_greys: bool) -> Taps {
+        let last = self.pixels as f64 - 1.0;
+        let middle = (f64::from(dot) + 0.504 - self.from) / (self.to - self.from) * self.pixels as f64;
+        let is_whole = (self.zoom() - self.zoom().round()).abs() < 1e-6;
+        // The stretch of pixels that the dot is the average of.
+        let reach = match self.zoom() {
+            zoom if zoom < 1.0 - 1e-6 => 1.0 / zoom,
+            zoom if has_greys && !is_whole && zoom < MOST_BLENDED => 1.0,
+            _ => return vec![(middle.clamp(0.0, last) as usize * self.stride, WHOLE)],
+        };
+        let start = (middle - reach / 2.0).clamp(0.0, last + 0.5);
+        let end = (middle + reach / 2.0).clamp(start + 0.01, last + 1.0);
+        let share =
+            |edge: usize| (((edge as f64 - start) / (end - start)).clamp(0.0, 1.0) * f64::from(WHOLE)).round() as u32;
+        (start as usize..end.ceil() as usize)
+            .map(|pixel| (pixel * self.stride, share(pixel + 1) - share(pixel)))
+            .collect()
+    }
+}
+
+fn average(plane: &[u8], across: &Taps, down: &Taps) -> u8 {
+    if let ([(x, _)], [(y, _)]) = (&across[..], &down[..]) {
+        return plane[x + y];
+    }
+    let row = |&(y, weight): &(usize, u32)| {
+        u64::from(across.iter().map(|(x, own)| u32::from(plane[x + y]) * own).sum::<u32>()) * u64::from(weight)
+    };
+    ((down.iter().map(row).sum::<u64>() + u64::from(WHOLE * WHOLE / 2)) / u64::from(WHOLE * WHOLE)) as u8
+}
+
+pub fn draw(picture: &Picture, place: Affine, is_lone: bool, clip: &Clip, layer: &mut Layer) {
+    let room = clip.area.within(layer.area);
+    if !place.is_finite() || place.determinant().abs() < 1e-12 {
+        return;
+    }
+    let [a, b, c, d, left, top] = place.as_coeffs();
+    let columns =
+        |from: f64, step: f64| Axis { from, to: from + step * picture.width as f64, pixels: picture.width, stride: 1 };
+    let rows = |from: f64, step: f64| Axis {
+        from,
+        to: from + step * picture.height as f64,
+        pixels: picture.height,
+        stride: picture.width,
+    };
+    let is_level = |along_rows: f64, along_columns: f64| {
+        (along_rows * picture.width as f64).abs() + (along_columns * picture.height as f64).abs() < 0.25
+    };
+    let (across, down) = if is_level(b, c) {
+        (columns(left, a), rows(top, d))
+    } else if is_level(a, d) {
+        (rows(left, c), columns(top, b))
+    } else {
+        return draw_slanted(picture, place, clip, layer);
+    };
+    let across = across.snapped(is_lone, (room.left, room.right));
+    let down = down.snapped(is_lone, (room.top, room.bottom));
+    let ((left, right), (top, bottom)) = (across.dots(), down.dots());
+    let area = Area { left, top, right, bottom }.within(room);
+    let greys = picture.ink.iter().filter(|ink| (32..224).contains(*ink)).count();
+    let has_greys = greys > picture.ink.len() / 200;
+    let all_across: Vec<Taps> = (area.left..area.right).map(|x| across.taps(x, has_greys)).collect();
+    for span in area.rows() {
+        let down = down.taps(span.y, has_greys);
+        let dot = |across: &Taps| {
+            (
+                average(&picture.ink, across, &down),
+                picture.alpha.as_ref().map_or(255, |alpha| average(alpha, across, &down)),
+            )
+        };
+        layer.cover(&span, clip, all_across.iter().map(dot));
+    }
+}
+
+/// Each dot takes the pixel under its centre.
+fn draw_slanted(picture: &Picture, place: Affine, clip: &Clip, layer: &mut Layer) {
+    let to_picture = place.inverse();
+    let area = Area::around(place.transform_rect_bbox(picture.bounds())).within(clip.area).within(layer.area);
+    for span in area.rows() {
+        let dot = |x: i32| {
+            let pixel = to_picture * Point::new(f64::from(x) + 0.5, f64::from(span.y) + 0.5);
+            let index = picture.bounds().contains(pixel).then(|| pixel.y as usize * picture.width + pixel.x as usize);
+            index.map_or((0, 0), |index| (picture.ink[index], picture.alpha.as_ref().map_or(255, |alpha| alpha[index])))
+        };
+        layer.cover(&span, clip, (span.left..span.right).map(dot));
+    }
+}

@@ -1,0 +1,165 @@
+//! A page as a list of marks in shades of grey, whatever file it came from. Places are in points from the top left.
+
+use std::rc::Rc;
+
+use hayro_interpret::encode::EncodedShadingPattern;
+use hayro_interpret::kurbo::{Affine, BezPath, Rect, Size, Stroke, Vec2};
+use hayro_interpret::{BlendMode, FillRule};
+use label::Diagnostic;
+
+pub const POINTS_PER_INCH: f64 = 72.0;
+/// A picture goes dot for dot if that changes its size by no more than this.
+pub const NEAR: f64 = 0.03;
+/// The pictures of a page with more than this are taken to touch each other.
+const MOST_LONE_PICTURES: usize = 200;
+
+pub struct Scene {
+    pub size: Size,
+    pub marks: Vec<Mark>,
+    /// The quarter turns clockwise that make most of its text upright.
+    pub upright: u8,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub enum Mark {
+    Shape {
+        path: Rc<BezPath>,
+        place: Affine,
+        style: Style,
+        paint: Paint,
+    },
+    /// A lone picture touches no other, so its edges may move a little.
+    Picture {
+        picture: Picture,
+        place: Affine,
+        is_lone: bool,
+    },
+    BeginClip(BezPath, FillRule),
+    EndClip,
+    BeginGroup(Group),
+    EndGroup,
+}
+
+#[derive(Clone)]
+pub enum Style {
+    Fill(FillRule),
+    Stroke(Stroke),
+}
+
+#[derive(Clone)]
+pub enum Paint {
+    Flat(Shade),
+    /// That of small letters, which would be lost if they were a little too light.
+    Lettering(Shade),
+    Shading(Rc<EncodedShadingPattern>),
+    Tiles(Rc<Tiles>),
+}
+
+/// `ink` is 0 for white and 255 for black.
+#[derive(Clone, Copy)]
+pub struct Shade {
+    pub ink: u8,
+    pub alpha: u8,
+}
+
+impl Shade {
+    pub fn of([red, green, blue, alpha]: [u8; 4]) -> Shade {
+        Shade { ink: ink_of([red, green, blue]), alpha }
+    }
+}
+
+pub fn ink_of([red, green, blue]: [u8; 3]) -> u8 {
+    255 - ((77 * u32::from(red) + 150 * u32::from(green) + 29 * u32::from(blue)) >> 8) as u8
+}
+
+/// The product of two fractions of 255.
+pub fn times(one: u8, other: u8) -> u8 {
+    ((u32::from(one) * u32::from(other) + 127) / 255) as u8
+}
+
+pub struct Tiles {
+    /// Of the first tile, in the pattern's own space.
+    pub marks: Vec<Mark>,
+    pub bounds: Rect,
+    pub step: Vec2,
+    pub place: Affine,
+}
+
+pub struct Group {
+    pub opacity: u8,
+    pub blend: BlendMode,
+    pub mask: Option<Rc<Mask>>,
+}
+
+pub struct Mask {
+    pub marks: Vec<Mark>,
+    /// The ink behind the marks, if it is their lightness that masks, and not their alpha.
+    pub backdrop: Option<u8>,
+    pub curve: [u8; 256],
+}
+
+/// One unit of its space is a pixel.
+pub struct Picture {
+    pub width: usize,
+    pub height: usize,
+    /// Already multiplied by the alpha.
+    pub ink: Vec<u8>,
+    pub alpha: Option<Vec<u8>>,
+}
+
+impl Picture {
+    pub fn bounds(&self) -> Rect {
+        Rect::new(0.0, 0.0, self.width as f64, self.height as f64)
+    }
+}
+
+impl Scene {
+    pub fn new(size: Size, mut marks: Vec<Mark>) -> Scene {
+        let bounds: Vec<Rect> =
+            pictures(&marks).map(|(picture, place)| place.transform_rect_bbox(picture.bounds())).collect();
+        for mark in marks.iter_mut().filter(|_| bounds.len() <= MOST_LONE_PICTURES) {
+            if let Mark::Picture { picture, place, is_lone } = mark {
+                let own = place.transform_rect_bbox(picture.bounds());
+                // One that lies wholly on another, such as a watermark, shares no edge with it.
+                let holds = |outer: Rect, inner: Rect| outer.inflate(-1.0, -1.0).contains_rect(inner);
+                let touches = |other: &&Rect| {
+                    other.inflate(0.5, 0.5).overlaps(own) && !holds(**other, own) && !holds(own, **other)
+                };
+                *is_lone = bounds.iter().filter(touches).count() == 1;
+            }
+        }
+        Scene { size, marks, upright: 0, warnings: Vec::new() }
+    }
+
+    /// A page that is one picture, with this many pixels an inch across and down.
+    pub fn of_picture(picture: Picture, [across, down]: [f64; 2]) -> Scene {
+        let place = Affine::scale_non_uniform(POINTS_PER_INCH / across, POINTS_PER_INCH / down);
+        let size = place.transform_rect_bbox(picture.bounds()).size();
+        Scene::new(size, vec![Mark::Picture { picture, place, is_lone: true }])
+    }
+
+    /// Dots a point. A page that is mostly pictures near the printer's resolution is drawn so that they go dot for dot.
+    pub fn zoom(&self, dpi: f64) -> f64 {
+        let true_zoom = dpi / POINTS_PER_INCH;
+        let whole_zoom = |place: Affine| {
+            let [a, b, c, d, ..] = place.as_coeffs();
+            let pixel = a.hypot(b);
+            let zoom = (pixel * true_zoom).round() / pixel;
+            ((zoom / true_zoom - 1.0).abs() <= NEAR && (c.hypot(d) / pixel - 1.0).abs() <= NEAR).then_some(zoom)
+        };
+        let area = |(picture, place): (&Picture, Affine)| {
+            Some((whole_zoom(place)?, place.transform_rect_bbox(picture.bounds()).area()))
+        };
+        let near: Vec<(f64, f64)> = pictures(&self.marks).filter_map(area).collect();
+        let Some(&(zoom, _)) = near.iter().max_by(|one, other| one.1.total_cmp(&other.1)) else { return true_zoom };
+        let alike: f64 = near.iter().filter(|(own, _)| (own / zoom - 1.0).abs() < 0.002).map(|(_, area)| area).sum();
+        // A label of 4 by 6 inches is a quarter of a sheet.
+        if alike >= 0.2 * self.size.area() { zoom } else { true_zoom }
+    }
+}
+
+fn pictures(marks: &[Mark]) -> impl Iterator<Item = (&Picture, Affine)> {
+    marks
+        .iter()
+        .filter_map(|mark| if let Mark::Picture { picture, place, .. } = mark { Some((picture, *place)) } else { None })
+}
