@@ -18,7 +18,8 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
-use crate::{languages, pipeline};
+use crate::languages;
+use crate::pipeline::{CHILD_COMMAND, draw_as_child};
 
 #[derive(Parser)]
 #[command(name = "labelbridge", version)]
@@ -54,7 +55,7 @@ enum Command {
     #[command(hide = true)]
     Manual { folder: PathBuf },
     /// Draw the document on standard input for another labelbridge process
-    #[command(hide = true, name = pipeline::CHILD_COMMAND)]
+    #[command(hide = true, name = CHILD_COMMAND)]
     DrawDocument { drawing: String },
 }
 
@@ -76,7 +77,7 @@ pub fn run() -> ExitCode {
             crate::server::serve(config.as_deref(), level).map(|()| ExitCode::SUCCESS)
         }
         Command::Manual { folder } => manual::run(&folder),
-        Command::DrawDocument { drawing } => pipeline::draw_as_child(&drawing).map(|()| ExitCode::SUCCESS),
+        Command::DrawDocument { drawing } => draw_as_child(&drawing).map(|()| ExitCode::SUCCESS),
         Command::Jobs(options) => queue::jobs(&options),
         Command::Status(daemon) => queue::status(&daemon),
         Command::Reload(daemon) => reload::run(&daemon),

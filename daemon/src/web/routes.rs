@@ -110,7 +110,10 @@ mod tests {
         let names = Language::ALL.map(Language::name);
         let components = &description["components"];
         assert_eq!(components["schemas"]["Language"]["enum"], json!(names));
-        assert_eq!(components["parameters"]["from"]["schema"]["enum"], json!([&["auto"], &names[..]].concat()));
+        assert_eq!(
+            components["parameters"]["from"]["schema"]["enum"],
+            json!([&["auto"], &names[..], &["document"]].concat())
+        );
         assert!(description["info"]["description"].as_str().unwrap().contains(&languages::titles("and")));
     }
 

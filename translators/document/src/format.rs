@@ -162,7 +162,9 @@ fn pdf_extent(bytes: &[u8], is_all: bool) -> Option<Extent> {
         let next = &own[end..];
         let is_word = |word: &[u8]| next.starts_with(word) || (!is_all && word.starts_with(next));
         let is_object = next.first().is_some_and(u8::is_ascii_digit);
-        let is_comment = next.first() == Some(&b'%') && (!is_all || memmem::find(next, b"%%EOF").is_some());
+        let is_comment = next.starts_with(b"%")
+            && !next.starts_with(b"%PDF-")
+            && (!is_all || memmem::find(next, b"%%EOF").is_some());
         if !(is_object || is_comment || is_word(b"xref") || is_word(b"endstream")) {
             return Some(Extent::Whole(end));
         }
