@@ -13,6 +13,7 @@ mod image_buffers;
 mod lacking;
 mod lifecycle;
 mod printer_web;
+mod probe;
 mod profile;
 mod promises;
 mod protocols;

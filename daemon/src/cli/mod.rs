@@ -5,6 +5,7 @@ mod check;
 mod convert;
 mod inspect;
 mod manual;
+mod probe;
 mod queue;
 mod reload;
 mod render;
@@ -43,6 +44,8 @@ enum Command {
     Inspect(source::Options),
     /// Report what is wrong with a job
     Check(check::Options),
+    /// Ask a printer what it is, and print a configuration for it
+    Probe(probe::Options),
     /// Run an abc BASIC program on standard input and output
     Abc(abc::Options),
     /// List, cancel, retry and move the daemon's jobs
@@ -84,6 +87,7 @@ pub fn run() -> ExitCode {
         Command::Convert(options) => convert::run(&options),
         Command::Render(options) => render::run(&options),
         Command::Inspect(options) => inspect::run(&options),
+        Command::Probe(options) => probe::run(&options),
         Command::Abc(options) => abc::run(&options),
         Command::Check(options) => check::run(&options),
     };

@@ -5,6 +5,7 @@ mod host_memory;
 pub mod link;
 pub mod moving;
 mod nameplate;
+pub mod probe;
 mod profile;
 mod prompts;
 

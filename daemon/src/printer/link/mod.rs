@@ -54,12 +54,20 @@ pub trait Link: Send {
 
 pub fn open(printer: &PrinterConfig) -> io::Result<Box<dyn Link>> {
     Ok(match &printer.uri {
-        Uri::Socket(address) => Box::new(socket::Socket::connect(address)?),
         Uri::Lpd { address, queue } => Box::new(lpd::Lpd::connect(address, queue)?),
+        Uri::File(path) if !device::is_device(path) => Box::new(open_file(path)?),
+        Uri::Virtual(folder) => Box::new(virtual_printer::VirtualPrinter::open(folder, printer)?),
+        Uri::Socket(_) | Uri::Serial(_) | Uri::File(_) => open_two_way(&printer.uri)?,
+    })
+}
+
+/// The link to a printer that [can answer](can_answer), for which no configuration is needed.
+pub fn open_two_way(uri: &Uri) -> io::Result<Box<dyn Link>> {
+    Ok(match uri {
+        Uri::Socket(address) => Box::new(socket::Socket::connect(address)?),
         Uri::Serial(line) => Box::new(device::Serial::open(line)?),
         Uri::File(path) if device::is_device(path) => Box::new(device::Device::open(path)?),
-        Uri::File(path) => Box::new(open_file(path)?),
-        Uri::Virtual(folder) => Box::new(virtual_printer::VirtualPrinter::open(folder, printer)?),
+        Uri::Lpd { .. } | Uri::File(_) | Uri::Virtual(_) => return Err(io::ErrorKind::Unsupported.into()),
     })
 }
 

@@ -1,0 +1,150 @@
+//! `labelbridge probe`, against printers that answer as their manuals say.
+
+use std::io::{ErrorKind, Read, Write};
+use std::net::TcpListener;
+use std::process::Output;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serialport::{SerialPort, TTYPort};
+
+use crate::rig::{free_address, run};
+
+/// Each query, and its answer.
+type Answers<'a> = &'a [(&'a str, &'a str)];
+
+const CAB: Answers = &[
+    ("\x1bs", "Y-000000N"),
+    ("\x1bz", "NNNNNNNNNNNNN\r"),
+    ("\x1bl", "Y0071"),
+    ("q v\r", "3.37 Jul 10, 2014 (A4+/300)\r"),
+];
+const DATAMAX: Answers =
+    &[("\x01A", "NNNNNNNN\r"), ("\x01E", "0000\r"), ("\x02KQ", "VER: I4208, 08.04\rLABEL SIZE: 0410:0012:IN\r")];
+const ZEBRA: Answers = &[
+    (
+        "~HS",
+        "\x02030,0,0,1218,000,0,0,0,000,0,0,0\x03\r\n\x02000,0,0,0,0,2,6,0,00000000,1,000\x03\r\n\x021234,0\x03\r\n",
+    ),
+    ("~HI", "\x02ZT410-200dpi,V75.20.01Z,8,8176KB\x03\r\n"),
+    ("^HH", "\x02  1218                LABEL LENGTH\r\n  832 8/MM FULL       RESOLUTION\r\n\x03"),
+];
+const ELTRON: Answers = &[("\n^ee\n", "00\r\n"), ("\nUQ\n", "UKQ1935HLU V4.29\r\nI8,0,001 rY\r\nq832 Q1022,029\r\n")];
+const TSC: Answers = &[("\x1b!?", "\0"), ("~!T", "TTP-244 \"Pro\"\r")];
+
+/// Answers until the line is closed or `is_over` holds, and gives all that it has received.
+fn serve(line: &mut (impl Read + Write), answers: Answers, is_over: impl Fn() -> bool) -> String {
+    let mut received = String::new();
+    let mut byte = [0];
+    loop {
+        match line.read(&mut byte) {
+            Ok(1) => received.push(byte[0].into()),
+            Err(error) if error.kind() == ErrorKind::TimedOut && !is_over() => continue,
+            _ => return received,
+        }
+        for (_, answer) in answers.iter().filter(|(query, _)| received.ends_with(query)) {
+            line.write_all(answer.as_bytes()).unwrap();
+        }
+    }
+}
+
+fn over_tcp(answers: Answers<'static>) -> (Output, String) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let uri = format!("socket://{}", listener.local_addr().unwrap());
+    let printer = std::thread::spawn(move || serve(&mut listener.accept().unwrap().0, answers, || true));
+    (run(&["probe", &uri], ""), printer.join().unwrap())
+}
+
+fn over_a_terminal(uri: &str, answers: Answers) -> (Output, String) {
+    let (mut ours, mut theirs) = TTYPort::pair().unwrap();
+    theirs.set_exclusive(false).unwrap();
+    // It is left from an earlier sender, and would pass for a cab's answer.
+    ours.write_all(b"Y-000000NNNNNNNNNNNNNN\r").unwrap();
+    let is_over = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        let printer = scope.spawn(|| serve(&mut ours, answers, || is_over.load(Ordering::SeqCst)));
+        let output = run(&["probe", &uri.replace("DEVICE", &theirs.name().unwrap())], "");
+        is_over.store(true, Ordering::SeqCst);
+        (output, printer.join().unwrap())
+    })
+}
+
+/// The output is a configuration that `check` accepts, and has each of these at the end of a line.
+#[track_caller]
+fn assert_configures(output: &Output, parts: &[&str]) {
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success(), "{output:?}");
+    for part in parts.iter().chain(&["\nsame_edge_first = true"]) {
+        assert!(text.contains(&format!("{part}\n")), "{part} is not in\n{text}");
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &output.stdout).unwrap();
+    let checked = run(&["check", "--config", file.path().to_str().unwrap()], "");
+    assert!(String::from_utf8_lossy(&checked.stdout).contains("1 printers, 1 ports, no errors"), "{checked:?}");
+}
+
+#[test]
+fn a_cab_hears_nothing_but_jscript() {
+    let (output, received) = over_tcp(CAB);
+    let keys = ["\ndpi = 300", "\nhead_width = \"105.6mm\"", "\n# size = \"WIDTHx68mm\"", "\ncondensed_font = false"];
+    assert_configures(&output, &[&keys[..], &["\nlanguage = \"jscript\"", "\"A4+/300\"."]].concat());
+    assert_eq!(received, ";\x1bs\x1bz\r\n\x1blq v\r\n");
+}
+
+#[test]
+fn a_zebra_tells_all_but_the_width_of_its_labels() {
+    let keys = ["\nlanguage = \"zpl\"", "\ndpi = 203", "\nhead_width = \"104mm\"", "\n# size = \"WIDTHx152.25mm\""];
+    assert_configures(&over_tcp(ZEBRA).0, &keys);
+}
+
+#[test]
+fn a_datamax_on_a_serial_line_keeps_the_lines_settings() {
+    let (output, received) = over_a_terminal("serial:DEVICE?baud=19200&stop=2", DATAMAX);
+    let keys = ["?baud=19200&stop=2\"", "\nlanguage = \"dpl\"", "\n# dpi = DPI", "\nhead_width = \"104.14mm\""];
+    assert_configures(&output, &keys);
+    assert!(!received.contains(['^', '~']), "{received:?}");
+}
+
+#[test]
+fn a_tsc_on_a_device_tells_only_its_model() {
+    let (output, received) = over_a_terminal("file:DEVICE", TSC);
+    let unknown = ["\n# dpi = DPI", "\n# head_width = \"WIDTHmm\"", "\n# size = \"WIDTHxLENGTHmm\""];
+    assert_configures(&output, &[&unknown[..], &["\nlanguage = \"tspl\"", r#""TTP-244 \"Pro\""."#]].concat());
+    assert_eq!(received, ";\x1bs\x1bz\r\n;\x1b!?\r\n~!T\r\n");
+}
+
+#[test]
+fn an_epl_printer_hears_comments_first_and_tells_its_length_in_dots() {
+    let (output, received) = over_tcp(ELTRON);
+    assert_configures(&output, &["\nlanguage = \"epl\"", "\n# dpi = DPI", "\n# size = \"WIDTHx1022dots\""]);
+    let commands: Vec<&str> = received.lines().filter(|line| !line.is_empty() && !line.starts_with(';')).collect();
+    assert_eq!(commands, ["^ee", "UQ"]);
+}
+
+#[track_caller]
+fn assert_fails(output: &Output, words: &[&str]) {
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(1), &b""[..]), "{message}");
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}
+
+#[test]
+fn without_an_answer_it_lists_its_questions() {
+    let (output, _) = over_tcp(&[("^ee", "what?\x1b")]);
+    assert_fails(&output, &["JScript  ;\\x1bs", "TSPL", "DPL", "ZPL      ;~HQES~HS", "^ee", "status: what?\\x1b"]);
+}
+
+#[test]
+fn it_says_why_an_address_cannot_answer_and_leaves_it_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out").display().to_string();
+    for (uri, cause) in [
+        (format!("lpd://{}/lp", free_address()), "LPD carries no answers"),
+        (format!("virtual:{path}"), "nobody to ask"),
+        (format!("file:{path}"), "only a device"),
+        (format!("serial:{path}"), "cannot reach the printer"),
+        (format!("socket://{}", free_address()), "cannot reach the printer"),
+    ] {
+        assert_fails(&run(&["probe", &uri], ""), &[&uri, cause]);
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
