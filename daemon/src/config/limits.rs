@@ -5,29 +5,39 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::byte_size::byte_size;
+
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Limits {
     /// What a host may send without ending a job, and one file over LPD, FTP or HTTP.
+    #[serde(deserialize_with = "byte_size")]
     pub job_bytes: usize,
+    #[serde(deserialize_with = "byte_size")]
     line_bytes: usize,
+    #[serde(deserialize_with = "byte_size")]
     download_bytes: usize,
     image_dots: usize,
     label_dots: usize,
     fields: usize,
     nesting: u8,
+    #[serde(deserialize_with = "byte_size")]
     storage_bytes: usize,
     /// On each port.
     pub connections: NonZeroUsize,
     idle_seconds: NonZeroU32,
     prompt_seconds: u32,
     script_seconds: NonZeroU32,
+    #[serde(deserialize_with = "byte_size")]
     script_memory_bytes: usize,
     script_depth: usize,
+    #[serde(deserialize_with = "byte_size")]
     script_output_bytes: usize,
     document_pages: usize,
     document_seconds: NonZeroU32,
+    #[serde(deserialize_with = "byte_size")]
     document_memory_bytes: usize,
+    #[serde(deserialize_with = "byte_size")]
     pub spool_bytes: u64,
     pub history_days: u32,
     pub history_jobs: u32,

@@ -1,5 +1,6 @@
 //! The configuration file.
 
+mod byte_size;
 mod check;
 mod database;
 mod limits;
