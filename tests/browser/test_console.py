@@ -63,6 +63,20 @@ def test_a_job_is_found_reprinted_and_moved(daemon: Daemon, browser: Browser) ->
     browser.see(".facts", "packing")
 
 
+def test_a_failed_job_says_why_in_its_row(daemon: Daemon, browser: Browser) -> None:
+    daemon.send(FORM + b"I 5,5,0;<b>LOGO\nA 1\n")
+    assert "failed" in browser.see(".job", "<b>LOGO").text
+
+
+def test_a_sideways_label_is_shown_upright(daemon: Daemon, browser: Browser) -> None:
+    daemon.send(b"^XA^PW400^LL240^FO20,20^A0R,30^FDsideways^FS^XZ")
+    daemon.printed("dock", 1)
+    eventually("a thumbnail", lambda: browser.see(".thumbnail img").get_property("naturalWidth") == 354)
+    browser.press("sideways", ".job")
+    browser.see(".pictures .card", "shown turned by 270°")
+    assert [picture.get_property("naturalWidth") for picture in browser.all(".stage img")] == [240, 354]
+
+
 def test_prompts_are_answered_on_the_panel(daemon: Daemon, browser: Browser) -> None:
     fields = b"T:sorts;0,0,0,3,3;[I]red[U:GS]green\nT 5,10,0,3,4;[?:Batch,0]\nT 5,20,0,3,4;[SELECT:Colour,sorts,1]\n"
     daemon.send(FORM + fields + b"A [?]\n")

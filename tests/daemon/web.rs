@@ -51,6 +51,25 @@ fn a_job_is_found_shown_and_reprinted() {
 }
 
 #[test]
+fn a_jobs_pictures_are_turned_upright_on_request() {
+    let (daemon, _printer, web) = site("zpl", "");
+    daemon.send("^XA^PW400^LL240^FO20,20^A0N,30^FDlevel^FS^XZ");
+    daemon.send("^XA^PW400^LL240^POI^FO20,20^A0N,30^FDlevel^FS^XZ");
+    daemon.send("^XA^PW400^LL240^PON^FO20,20^A0R,30^FDsideways^FS^XZ");
+    daemon.await_states(&["done", "done", "done"]);
+    let level = web.get("jobs/1/picture").body;
+    assert!(web.get("jobs/2/picture").body != level && web.get("jobs/2/picture?upright=true").body == level);
+    assert_eq!(web.get("jobs/3/picture").dots(), [400, 240]);
+    assert_eq!(web.get("jobs/3/picture?upright=true").dots(), [240, 400]);
+
+    let shown = |path: &str| web.get(path).json()["translated"]["label"].take();
+    assert_eq!(shown("jobs/2/comparison?upright=true")["png"], shown("jobs/1/comparison")["png"]);
+    let turn = |label: Value| json!([label["size_mm"], label["turned"]]);
+    assert_eq!(turn(shown("jobs/3/comparison")), json!([[50, 30], null]));
+    assert_eq!(turn(shown("jobs/3/comparison?upright=true")), json!([[30, 50], 270]));
+}
+
+#[test]
 fn a_paused_queue_keeps_its_jobs_to_be_cancelled_or_moved() {
     let other = StandIn::on();
     let (_daemon, printer, web) = site("zpl", &format!("[[printer]]\nname = 'other one'\n{}", other.keys("zpl")));

@@ -16,7 +16,7 @@ use super::options::Options;
 use super::problem::{Answer, Problem};
 use super::reading::{MOST_BYTES, Placeholders, Setup};
 use super::upload::Upload;
-use super::{Console, Peer, printers};
+use super::{Console, Peer, printers, upright};
 use crate::intake::Bridge;
 use crate::languages::{Language, Spoken};
 use crate::pipeline::texts;
@@ -106,12 +106,14 @@ fn printer_of(bridge: &Bridge, job: &Job) -> Setup {
 }
 
 pub async fn picture(State(console): State<Console>, Path(id): Path<i64>, options: Options) -> Answer {
-    let index = options.only(&["label"])?.label.unwrap_or(0);
+    let Options { label, upright, .. } = options.only(&["label", "upright"])?;
+    let index = label.unwrap_or(0);
     let work = move |bridge: &Arc<Bridge>| {
         let job = find(bridge, id)?;
         let output = output_of(bridge, &job, if index == 0 { FIRST_LABEL_BYTES } else { MOST_BYTES })?;
         let mut reading = printer_of(bridge, &job).read(output.into());
         match (reading.nth(index), reading.count) {
+            (Some((label, _)), _) if upright => Ok(file(PNG, upright::png(&label)?)),
             (Some((label, _)), _) => Ok(file(PNG, png(&label, None)?)),
             (None, count) => Err(no_label(reading, index, count)),
         }
@@ -120,11 +122,12 @@ pub async fn picture(State(console): State<Console>, Path(id): Path<i64>, option
 }
 
 pub async fn comparison(State(console): State<Console>, Path(id): Path<i64>, options: Options) -> Answer<Json<Value>> {
-    let index = options.only(&["label"])?.label.unwrap_or(0);
-    console.draw(move |bridge| compare(bridge, &find(bridge, id)?, index).map(Json)).await
+    let Options { label, upright, .. } = options.only(&["label", "upright"])?;
+    let index = label.unwrap_or(0);
+    console.draw(move |bridge| compare(bridge, &find(bridge, id)?, index, upright).map(Json)).await
 }
 
-fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
+fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize, upright: bool) -> Answer<Value> {
     let (input, notes) = bridge.spool.record(job.id)?;
     let input = Bytes::from(input);
     let output = Bytes::from(output_of(bridge, job, MOST_BYTES)?);
@@ -148,7 +151,14 @@ fn compare(bridge: &Arc<Bridge>, job: &Job, index: usize) -> Answer<Value> {
         reads_otherwise(job, &notes, &source, &translated, index).then_some(STATE_IS_GONE)
     };
     source.reading.notes = notes;
-    Ok(json!({"source": source.json()?, "translated": translated.json()?, "caveat": caveat}))
+    let show = |side: &mut Side| -> Answer<Value> {
+        let mut json = side.json()?;
+        if let Some(label) = side.label().filter(|_| upright) {
+            upright::turn_side(&mut json, label)?;
+        }
+        Ok(json)
+    };
+    Ok(json!({"source": show(&mut source)?, "translated": show(&mut translated)?, "caveat": caveat}))
 }
 
 /// Whether the input gives something else now than when it came.

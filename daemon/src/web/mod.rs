@@ -18,6 +18,7 @@ mod problem;
 mod reading;
 mod routes;
 mod upload;
+mod upright;
 
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;

@@ -29,6 +29,8 @@ pub struct Options {
     pub label: Option<usize>,
     /// Whether a job that is printed keeps away from what the printer has stored.
     pub isolated: bool,
+    /// Whether a job's pictures are turned to be read.
+    pub upright: bool,
     /// The names that the query has.
     pub given: Vec<String>,
 }
@@ -58,6 +60,7 @@ impl Options {
             "printer" => self.printer = Some(value.to_owned()),
             "label" => self.label = Some(value.parse().map_err(|_| "expected a number, from 0")?),
             "isolated" => self.isolated = value.parse().map_err(|_| "expected true or false")?,
+            "upright" => self.upright = value.parse().map_err(|_| "expected true or false")?,
             _ => return Err("there is no such parameter".to_owned()),
         }
         Ok(())

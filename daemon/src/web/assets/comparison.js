@@ -66,7 +66,8 @@ function pictureCard(title, side) {
   const { label, language } = side;
   const size = label && `${label.size_mm.map((mm) => +mm.toFixed(1)).join(" × ")} mm`;
   const copies = label?.copies === null ? "endless" : label && label.copies !== 1 && `${label.copies} copies`;
-  const facts = [side.bytes > 0 && dialect(language, label?.dpi), size, copies].filter(Boolean).join(" · ");
+  const turned = label?.turned && `shown turned by ${label.turned}°`;
+  const facts = [side.bytes > 0 && dialect(language, label?.dpi), size, copies, turned].filter(Boolean).join(" · ");
   return h("section", "card", caption(title, h("span", "quiet", facts)), stage(pictureOf(side)));
 }
 

@@ -52,7 +52,7 @@ export function jobPage(id) {
   const doubt = h("p", { className: "notice", hidden: true });
   doubt.append("Some of these labels may have printed before the link broke. Look at the printer, then release the ");
   doubt.append("job or cancel it. The queue waits until then.");
-  const comparison = comparisonView((label) => get(`jobs/${id}/comparison?label=${label}`), {
+  const comparison = comparisonView((label) => get(`jobs/${id}/comparison?label=${label}&upright=true`), {
     titles: ["The host sent", "The printer gets"],
     downloads: [`${API}jobs/${id}/input`, `${API}jobs/${id}/output`],
   });

@@ -4,6 +4,7 @@ import { API, get, query } from "./api.js";
 import { SPOKEN, badge, blank, counted, fill, h, heading, mirror, printerOptions, select } from "./dom.js";
 
 const PAGE = 30;
+const MOST_CHARACTERS = 160;
 const STATES = ["queued", "held", "done", "incomplete", "failed", "damaged", "cancelled"];
 
 /** @param {string} created */
@@ -31,18 +32,35 @@ export function badges(job) {
   ];
 }
 
+/**
+ * Puts the job's first error in the place of its summary. The list has no diagnostics, so they are fetched.
+ * @param {Job} job
+ * @param {HTMLElement} summary
+ */
+async function tellWhy(job, summary) {
+  try {
+    /** @type {{notes: Note[]}} */
+    const { notes } = await get(`jobs/${job.id}`);
+    const error = notes.find((note) => note.kind === "error");
+    if (error) summary.textContent = summary.title = error.message.slice(0, MOST_CHARACTERS);
+  } catch {
+    // The job is forgotten or the daemon is away. The page's own refresh tells which.
+  }
+}
+
 /** @param {Job} job */
 export function jobRow(job) {
-  const picture = job.labels > 0 && h("img", { loading: "lazy", alt: "", src: `${API}jobs/${job.id}/picture` });
+  const picture = job.labels > 0 && h("img", { loading: "lazy", alt: "", src: `${API}jobs/${job.id}/picture?upright=true` });
   if (picture) picture.onerror = () => picture.remove();
   const way = `${job.language ? SPOKEN[job.language] : "?"} → ${SPOKEN[job.target]}`;
   const facts = [`Job ${job.id}`, job.printer, way, progress(job)];
-  const summary = job.summary.slice(0, 160) || (job.labels > 0 ? "No text" : "No label");
+  const summary = h("bdi", "summary", job.summary.slice(0, MOST_CHARACTERS) || (job.labels > 0 ? "No text" : "No label"));
+  if (job.state === "failed") tellWhy(job, summary);
   return h(
     "a",
     { className: "job", href: `#/jobs/${job.id}` },
     h("span", "thumbnail", picture),
-    h("span", "about", h("bdi", "summary", summary), h("span", "quiet", facts.join(" · "))),
+    h("span", "about", summary, h("span", "quiet", facts.join(" · "))),
     h("span", "badges", ...badges(job)),
     h("time", { className: "quiet", dateTime: job.created }, when(job.created)),
   );

@@ -60,7 +60,7 @@ interface Side {
   bytes: number;
   labels: number;
   cut_short: boolean;
-  label: { size_mm: [number, number]; copies: number | null; dpi: number; png?: string } | null;
+  label: { size_mm: [number, number]; copies: number | null; dpi: number; png?: string; turned?: number } | null;
   rows: Row[];
   notes: Note[];
 }
