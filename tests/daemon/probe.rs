@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serialport::{SerialPort, TTYPort};
 
-use crate::rig::{free_address, run};
+use crate::rig::{connect, free_address, run};
 
 /// Each query, and its answer.
 type Answers<'a> = &'a [(&'a str, &'a str)];
@@ -47,11 +47,19 @@ fn serve(line: &mut (impl Read + Write), answers: Answers, is_over: impl Fn() ->
     }
 }
 
-fn over_tcp(answers: Answers<'static>) -> (Output, String) {
+/// The printer takes one connection at a time.
+fn over_tcp(answers: Answers) -> (Output, String) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let uri = format!("socket://{}", listener.local_addr().unwrap());
-    let printer = std::thread::spawn(move || serve(&mut listener.accept().unwrap().0, answers, || true));
-    (run(&["probe", &uri], ""), printer.join().unwrap())
+    let address = listener.local_addr().unwrap();
+    std::thread::scope(|scope| {
+        let printer = scope.spawn(|| {
+            let received = listener.incoming().map(|host| serve(&mut host.unwrap(), answers, || true));
+            received.take_while(|text| !text.is_empty()).collect()
+        });
+        let output = run(&["probe", &format!("socket://{address}")], "");
+        drop(connect(address));
+        (output, printer.join().unwrap())
+    })
 }
 
 fn over_a_terminal(uri: &str, answers: Answers) -> (Output, String) {
@@ -131,6 +139,17 @@ fn assert_fails(output: &Output, words: &[&str]) {
 fn without_an_answer_it_lists_its_questions() {
     let (output, _) = over_tcp(&[("^ee", "what?\x1b")]);
     assert_fails(&output, &["JScript  ;\\x1bs", "TSPL", "DPL", "ZPL      ;~HQES~HS", "^ee", "status: what?\\x1b"]);
+}
+
+#[test]
+fn a_cab_that_serves_another_host_finds_only_comments_afterwards() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let output = run(&["probe", &format!("socket://{}", listener.local_addr().unwrap())], "");
+    assert_fails(&output, &["serving another host", "--language epl"]);
+    let waiting = serve(&mut listener.accept().unwrap().0, &[], || true);
+    assert!(waiting.ends_with('\n') && waiting.lines().all(|line| line.starts_with(';')), "{waiting:?}");
+    listener.set_nonblocking(true).unwrap();
+    assert!(listener.accept().is_err());
 }
 
 #[test]

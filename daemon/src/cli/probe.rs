@@ -50,12 +50,14 @@ pub fn run(Options { address, language }: &Options) -> anyhow::Result<ExitCode> 
                 "{place}: a DPL printer answers, but with alternate control codes; choose the standard ones in its menu"
             )
         }
-        Outcome::Unanswered { asked, heard } => bail!("{place}: {}", attempts(&address.uri, &asked, &heard)),
+        Outcome::Unanswered { asked, spared, heard } => {
+            bail!("{place}: {}", attempts(&address.uri, &asked, spared, &heard))
+        }
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn attempts(uri: &Uri, asked: &[(Language, Vec<u8>)], heard: &[u8]) -> String {
+fn attempts(uri: &Uri, asked: &[(Language, Vec<u8>)], spared: Option<Language>, heard: &[u8]) -> String {
     let mut lines = vec!["no printer answered these questions:".to_owned()];
     lines.extend(asked.iter().map(|(language, bytes)| format!("  {:8} {}", language.title(), bytes.escape_ascii())));
     if !heard.is_empty() {
@@ -68,6 +70,11 @@ fn attempts(uri: &Uri, asked: &[(Language, Vec<u8>)], heard: &[u8]) -> String {
         _ => "The printer may be busy, or may not answer on this interface.",
     };
     lines.push(advice.to_owned());
+    if let Some(language) = spared {
+        let title = language.title();
+        lines.push(format!("It was not asked in {title}, since that would stop a cab that reads the question later."));
+        lines.push(format!("If it speaks {title}, add --language {}.", language.name()));
+    }
     lines.join("\n")
 }
 

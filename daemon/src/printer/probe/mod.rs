@@ -16,31 +16,39 @@ use search::{Search, Step};
 
 /// Asks in every language until one is answered, or `only` in that one.
 pub fn probe(uri: &Uri, only: Option<Language>) -> anyhow::Result<Outcome> {
-    let mut search = Search::new(only);
-    let mut open_link = Some(open(uri)?);
+    let mut search = Search::new(only, link::kind(uri));
+    let mut link = open(uri)?;
+    let mut may_send = true;
+    let mut may_listen = true;
     loop {
         match search.next_step(Instant::now()) {
             Step::Send(bytes) => {
-                let link = match &mut open_link {
-                    Some(link) => link,
-                    closed => closed.insert(open(uri)?),
-                };
+                if !may_send {
+                    // Most printers take one connection at a time.
+                    drop(link);
+                    link = open(uri)?;
+                    may_send = true;
+                    may_listen = true;
+                }
                 send(link.as_mut(), &bytes).inspect_err(|_| link.abort()).context("cannot send a question")?;
             }
-            Step::Listen => match open_link.as_mut().map(|link| link.listen(STEP)) {
-                Some(Ok(Heard::Bytes(bytes))) => search.hear(Instant::now(), &bytes),
-                Some(Ok(Heard::Silence)) => {}
-                // Some printers hang up after each answer. One that is gone fails the next question.
-                Some(Ok(Heard::Close) | Err(_)) => open_link = None,
-                None => std::thread::sleep(STEP),
-            },
-            Step::End(outcome) => {
-                // A printer that serves another host must not find all the questions waiting afterwards.
-                if let (Outcome::Unanswered { .. }, Some(link)) = (&outcome, &mut open_link) {
-                    link.abort();
-                }
-                return Ok(outcome);
+            Step::HangUp => {
+                may_send = false;
+                // A connection that refuses this is broken, which listening shows.
+                let _ = link.end();
             }
+            Step::Listen if !may_listen => std::thread::sleep(STEP),
+            Step::Listen => match link.listen(STEP) {
+                Ok(Heard::Bytes(bytes)) => search.hear(Instant::now(), &bytes),
+                Ok(Heard::Silence) => {}
+                // Some printers hang up after each answer. One that is gone fails the next question.
+                Ok(Heard::Close) | Err(_) => {
+                    search.note_close();
+                    may_send = false;
+                    may_listen = false;
+                }
+            },
+            Step::End(outcome) => return Ok(outcome),
         }
     }
 }

@@ -46,6 +46,11 @@ impl Question {
         [b";", query, b"\r\n"].concat()
     }
 
+    /// Whether a cab would pass over it.
+    pub fn is_comment(self) -> bool {
+        self.bytes().starts_with(b";")
+    }
+
     /// How sure it is that `reply`, which is all that has come since this question, answers it.
     pub fn recognise(self, reply: &[u8]) -> Confidence {
         let is_flags = |line: &[u8]| line.len() == 9 && line[..8].iter().all(|byte| b"YN".contains(byte));

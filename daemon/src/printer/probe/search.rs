@@ -6,6 +6,7 @@ use label::{Confidence, Dots, Length, Profile, Resolution};
 
 use super::questions::{ORDER, Question, hindrance};
 use crate::languages::Language;
+use crate::printer::delivery::LinkKind;
 
 /// What comes before the first question was meant for somebody else.
 const LEFTOVERS_WITHIN: Duration = Duration::from_millis(200);
@@ -14,6 +15,7 @@ const ANSWER_WITHIN: Duration = Duration::from_millis(1500);
 const STATUS_GAP: Duration = Duration::from_millis(500);
 /// A Zebra's report takes some seconds on a slow serial line.
 const ALL_WITHIN: Duration = Duration::from_secs(10);
+const CLOSE_WITHIN: Duration = Duration::from_secs(3);
 const MOST_BYTES: usize = 16 << 10;
 
 #[derive(Debug, PartialEq)]
@@ -21,6 +23,8 @@ pub enum Step {
     Send(Vec<u8>),
     /// For a moment. What comes goes to [`Search::hear`].
     Listen,
+    /// Say that no more will come on this connection. The next question needs a new one.
+    HangUp,
     End(Outcome),
 }
 
@@ -32,6 +36,8 @@ pub enum Outcome {
     /// Each question's language and bytes, and all that came back.
     Unanswered {
         asked: Vec<(Language, Vec<u8>)>,
+        /// The language that was not asked, because the printer has not shown that it reads.
+        spared: Option<Language>,
         heard: Vec<u8>,
     },
 }
@@ -51,6 +57,8 @@ enum Phase {
     Start,
     Leftovers,
     Language,
+    /// Waits for the printer to show that it has read the questions so far.
+    Closing,
     /// With the answer that told the language.
     Profile {
         language: Language,
@@ -60,6 +68,10 @@ enum Phase {
 
 pub struct Search {
     phase: Phase,
+    /// A connection may wait unread behind another host's, so silence on it rules out no make.
+    may_wait_unread: bool,
+    /// Since the last question.
+    has_closed: bool,
     unasked: std::vec::IntoIter<Question>,
     /// With how much had been heard before each.
     asked: Vec<(Question, usize)>,
@@ -69,11 +81,13 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(only: Option<Language>) -> Search {
+    pub fn new(only: Option<Language>, link: LinkKind) -> Search {
         let mut questions = ORDER.to_vec();
         questions.retain(|question| only.is_none_or(|language| language == question.language()));
         Search {
             phase: Phase::Start,
+            may_wait_unread: matches!(link, LinkKind::Connection),
+            has_closed: false,
             unasked: questions.into_iter(),
             asked: Vec::new(),
             heard: Vec::new(),
@@ -83,10 +97,14 @@ impl Search {
     }
 
     pub fn hear(&mut self, now: Instant, bytes: &[u8]) {
-        if matches!(self.phase, Phase::Language | Phase::Profile { .. }) {
+        if !matches!(self.phase, Phase::Start | Phase::Leftovers) {
             self.heard.extend(bytes.iter().take(MOST_BYTES - self.heard.len()));
             self.last_heard = Some(now);
         }
+    }
+
+    pub fn note_close(&mut self) {
+        self.has_closed = true;
     }
 
     pub fn next_step(&mut self, now: Instant) -> Step {
@@ -104,12 +122,18 @@ impl Search {
                 None if waited >= ANSWER_WITHIN => self.ask_next(),
                 None => Step::Listen,
             },
+            Phase::Closing if self.has_closed || waited >= CLOSE_WITHIN => match self.answered(Confidence::Certain) {
+                Some((question, status)) => self.follow_up(question, status),
+                None if self.has_closed => self.ask_next(),
+                None => self.conclude(),
+            },
             Phase::Profile { language, status } if is_silent_for(ANSWER_WITHIN) => {
                 Step::End(Outcome::Found(finding(*language, status, &self.heard)))
             }
             _ => Step::Listen,
         };
-        if matches!(step, Step::Send(_)) {
+        if matches!(step, Step::Send(_) | Step::HangUp) {
+            self.has_closed = false;
             self.last_sent = Some(now);
         }
         step
@@ -125,16 +149,25 @@ impl Search {
     }
 
     fn ask_next(&mut self) -> Step {
-        self.phase = Phase::Language;
-        if let Some(question) = self.unasked.next() {
-            self.asked.push((question, self.heard.len()));
-            return Step::Send(question.bytes());
+        let Some(&question) = self.unasked.as_slice().first() else { return self.conclude() };
+        let may_be_a_cab = self.may_wait_unread && !self.has_closed && !self.asked.is_empty();
+        if may_be_a_cab && !question.is_comment() {
+            self.phase = Phase::Closing;
+            return Step::HangUp;
         }
+        self.phase = Phase::Language;
+        self.unasked.next();
+        self.asked.push((question, self.heard.len()));
+        Step::Send(question.bytes())
+    }
+
+    fn conclude(&mut self) -> Step {
         if let Some((question, status)) = self.answered(Confidence::Possible) {
             return self.follow_up(question, status);
         }
         let asked = self.asked.iter().map(|(question, _)| (question.language(), question.bytes())).collect();
-        Step::End(Outcome::Unanswered { asked, heard: self.heard.clone() })
+        let spared = self.unasked.next().map(Question::language);
+        Step::End(Outcome::Unanswered { asked, spared, heard: self.heard.clone() })
     }
 
     fn follow_up(&mut self, answered: Question, status: Vec<u8>) -> Step {
@@ -180,8 +213,12 @@ mod tests {
     const CAB_IDLE: &str = "Y-000000YNNNNNNNNNNNNN\r";
 
     /// Runs a search on a simulated clock, and gives all that it sent. Answers come a byte a millisecond.
-    fn run(only: Option<Language>, delay_ms: u64, mut printer: impl FnMut(&[u8]) -> Vec<u8>) -> (Outcome, String) {
-        let mut search = Search::new(only);
+    fn run(only: Option<Language>, delay_ms: u64, printer: impl FnMut(&[u8]) -> Vec<u8>) -> (Outcome, String) {
+        drive(Search::new(only, LinkKind::Wire), delay_ms, printer)
+    }
+
+    /// The printer never closes a connection.
+    fn drive(mut search: Search, delay_ms: u64, mut printer: impl FnMut(&[u8]) -> Vec<u8>) -> (Outcome, String) {
         let start = Instant::now();
         let mut sent = String::new();
         let mut coming = std::collections::VecDeque::new();
@@ -195,7 +232,7 @@ mod tests {
                 Step::Listen if coming.front().is_some_and(|(due, _)| *due <= ms) => {
                     search.hear(now, &[coming.pop_front().unwrap().1]);
                 }
-                Step::Listen => {}
+                Step::Listen | Step::HangUp => {}
                 Step::End(outcome) => return (outcome, sent),
             }
         }
@@ -298,9 +335,19 @@ mod tests {
     }
 
     #[test]
+    fn a_connection_that_may_wait_unread_gets_only_comments() {
+        let (outcome, sent) = drive(Search::new(None, LinkKind::Connection), 5, answering(&[]));
+        assert!(matches!(outcome, Outcome::Unanswered { spared: Some(Language::Epl), .. }), "{outcome:?}");
+        assert_eq!(sent.lines().map(|line| &line[..1]).collect::<String>(), ";;;;;");
+    }
+
+    #[test]
     fn a_named_language_is_the_only_one_asked() {
-        let (outcome, _) = run(Some(Language::Epl), 5, answering(&[]));
-        assert_eq!(outcome, Outcome::Unanswered { asked: vec![(Language::Epl, b"\n^ee\n".to_vec())], heard: vec![] });
+        let (outcome, _) = drive(Search::new(Some(Language::Epl), LinkKind::Connection), 5, answering(&[]));
+        assert_eq!(
+            outcome,
+            Outcome::Unanswered { asked: vec![(Language::Epl, b"\n^ee\n".to_vec())], spared: None, heard: vec![] }
+        );
     }
 
     #[test]
