@@ -13,6 +13,7 @@ mod printer;
 mod scripts;
 mod server;
 mod spool;
+mod trial;
 mod web;
 
 fn main() -> std::process::ExitCode {

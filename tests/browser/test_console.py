@@ -192,3 +192,16 @@ print "A 1"
     browser.see(".blank", "Nothing waits")
     browser.press("Jobs")
     browser.see(".job", "B-17 in third 2")
+
+
+def test_the_kept_jobs_are_tried_for_a_new_printer(daemon: Daemon, browser: Browser) -> None:
+    for count, text in enumerate(["<b>Bolt</b>", "Washer"], 1):
+        daemon.send(zpl(text))
+        daemon.printed("dock", count)
+    browser.press("Migration")
+    Select(browser.see("select")).select_by_visible_text("TSPL")
+    browser.press("Try all jobs")
+    browser.see(".fates", "2 of 2 jobs tried for TSPL")
+    browser.see(".layout h2", "<b>Bolt</b>")
+    browser.see(".layout .fates", "2 with bitmaps")
+    eventually("the picture", lambda: browser.see(".layout img").get_property("naturalWidth") == 828)

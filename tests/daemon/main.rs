@@ -25,5 +25,6 @@ mod stand_in;
 mod status;
 mod structure;
 mod translation;
+mod trial;
 mod web;
 mod wire;

@@ -4,13 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use label::{Content, Field, Label, Position, Route};
 
 use super::convert::{Printer, next_label, translate};
 use super::source::{self, Source};
+use super::{history, queue};
 use crate::config::Config;
 use crate::languages::Language;
-use crate::pipeline::LOSSES;
+use crate::pipeline::{LOSSES, Translator};
 
 #[derive(clap::Args)]
 #[group(id = "check")]
@@ -22,20 +24,34 @@ pub struct Options {
     to: Option<Language>,
     #[command(flatten)]
     printer: Printer,
-    /// Check this configuration instead of a job
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["input", "to"])]
+    /// Check this configuration instead of a job; with --history, the daemon's configuration
+    #[arg(long, value_name = "FILE", conflicts_with = "input")]
     config: Option<PathBuf>,
+    /// Try every job that the daemon has kept for the printer of --to, and group them by layout
+    #[arg(long, requires = "to", conflicts_with_all = ["input", "from", "dpi", "size", "crop", "dither", "clock", "card", "answer", "limit", "hook", "database"])]
+    history: bool,
+    /// With --history, a folder for each layout's two pictures
+    #[arg(long, value_name = "DIR", requires = "history")]
+    pictures: Option<PathBuf>,
 }
 
 pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
+    if let Some(language) = options.to.filter(|_| options.history) {
+        options.source.add_fonts();
+        let config = queue::daemons_config(options.config.as_deref())?;
+        return history::run(&config, options.printer.speaking(language), options.pictures.as_deref());
+    }
     let mut out = io::stdout().lock();
     if let Some(path) = &options.config {
+        if options.to.is_some() {
+            clap::Error::raw(ErrorKind::ArgumentConflict, "--config goes with --to only under --history\n").exit();
+        }
         let Config { printers, ports, .. } = Config::load(Some(path))?;
         writeln!(out, "{}: {} printers, {} ports, no errors", path.display(), printers.len(), ports.len())?;
         return Ok(ExitCode::SUCCESS);
     }
     let mut source = Source::open(&options.source, options.printer.aim(options.to))?;
-    let mut translator = options.to.map(|language| options.printer.translator(language));
+    let mut translator = options.to.map(|language| Translator::new(options.printer.speaking(language)));
     let mut labels = 0u64;
     let mut tally = Tally::default();
     loop {

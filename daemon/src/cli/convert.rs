@@ -57,10 +57,10 @@ impl Printer {
         Aim { language, resolution: self.target_dpi, head_width: self.head_width }
     }
 
-    pub fn translator(self, language: Language) -> Translator {
+    pub fn speaking(self, language: Language) -> TargetPrinter {
         let Printer { mode, target_dpi, no_rfid, head_width, same_edge_first, no_condensed_font } = self;
         let fit = Fit::for_machine(head_width, same_edge_first, no_condensed_font);
-        Translator::new(TargetPrinter { language, resolution: target_dpi, mode, rfid: !no_rfid, fit })
+        TargetPrinter { language, resolution: target_dpi, mode, rfid: !no_rfid, fit }
     }
 }
 
@@ -95,7 +95,7 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
         None => Box::new(io::stdout().lock()),
     };
     let mut out = BufWriter::new(out);
-    let mut translator = options.printer.translator(options.to);
+    let mut translator = Translator::new(options.printer.speaking(options.to));
     while let Some(run) = next_label(&mut translator, &mut source)? {
         if let Some(translated) = translate(&mut translator, run, &mut source) {
             out.write_all(&translated.written.bytes)?;

@@ -3,6 +3,7 @@
 mod abc;
 mod check;
 mod convert;
+mod history;
 mod inspect;
 mod manual;
 mod probe;
@@ -42,7 +43,7 @@ enum Command {
     Render(render::Options),
     /// List a job's labels and fields, one JSON line a label
     Inspect(source::Options),
-    /// Report what is wrong with a job
+    /// Report what is wrong with a job, or what would become of the kept jobs on another printer
     Check(check::Options),
     /// Ask a printer what it is, and print a configuration for it
     Probe(probe::Options),

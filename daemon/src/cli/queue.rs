@@ -68,10 +68,14 @@ enum Action {
     Move { id: i64, to: String },
 }
 
+pub fn daemons_config(named: Option<&Path>) -> anyhow::Result<Config> {
+    let installed = Some(Path::new(INSTALLED)).filter(|path| path.exists());
+    Config::load(named.or(installed))
+}
+
 impl Daemon {
     pub fn config(&self) -> anyhow::Result<Config> {
-        let installed = Some(Path::new(INSTALLED)).filter(|path| path.exists());
-        Config::load(self.config.as_deref().or(installed))
+        daemons_config(self.config.as_deref())
     }
 
     fn open(&self) -> anyhow::Result<(Config, Spool)> {

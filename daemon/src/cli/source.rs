@@ -72,6 +72,10 @@ fn parse_database(text: &str) -> Result<(String, DatabaseUri), String> {
 }
 
 impl Options {
+    pub fn add_fonts(&self) {
+        self.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
+    }
+
     fn environment(&self) -> anyhow::Result<Environment> {
         let mut environment = Environment::new(Resolution::DPI_203);
         environment.clock = self.clock.map_or(Arc::new(SystemClock), |time| Arc::new(time));
@@ -143,7 +147,7 @@ impl Source {
                 ),
                 None => ("<stdin>".to_owned(), Box::new(io::stdin())),
             };
-        options.fonts.iter().for_each(|folder| raster::add_font_folder(folder));
+        options.add_fonts();
         let Options { dpi, size, .. } = *options;
         let mut environment = options.environment()?;
         // Scripts see the printer that abc programs print to.

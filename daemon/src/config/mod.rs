@@ -233,6 +233,11 @@ impl Config {
         self.ports.iter().find(|port| port.listen.to_string() == job.port && port.printer == job.printer)
     }
 
+    /// Where a printer's storage is kept.
+    pub fn card_folder(&self, printer: &str) -> PathBuf {
+        self.state_dir.join("cards").join(printer)
+    }
+
     pub fn printer(&self, name: &str) -> Option<&PrinterConfig> {
         self.printers.iter().find(|printer| printer.name == name)
     }

@@ -16,6 +16,6 @@ pub use document::{CHILD_COMMAND, Drawing, draw_as_child, drawer};
 pub use fit::Fit;
 pub use foreign::{Foreign, recognise};
 pub use losses::{LOSSES, Repeats};
-pub use picture::draw;
+pub use picture::{draw, upright_quarters};
 pub use stream::{Provenance, Readers, Stream};
 pub use translator::{TargetPrinter, Translated, Translator};

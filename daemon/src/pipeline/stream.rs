@@ -59,6 +59,11 @@ impl Stream {
         }
     }
 
+    /// For a part of a longer stream, which may go on in this language without saying so.
+    pub fn after(self, language: Option<Language>) -> Stream {
+        Stream { current: self.current.or(language), ..self }
+    }
+
     pub fn push(&mut self, bytes: &[u8]) {
         self.documents.is_paused = false;
         self.recording(|input| input.push(bytes));

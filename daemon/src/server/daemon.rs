@@ -52,7 +52,7 @@ impl Daemon {
         for settings in &config.printers {
             let fresh = || {
                 let bytes = config.limits.for_readers().storage_bytes;
-                let card = Card::open(&config.state_dir.join("cards").join(&settings.name), bytes)?;
+                let card = Card::open(&config.card_folder(&settings.name), bytes)?;
                 anyhow::Ok(Arc::new(Printer::new(settings.clone(), card, bytes, self.bridge.spool.clone())))
             };
             printers.insert(settings.name.clone(), old.get(&settings.name).cloned().map_or_else(fresh, Ok)?);

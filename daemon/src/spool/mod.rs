@@ -3,6 +3,7 @@
 //! A job's output is a row of pieces, one a label or a run of its copies. A cursor says how many are through, and
 //! `flying` how many beyond it may be in the printer. After a crash, those are the labels in doubt.
 
+mod archive;
 mod delivery;
 mod health;
 mod history;
@@ -26,6 +27,7 @@ use anyhow::Context;
 use parking_lot::Mutex;
 use rusqlite::{Connection, ErrorCode};
 
+pub use archive::{Archive, KeptJob};
 pub use delivery::{Doubt, InFlight, Progress, Queue};
 use health::Health;
 pub use history::{Filter, Job, State};

@@ -155,13 +155,20 @@ const FORMAT_3: &str = "
     CREATE TABLE loaded_formats (printer TEXT NOT NULL, host TEXT NOT NULL, name TEXT NOT NULL, UNIQUE (printer, host));
 ";
 
+fn version(connection: &Connection) -> rusqlite::Result<usize> {
+    connection.pragma_query_value(None, "user_version", |row| row.get(0))
+}
+
+pub fn is_known(connection: &Connection) -> rusqlite::Result<bool> {
+    Ok(version(connection)? <= STEPS.len())
+}
+
 pub fn migrate(connection: &mut Connection) -> anyhow::Result<()> {
-    let version = |connection: &Connection| connection.pragma_query_value(None, "user_version", |row| row.get(0));
     if version(connection)? == STEPS.len() {
         return Ok(());
     }
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    let version: usize = version(&transaction)?;
+    let version = version(&transaction)?;
     ensure!(version <= STEPS.len(), "it was written by a newer labelbridge (format {version})");
     STEPS[version..].iter().try_for_each(|step| transaction.execute_batch(step))?;
     transaction.pragma_update(None, "user_version", STEPS.len())?;

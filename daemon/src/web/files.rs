@@ -13,10 +13,11 @@ use serde_json::{Value, json};
 use super::comparison::{Side, png};
 use super::options::Options;
 use super::problem::{Answer, Problem};
-use super::reading::{Placeholders, Reading, Setup};
+use super::reading::{Reading, Setup};
 use super::upload::Upload;
 use super::{Console, printers};
 use crate::config::Media;
+use crate::environment::Placeholders;
 use crate::intake::{Bridge, Entrance};
 use crate::pipeline::{Fit, TargetPrinter, Translator, draw, label_json};
 use crate::ports::http::header;
@@ -63,7 +64,17 @@ fn setup(bridge: &Arc<Bridge>, options: &Options) -> Answer<Setup> {
     Ok(Setup::new(bridge, options, entrance(bridge, options)?.as_ref()))
 }
 
-/// The output of one request, for a configured printer or for one that the options describe.
+/// A configured printer, or one that the options describe.
+pub fn target_printer(bridge: &Arc<Bridge>, options: &Options) -> Answer<TargetPrinter> {
+    let Options { target_dpi: resolution, mode, .. } = *options;
+    match (entrance(bridge, options)?, options.to) {
+        (Some(entrance), _) => Ok(TargetPrinter::from(&*entrance.settings)),
+        (None, Some(language)) => Ok(TargetPrinter { language, resolution, mode, rfid: true, fit: Fit::default() }),
+        (None, None) => Err(Problem::bad("name a language with to, or a printer with printer")),
+    }
+}
+
+/// The output of one request.
 pub struct Translation {
     translator: Translator,
     /// The configured printer's.
@@ -73,19 +84,8 @@ pub struct Translation {
 
 impl Translation {
     pub fn new(bridge: &Arc<Bridge>, options: &Options) -> Answer<Translation> {
-        let configured = entrance(bridge, options)?.map(|entrance| entrance.settings);
-        let printer = match (&configured, options.to) {
-            (Some(printer), _) => TargetPrinter::from(&**printer),
-            (None, Some(language)) => TargetPrinter {
-                language,
-                resolution: options.target_dpi,
-                mode: options.mode,
-                rfid: true,
-                fit: Fit::default(),
-            },
-            (None, None) => return Err(Problem::bad("name a language with to, or a printer with printer")),
-        };
-        let media = configured.and_then(|printer| printer.size);
+        let printer = target_printer(bridge, options)?;
+        let media = entrance(bridge, options)?.and_then(|entrance| entrance.settings.size);
         Ok(Translation { translator: Translator::new(printer), media, bytes: Vec::new() })
     }
 

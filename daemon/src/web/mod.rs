@@ -11,6 +11,7 @@ mod labelary;
 mod language_list;
 mod listing;
 mod metrics;
+mod migration;
 mod options;
 mod panel;
 mod printers;
@@ -49,6 +50,7 @@ struct Console {
     bridge: Arc<Bridge>,
     drawing_slots: Arc<Semaphore>,
     bodies: Bodies,
+    trial: migration::Latest,
 }
 
 /// The client's address.
@@ -136,7 +138,12 @@ impl Server {
 
 async fn accept(listener: Arc<TcpListener>, site: Site, closing: CancellationToken) {
     let drawing_slots = Arc::new(Semaphore::new(DRAWN_AT_ONCE));
-    let router = routes::router(Console { bridge: site.bridge.clone(), drawing_slots, bodies: Bodies::default() });
+    let router = routes::router(Console {
+        bridge: site.bridge.clone(),
+        drawing_slots,
+        bodies: Bodies::default(),
+        trial: Arc::default(),
+    });
     let connections = Arc::new(());
     while let Some(accepted) = closing.run_until_cancelled(listener.accept()).await {
         match accepted {

@@ -1,18 +1,15 @@
 //! A job read by a printer that exists for this one request: it has no card, no database and no counters.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use label::{
-    Control, Copies, Diagnostic, Environment, Event, Label, MemoryStorage, Operator, Position, Prompt, Recorded,
-};
+use label::{Control, Copies, Diagnostic, Environment, Event, Label, MemoryStorage, Position, Recorded};
 use label::{Resolution, Severity, Size};
 
 use super::options::Options;
 use crate::config::Media;
-use crate::environment::SystemClock;
+use crate::environment::{Placeholders, SystemClock};
 use crate::intake::{Bridge, Entrance};
 use crate::languages::{Language, Spoken};
 use crate::pipeline::{Drawing, Provenance, Readers, Repeats, Stream, drawer};
@@ -97,27 +94,6 @@ impl Setup {
             error: None,
             is_cut_short: false,
         }
-    }
-}
-
-/// Answers prompts with anything that will do, so that there is a label to look at.
-#[derive(Default)]
-pub struct Placeholders {
-    /// How often the last question has been answered.
-    tries: AtomicUsize,
-}
-
-impl Placeholders {
-    pub fn has_answered(&self) -> bool {
-        self.tries.load(Ordering::Relaxed) > 0
-    }
-}
-
-impl Operator for Placeholders {
-    fn ask(&self, prompt: &Prompt) -> Option<String> {
-        let tries = if prompt.complaint.is_some() { self.tries.load(Ordering::Relaxed) } else { 0 };
-        self.tries.store(tries + 1, Ordering::Relaxed);
-        prompt.default.as_deref().into_iter().chain(["?", "1", "A", "a"]).nth(tries).map(str::to_owned)
     }
 }
 

@@ -4,7 +4,7 @@ use axum::Router;
 use axum::extract::DefaultBodyLimit;
 use axum::routing::{MethodFilter, MethodRouter, get, on};
 
-use super::{Console, files, guard, jobs, labelary, language_list, metrics, panel, printers};
+use super::{Console, files, guard, jobs, labelary, language_list, metrics, migration, panel, printers};
 
 const OPENAPI: &str = include_str!("openapi.json");
 const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
@@ -42,6 +42,9 @@ fn operations() -> Vec<(&'static str, &'static str, MethodRouter<Console>)> {
         POST "/api/v1/jobs/{id}/move" jobs::relocate;
         GET "/api/v1/prompts" panel::prompts;
         POST "/api/v1/prompts/{id}" panel::answer;
+        GET "/api/v1/trial" migration::show;
+        POST "/api/v1/trial" migration::start;
+        GET "/api/v1/trial/layouts/{number}/picture" migration::picture;
         POST "/api/v1/convert" files::convert;
         POST "/api/v1/render" files::render;
         POST "/api/v1/inspect" files::inspect;
@@ -75,6 +78,7 @@ pub fn router(console: Console) -> Router {
         "job.js",
         "jobs.js",
         "main.js",
+        "migration.js",
         "panel.js",
         "playground.js",
         "printers.js",

@@ -1,33 +1,20 @@
 //! Turns a label's picture so that a person can read it.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use label::{Content, Label};
+use label::Label;
 use serde_json::{Value, json};
 
 use super::problem::Answer;
-
-/// The clockwise quarter turns after which most of the picture's text is level. Text in a bitmap is not seen.
-fn quarters(label: &Label) -> u8 {
-    let mut letters = [0; 4];
-    for field in &label.fields {
-        if let (Content::Text(text), Some(quarters)) = (&field.content, field.rotation.quarters()) {
-            letters[usize::from(quarters)] += text.text.chars().filter(|c| !c.is_whitespace()).count();
-        }
-    }
-    // Of equals the last one counts, which is the unturned one.
-    let of_text = (0..4).rev().max_by_key(|&quarters: &u8| letters[usize::from(quarters)]).unwrap_or(0);
-    let back = if label.mirrored { of_text } else { 4 - of_text };
-    (back + if label.upside_down { 2 } else { 0 }) % 4
-}
+use crate::pipeline::upright_quarters;
 
 pub fn png(label: &Label) -> Answer<Vec<u8>> {
-    Ok(raster::encode_png(&raster::render(label)?.turned(quarters(label)), label.resolution)?)
+    Ok(raster::encode_png(&raster::render(label)?.turned(upright_quarters(label)), label.resolution)?)
 }
 
 /// Turns the picture in one side of a comparison, and its size with it.
 pub fn turn_side(side: &mut Value, label: &Label) -> Answer<()> {
     let shown = &mut side["label"];
-    let quarters = quarters(label);
+    let quarters = upright_quarters(label);
     if quarters == 0 || shown["png"].is_null() {
         return Ok(());
     }
@@ -51,7 +38,7 @@ mod tests {
         let mut input = Input::whole(format!("^XA{commands}^XZ").as_bytes());
         let label = std::iter::from_fn(|| reader.next_event(&mut input))
             .find_map(|event| if let Event::Print(label, _) = event { Some(label) } else { None });
-        u16::from(quarters(&label.unwrap())) * 90
+        u16::from(upright_quarters(&label.unwrap())) * 90
     }
 
     /// In ZPL, `R` turns a field by 90° clockwise, `I` by 180° and `B` by 270°.

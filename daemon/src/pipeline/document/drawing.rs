@@ -60,7 +60,8 @@ impl Drawing {
         self.on(media.map(|media| media.on(grid)))
     }
 
-    fn on(self, media: Option<Size>) -> Drawing {
+    /// Media that is known already stays.
+    pub fn on(self, media: Option<Size>) -> Drawing {
         Drawing { media: self.media.or(media.map(|size| [size.width.to_mm(), size.height.to_mm()])), ..self }
     }
 

@@ -4,6 +4,7 @@ import { Refusal, get } from "./api.js";
 import { byId, causeOf } from "./dom.js";
 import { jobPage } from "./job.js";
 import { jobsPage } from "./jobs.js";
+import { migrationPage } from "./migration.js";
 import { panelPage } from "./panel.js";
 import { playgroundPage } from "./playground.js";
 import { printersPage } from "./printers.js";
@@ -21,6 +22,7 @@ function open() {
   const parameters = new URLSearchParams(search);
   if (name === "printers") page = printersPage();
   else if (name === "playground") page = playgroundPage(parameters);
+  else if (name === "migration") page = migrationPage();
   else if (name === "panel") page = panelPage();
   else page = Number(id) ? jobPage(Number(id)) : jobsPage(parameters);
   document.querySelector("main")?.replaceChildren(page.view);

@@ -91,3 +91,27 @@ interface Page {
   view: HTMLElement;
   refresh(live: Live): void | Promise<void>;
 }
+
+type Verdict = "native" | "bitmap" | "changed" | "lost";
+
+interface Layout {
+  number: number;
+  is_rest: boolean;
+  jobs: number;
+  labels: number;
+  tally: Record<Verdict, number>;
+  findings: { verdict: Verdict; message: string; jobs: number; first_job: number }[];
+  example: { job: number; language: Language | null; size_mm: number[]; title: string } | null;
+}
+
+interface Trial {
+  to: Language;
+  target_dpi: number | null;
+  running: boolean;
+  error: string | null;
+  jobs: number;
+  tried: number;
+  cut_short: number;
+  tally: Record<Verdict, number>;
+  layouts: Layout[];
+}

@@ -1,0 +1,56 @@
+//! The inputs that a spool has kept, through a connection that cannot write. It reads every format, and migrates none.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, ensure};
+use rusqlite::{Connection, OpenFlags};
+
+use super::{FILE, Result, first, named, schema};
+use crate::languages::Spoken;
+
+/// A job that was sent again is there under its new number.
+const KEPT: &str = "FROM jobs JOIN records ON job = id WHERE NOT open AND state <> 'resubmitted'";
+
+pub struct KeptJob {
+    pub id: i64,
+    pub printer: String,
+    pub port: String,
+    pub host: String,
+    pub language: Option<Spoken>,
+    pub dpi: Option<f64>,
+    pub input: Vec<u8>,
+}
+
+/// Gives the jobs that were there when it was opened, oldest first. It holds the spool for only one at a time.
+pub struct Archive {
+    connection: Connection,
+    pub jobs: u64,
+    given: i64,
+    last: i64,
+}
+
+impl Archive {
+    pub fn open(state_dir: &Path) -> anyhow::Result<Archive> {
+        let path = state_dir.join(FILE);
+        let open = || -> anyhow::Result<Archive> {
+            let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+            connection.busy_timeout(Duration::from_secs(10))?;
+            ensure!(schema::is_known(&connection)?, "it was written by a newer labelbridge");
+            let (jobs, last) =
+                first(&connection, &format!("SELECT count(*), coalesce(max(id), 0) {KEPT}"), [])?.unwrap_or_default();
+            Ok(Archive { connection, jobs, given: 0, last })
+        };
+        open().with_context(|| format!("cannot read {}", path.display()))
+    }
+
+    pub fn next_job(&mut self) -> Result<Option<KeptJob>> {
+        let sql = format!(
+            "SELECT id, printer, port, host, language, dpi, input {KEPT} AND id > ? AND id <= ? ORDER BY id LIMIT 1"
+        );
+        let row: Option<(_, _, _, _, Option<String>, _, _)> = first(&self.connection, &sql, [self.given, self.last])?;
+        let Some((id, printer, port, host, language, dpi, input)) = row else { return Ok(None) };
+        self.given = id;
+        Ok(Some(KeptJob { id, printer, port, host, language: language.map(named).transpose()?, dpi, input }))
+    }
+}
