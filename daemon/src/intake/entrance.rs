@@ -27,6 +27,8 @@ pub struct Entrance {
     pub crop: Option<Crop>,
     pub dither: bool,
     pub scripts: Arc<Scripts>,
+    /// The IPP job that all jobs through here are parts of.
+    pub ipp_job: Option<i32>,
 }
 
 impl Entrance {
@@ -48,6 +50,7 @@ impl Entrance {
             crop: None,
             dither: false,
             scripts: Arc::default(),
+            ipp_job: None,
         }
     }
 
@@ -100,7 +103,7 @@ impl Entrance {
         let plain = Entrance::new(&self.bridge, printer, self.name.clone());
         let renewed =
             Entrance { language: self.language, dpi, size, crop, dither, scripts: self.scripts.clone(), ..plain };
-        (!renewed.is_outdated()).then(|| Arc::new(renewed))
+        (!renewed.is_outdated()).then(|| Arc::new(Entrance { ipp_job: self.ipp_job, ..renewed }))
     }
 
     /// Entrances with the same scope share what hosts leave in the printer's memory.

@@ -156,6 +156,7 @@ impl Job {
                 destination: settings.destination(),
                 summary: self.summary.trim_end().to_owned(),
                 label_length: self.label_length,
+                ipp_job: self.entrance.ipp_job,
             };
             self.parts.push(Part::new(printer, settings, printer.spool().begin(origin, waker(printer))));
             self.parts.len() - 1

@@ -256,6 +256,7 @@ impl Spool {
                 mark_cut_short(connection, *job, "the daemon ended while this job was coming in")?;
                 conclude(connection, *job)?;
             }
+            super::ipp_jobs::abort_unfinished(connection)?;
             if last.is_some() {
                 execute(connection, "UPDATE printers SET remnant = 1 WHERE answered NOT NULL", [])?;
             }

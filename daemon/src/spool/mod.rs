@@ -7,6 +7,7 @@ mod archive;
 mod delivery;
 mod health;
 mod history;
+mod ipp_jobs;
 mod memory;
 mod note;
 mod open_job;
@@ -31,6 +32,7 @@ pub use archive::{Archive, KeptJob};
 pub use delivery::{Doubt, InFlight, Progress, Queue};
 use health::Health;
 pub use history::{Filter, Job, State};
+pub use ipp_jobs::{DOCUMENT_TIMEOUT, IppJob, IppOwner, IppParts, IppStage};
 pub use note::Note;
 pub use open_job::{Given, Missing, OpenJob, Origin, Record};
 pub use piece::{
@@ -94,7 +96,8 @@ impl Spool {
         let open = || -> anyhow::Result<Spool> {
             let mut writing = connect(&path)?;
             schema::migrate(&mut writing)?;
-            let last = writing.query_row("SELECT coalesce(max(seq), 0) FROM sqlite_sequence", [], |row| row.get(0))?;
+            let sql = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'jobs'";
+            let last = writing.query_row(sql, [], |row| row.get(0))?;
             let space = Arc::new(Space::new(&path));
             let health = Arc::new(Health::default());
             Ok(Spool {

@@ -32,6 +32,8 @@ pub struct Origin {
     pub summary: String,
     /// Of its first label.
     pub label_length: Length,
+    /// The IPP job that it is a part of.
+    pub ipp_job: Option<i32>,
 }
 
 /// What is kept of a job besides its output.
@@ -142,13 +144,14 @@ impl Spool {
 fn create(connection: &Connection, id: i64, origin: &Origin) -> Result<()> {
     let sql = format!(
         "INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi, fit, summary,
-                           label_mm)
-         VALUES (?1, ?2, 'queued', {NEXT_TURN}, 1, ?3, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)"
+                           label_mm, ipp_job)
+         VALUES (?1, ?2, 'queued', {NEXT_TURN}, 1, ?3, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)"
     );
-    let Origin { port, host, printer, destination: to, summary, label_length } = origin;
+    let Origin { port, host, printer, destination: to, summary, label_length, ipp_job } = origin;
+    let label_mm = label_length.to_mm();
     let language = to.language.name();
     let values =
-        params![id, printer, now(), port, host, language, to.resolution.dpi(), to.fit, summary, label_length.to_mm()];
+        params![id, printer, now(), port, host, language, to.resolution.dpi(), to.fit, summary, label_mm, ipp_job];
     execute(connection, &sql, values)?;
     Ok(())
 }

@@ -14,8 +14,8 @@ use super::writer::Survives;
 use super::{Destination, Job, NewPiece, Result, Spool, State, all, delivery, execute, first};
 
 /// Labels that are in the printer when their job is taken away may print all the same, so they are in doubt.
-const WITHDRAW: &str = "in_doubt = in_doubt + labels_flying, flying = 0, labels_flying = 0, received = 0";
-const WAITING: &str = "state IN ('queued', 'held')";
+pub(super) const WITHDRAW: &str = "in_doubt = in_doubt + labels_flying, flying = 0, labels_flying = 0, received = 0";
+pub(super) const WAITING: &str = "state IN ('queued', 'held')";
 
 /// Takes a job that cannot be read out of everyone's way.
 pub(super) fn set_aside(connection: &Connection, job: i64, cause: &str) -> Result<()> {
@@ -39,9 +39,10 @@ fn split_off(connection: &Connection, job: i64, new: i64, end: i64) -> Result<()
     };
     let (left, in_printer) = (labels_before(end)?, labels_before(end.min(cursor + flying))?);
     let sql = "INSERT INTO jobs (id, printer, state, turn, open, created, updated, port, host, target, target_dpi, fit, language,
-                                 dpi, summary, labels, labels_sent, labels_printed, cursor_labels, in_doubt, pieces, cursor, trimmed)
+                                 dpi, summary, labels, labels_sent, labels_printed, cursor_labels, in_doubt, pieces, cursor, trimmed,
+                                 ipp_job)
                SELECT ?2, printer, 'cancelled', turn, 0, created, updated, port, host, target, target_dpi, fit, language,
-                      dpi, summary, ?3 + ?4, ?4, ?4, ?4, ?5, ?6, cursor, cursor > 0 FROM jobs WHERE id = ?1";
+                      dpi, summary, ?3 + ?4, ?4, ?4, ?4, ?5, ?6, cursor, cursor > 0, ipp_job FROM jobs WHERE id = ?1";
     execute(connection, sql, [job, new, left, printed, in_printer, end])?;
     let sql = "INSERT INTO pieces SELECT ?2, number, labels, in_doubt, recap, bytes, quantity, run, checksum, job_name, info, needs, sets
                FROM pieces WHERE job = ?1 AND (number < 0 OR (number >= ?3 AND number < ?4))";

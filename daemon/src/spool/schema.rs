@@ -153,6 +153,38 @@ const FORMAT_3: &str = "
 
     -- The label on the memory card that each host has loaded through cab's web service.
     CREATE TABLE loaded_formats (printer TEXT NOT NULL, host TEXT NOT NULL, name TEXT NOT NULL, UNIQUE (printer, host));
+
+    -- A job as an IPP client knows it. Its parts are the jobs that its document has given.
+    CREATE TABLE ipp_jobs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        printer TEXT NOT NULL,
+        host TEXT NOT NULL,
+        user TEXT NOT NULL,
+        name TEXT NOT NULL,
+        options TEXT NOT NULL,
+        stage TEXT NOT NULL,
+        error TEXT,
+        created INTEGER NOT NULL,
+        updated INTEGER NOT NULL,
+        has_parts INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE INDEX ipp_incoming ON ipp_jobs (printer) WHERE stage IN ('awaiting', 'reading');
+    CREATE INDEX ipp_without_parts ON ipp_jobs (id) WHERE NOT has_parts;
+    ALTER TABLE jobs ADD ipp_job INTEGER;
+    CREATE INDEX ipp_parts ON jobs (ipp_job) WHERE ipp_job NOT NULL;
+    -- A cancel also takes the parts that come after it.
+    CREATE TRIGGER ipp_part_added AFTER INSERT ON jobs WHEN new.ipp_job NOT NULL BEGIN
+        UPDATE ipp_jobs SET has_parts = 1 WHERE id = new.ipp_job;
+        UPDATE jobs SET state = 'cancelled'
+        WHERE id = new.id AND (SELECT stage FROM ipp_jobs WHERE id = new.ipp_job) = 'cancelled';
+    END;
+    -- The other parts must not pass for the whole once one that has not printed is forgotten.
+    CREATE TRIGGER ipp_part_forgotten AFTER DELETE ON jobs WHEN old.ipp_job NOT NULL BEGIN
+        UPDATE ipp_jobs SET has_parts = EXISTS (SELECT 1 FROM jobs WHERE ipp_job = old.ipp_job),
+            error = coalesce(error, iif(old.state = 'done', NULL, 'a part of the job has not printed'))
+        WHERE id = old.ipp_job;
+        DELETE FROM ipp_jobs WHERE id = old.ipp_job AND NOT has_parts AND stage != 'reading';
+    END;
 ";
 
 fn version(connection: &Connection) -> rusqlite::Result<usize> {
