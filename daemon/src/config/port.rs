@@ -66,6 +66,7 @@ pub enum Protocol {
     Serial,
     Http,
     Snmp,
+    Ipp,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,12 +99,12 @@ fn names<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<String>, D::Error> 
 impl PortConfig {
     /// Reads the files that the keys name, from `folder`.
     pub(super) fn complete(&mut self, folder: &Path) -> anyhow::Result<()> {
-        use Protocol::{Ftp, Http, Snmp};
+        use Protocol::{Ftp, Http, Ipp, Snmp};
         if let (Snmp, Listen::Tcp(address)) = (self.protocol, &self.listen) {
             self.listen = Listen::Udp(*address);
         }
         let keys: [(&str, bool, &[Protocol]); _] = [
-            ("certificate and key", self.certificate.is_some() || self.key.is_some(), &[Ftp, Http]),
+            ("certificate and key", self.certificate.is_some() || self.key.is_some(), &[Ftp, Http, Ipp]),
             ("print_user and card_user", !self.print_user.is_empty() || !self.card_user.is_empty(), &[Ftp]),
             ("web_password", self.web_password.is_some(), &[Http]),
             ("community", self.community.is_some(), &[Snmp]),

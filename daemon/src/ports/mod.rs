@@ -2,6 +2,7 @@
 
 mod ftp;
 pub mod http;
+mod ipp;
 mod line;
 mod lpd;
 mod passthrough;
@@ -143,7 +144,7 @@ async fn accept(listener: Arc<TcpListener>, mut config: watch::Receiver<PortConf
             warn!(printer, %host, "{printer}: {host} is refused on {}: the host is not in allow", port.listen);
         } else if Arc::strong_count(&connections) > site.bridge.config().limits.connections.get() {
             warn!(printer, %host, "{printer}: {host} is refused on {}: too many connections", port.listen);
-        } else if let (Protocol::Http, Ok(listening)) = (port.protocol, listener.local_addr()) {
+        } else if let (Protocol::Http | Protocol::Ipp, Ok(listening)) = (port.protocol, listener.local_addr()) {
             let requests = visit::serve(stream, Ends { host, listening }, config.clone(), site.clone());
             let count = connections.clone();
             site.connections.spawn(async move {

@@ -11,7 +11,7 @@ use tokio::net::TcpStream;
 use tokio::sync::watch;
 
 use super::http::{self, Handler, Rejection};
-use super::{Site, printer_web};
+use super::{Site, ipp, printer_web};
 use crate::config::{PortConfig, Protocol};
 use crate::intake::Entrance;
 
@@ -63,6 +63,7 @@ pub async fn serve(stream: TcpStream, ends: Ends, config: watch::Receiver<PortCo
 async fn answer(visit: Option<Visit>, request: Request) -> Result<axum::response::Response, Rejection> {
     match visit {
         Some(visit) if visit.port.protocol == Protocol::Http => printer_web::answer(visit, request).await,
+        Some(visit) if visit.port.protocol == Protocol::Ipp => ipp::answer(visit, request).await,
         _ => Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "a reload has closed this port to the host")),
     }
 }

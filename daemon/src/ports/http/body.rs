@@ -26,6 +26,14 @@ pub struct HeldBody {
     among: Bodies,
 }
 
+impl HeldBody {
+    /// Counts more bytes as this body's. `false` if all bodies together are then too large; `most` is the limit for one.
+    pub fn make_room(&mut self, bytes: usize, most: usize) -> bool {
+        self.counted += bytes;
+        self.among.0.fetch_add(bytes, Ordering::Relaxed) + bytes <= ALL_BYTES.max(most)
+    }
+}
+
 impl Drop for HeldBody {
     fn drop(&mut self) {
         self.among.0.fetch_sub(self.counted, Ordering::Relaxed);
@@ -53,8 +61,7 @@ impl Bodies {
             if bytes.len() + chunk.len() > most {
                 return Err(large());
             }
-            held.counted += chunk.len();
-            if self.0.fetch_add(chunk.len(), Ordering::Relaxed) + chunk.len() > ALL_BYTES.max(most) {
+            if !held.make_room(chunk.len(), most) {
                 return Err(Rejection::new(StatusCode::TOO_MANY_REQUESTS, "too many large bodies at once"));
             }
             bytes.extend_from_slice(&chunk);

@@ -1,0 +1,165 @@
+//! The sizes of label that clients are offered, and their names (PWG 5101.1).
+
+use ipp::value::IppValue;
+use label::{Length, Size};
+use serde::{Deserialize, Serialize};
+
+use super::values::{collection, keyword, range};
+
+const PER_INCH: i32 = 2540;
+const SHIPPING: MediaSize = MediaSize { width: 4 * PER_INCH, length: 6 * PER_INCH };
+const COMMON: [MediaSize; 5] = [
+    SHIPPING,
+    MediaSize { width: 10_000, length: 15_000 },
+    MediaSize { width: 4 * PER_INCH, length: 3 * PER_INCH },
+    MediaSize { width: 4 * PER_INCH, length: 2 * PER_INCH },
+    MediaSize { width: 2 * PER_INCH, length: PER_INCH },
+];
+const SMALLEST: MediaSize = MediaSize { width: 500, length: 500 };
+const LARGEST: MediaSize = MediaSize { width: 100_000, length: 400_000 };
+/// Clients round sizes to points or to millimetres.
+const SAME_WITHIN: u32 = 100;
+
+pub const MARGINS: [&str; 4] = ["media-bottom-margin", "media-left-margin", "media-right-margin", "media-top-margin"];
+pub const SOURCE: &str = "main-roll";
+pub const TYPE: &str = "labels";
+
+/// In hundredths of a millimetre.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MediaSize {
+    pub width: i32,
+    pub length: i32,
+}
+
+fn hundredths(length: Length) -> i32 {
+    (length.to_mm() * 100.0).round() as i32
+}
+
+impl MediaSize {
+    pub fn name(self) -> String {
+        let in_unit = |unit: i32| {
+            format!("{}x{}", f64::from(self.width) / f64::from(unit), f64::from(self.length) / f64::from(unit))
+        };
+        if self == SHIPPING {
+            "na_index-4x6_4x6in".to_owned()
+        } else if [self.width, self.length].iter().all(|side| side % (PER_INCH / 4) == 0) {
+            format!("oe_label_{}in", in_unit(PER_INCH))
+        } else {
+            format!("om_label_{}mm", in_unit(100))
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<MediaSize> {
+        let (_, size) = name.rsplit_once('_')?;
+        let (numbers, unit) = size.strip_suffix("in").zip(Some(PER_INCH)).or(size.strip_suffix("mm").zip(Some(100)))?;
+        let (width, length) = numbers.split_once('x')?;
+        let side = |number: &str| Some((number.parse::<f64>().ok()? * f64::from(unit)).round() as i32);
+        Some(MediaSize { width: side(width)?, length: side(length)? })
+    }
+
+    /// From a value of `media-size`.
+    pub fn from_value(value: &IppValue) -> Option<MediaSize> {
+        let side = |name: &str| value.as_collection()?.get(name)?.as_integer().copied();
+        Some(MediaSize { width: side("x-dimension")?, length: side("y-dimension")? })
+    }
+
+    pub fn value(self) -> IppValue {
+        collection([("x-dimension", IppValue::Integer(self.width)), ("y-dimension", IppValue::Integer(self.length))])
+    }
+
+    fn turned(self) -> MediaSize {
+        MediaSize { width: self.length, length: self.width }
+    }
+
+    fn is_like(self, other: MediaSize) -> bool {
+        self.width.abs_diff(other.width) <= SAME_WITHIN && self.length.abs_diff(other.length) <= SAME_WITHIN
+    }
+
+    fn fits_into(self, other: MediaSize) -> bool {
+        self.width <= other.width && self.length <= other.length
+    }
+}
+
+/// A value of `media-col` around one of `media-size`.
+pub fn media_col(size: IppValue) -> IppValue {
+    let margins = MARGINS.map(|name| (name, IppValue::Integer(0)));
+    let others = [("media-size", size), ("media-source", keyword(SOURCE)), ("media-type", keyword(TYPE))];
+    collection(margins.into_iter().chain(others))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Media {
+    /// The configuration says what is in the printer.
+    Loaded(MediaSize),
+    /// Each job says it.
+    Any { usual: MediaSize, largest: MediaSize },
+}
+
+impl Media {
+    pub fn loaded(size: Size) -> Media {
+        Media::Loaded(MediaSize { width: hundredths(size.width), length: hundredths(size.height) })
+    }
+
+    /// From what the printer has told, if anything. `is_turned` if labels go through it sideways.
+    pub fn unknown(head_width: Option<Length>, label_length: Option<Length>, is_turned: bool) -> Media {
+        let head_width = head_width.map_or(LARGEST.width, hundredths).max(SMALLEST.width);
+        let length = label_length.map_or(SHIPPING.length, hundredths).clamp(SMALLEST.length, LARGEST.length);
+        let for_hosts = |size: MediaSize| if is_turned { size.turned() } else { size };
+        Media::Any {
+            usual: for_hosts(MediaSize { width: head_width.min(SHIPPING.width), length }),
+            largest: for_hosts(MediaSize { width: head_width, ..LARGEST }),
+        }
+    }
+
+    pub fn usual(self) -> MediaSize {
+        let (Media::Loaded(size) | Media::Any { usual: size, .. }) = self;
+        size
+    }
+
+    pub fn named_sizes(self) -> Vec<MediaSize> {
+        let is_other = |size: &MediaSize| matches!(self, Media::Any { usual, largest } if *size != usual && size.fits_into(largest));
+        [self.usual()].into_iter().chain(COMMON.into_iter().filter(is_other)).collect()
+    }
+
+    /// The values of `media-size-supported`.
+    pub fn size_values(self) -> Vec<IppValue> {
+        let mut values: Vec<IppValue> = self.named_sizes().into_iter().map(MediaSize::value).collect();
+        if let Media::Any { largest, .. } = self {
+            let widths = ("x-dimension", range(SMALLEST.width, largest.width));
+            values.push(collection([widths, ("y-dimension", range(SMALLEST.length, largest.length))]));
+        }
+        values
+    }
+
+    /// A size's name has the shorter side first, so the loaded labels may be named either way round.
+    pub fn takes(self, size: MediaSize) -> bool {
+        match self {
+            Media::Loaded(loaded) => loaded.is_like(size) || loaded.is_like(size.turned()),
+            Media::Any { largest, .. } => SMALLEST.fits_into(size) && size.fits_into(largest),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_size_comes_back_from_its_name() {
+        let names = ["na_index-4x6_4x6in", "oe_label_2.25x1.25in", "om_label_100x68mm", "om_label_101.63x50.5mm"];
+        assert_eq!(names.map(|name| MediaSize::from_name(name).unwrap().name()), names);
+        assert_eq!(["a4", "x_4in", "x_4x6ft"].map(MediaSize::from_name), [None; 3]);
+    }
+
+    #[test]
+    fn only_what_the_head_can_print_is_offered() {
+        let narrow = Media::unknown(Some(Length::mm(56.0)), Some(Length::mm(30.0)), false);
+        let names: Vec<String> = narrow.named_sizes().into_iter().map(MediaSize::name).collect();
+        assert_eq!(names, ["om_label_56x30mm", "oe_label_2x1in"]);
+        assert!(!narrow.takes(SHIPPING) && !narrow.takes(MediaSize::from_name("x_nanx-1mm").unwrap()));
+        assert_eq!(Media::unknown(None, None, true).usual(), SHIPPING.turned());
+        let loaded = Media::Loaded(SHIPPING);
+        assert!(loaded.takes(MediaSize { width: 10_200, length: 15_200 }) && !loaded.takes(COMMON[1]));
+        assert_eq!(loaded.size_values(), [SHIPPING.value()]);
+    }
+}

@@ -1,0 +1,69 @@
+//! Puts a job's document into the spool.
+
+use std::sync::Arc;
+
+use ipp::model::StatusCode;
+use tracing::warn;
+
+use super::document::Input;
+use super::message::Failure;
+use crate::intake::{self, Entrance, Refusal};
+use crate::ports::visit::Visit;
+use crate::spool::{self, IppJob, IppStage};
+
+impl From<spool::Error> for Failure {
+    fn from(error: spool::Error) -> Failure {
+        use spool::Error::{Disk, Full, ShareUsed};
+        let may_pass = matches!(error, Full | ShareUsed | Disk(_));
+        Failure::new(if may_pass { StatusCode::ServerErrorBusy } else { StatusCode::ServerErrorInternalError }, error)
+    }
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Failure {
+        match refusal {
+            Refusal::Spool(error) => error.into(),
+            Refusal::TooLarge => Failure::new(StatusCode::ClientErrorRequestEntityTooLong, refusal),
+            Refusal::Broken | Refusal::Fault => Failure::new(StatusCode::ServerErrorInternalError, refusal),
+        }
+    }
+}
+
+pub fn find(visit: &Visit, id: i32) -> Result<IppJob, Failure> {
+    let job = visit.site.bridge.spool.ipp_job(&visit.port.printer, id)?;
+    job.ok_or_else(|| Failure::new(StatusCode::ClientErrorNotFound, format!("there is no job {id}")))
+}
+
+/// Returns once the document is on disk. If `input` is a failure, the job ends with that.
+pub fn submit(visit: &Visit, id: i32, input: Result<Input, Failure>) -> Result<(), Failure> {
+    let spool = &visit.site.bridge.spool;
+    if !spool.begin_ipp_document(id)? {
+        return Err(Failure::new(StatusCode::ClientErrorNotPossible, format!("job {id} awaits no document")));
+    }
+    let failure = match input.and_then(|input| read(visit, id, &input)) {
+        Ok(error) => return Ok(spool.end_ipp_document(id, error)?),
+        Err(failure) => failure,
+    };
+    let printer = &visit.port.printer;
+    warn!(printer, host = %visit.host, "{printer}: a job from {} is refused: {}", visit.host, failure.message);
+    spool.end_ipp_document(id, Some(failure.message.clone()))?;
+    // A client that is refused may send all again. So a job that has given labels is taken, and ends as aborted.
+    if find(visit, id)?.parts.labels > 0 { Ok(()) } else { Err(failure) }
+}
+
+/// Gives an error that the job's parts do not have.
+fn read(visit: &Visit, id: i32, input: &Input) -> Result<Option<String>, Failure> {
+    let entrance = Arc::new(Entrance { ipp_job: Some(id), ..Entrance::clone(&visit.entrance) });
+    for _ in 0..input.times {
+        intake::submit(&entrance, &visit.host.to_string(), &input.bytes)?;
+        let job = find(visit, id)?;
+        if job.parts.labels == 0 && job.parts.first_error.is_none() && input.has_pages {
+            return Ok(Some("the document has given no label".to_owned()));
+        }
+        let is_in_vain = job.parts.labels == 0 && job.parts.any_has_failed;
+        if is_in_vain || job.stage == IppStage::Cancelled || job.parts.any_is_cancelled {
+            break;
+        }
+    }
+    Ok(None)
+}
