@@ -10,6 +10,8 @@ mod ftp;
 mod hosts;
 mod http_client;
 mod image_buffers;
+mod ipp;
+mod ipp_clients;
 mod lacking;
 mod lifecycle;
 mod printer_web;
