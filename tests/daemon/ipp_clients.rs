@@ -15,7 +15,7 @@ const PRINTER: &str = "uri = 'virtual:labels'\nlanguage = 'zpl'";
 const SUITES: &str = "/usr/share/cups/ipptool";
 
 fn bitmap(png: &[u8]) -> Bitmap {
-    raster::decode_image(png, ImageFormat::Png, usize::MAX, 0).unwrap()
+    raster::decode_image(png, ImageFormat::Png, 1 << 24, 0).unwrap()
 }
 
 /// Pages of 100 by 60 mm, each with one Code 128 whose bars are rectangles.
@@ -99,7 +99,7 @@ impl Drop for Cups {
 }
 
 #[test]
-#[ignore = "needs ipptool and openssl"]
+#[ignore = "needs ipptool, openssl and pdftoppm"]
 fn real_client_ipptool() {
     for scheme in ["ipp", "ipps"] {
         let mut daemon = Daemon::new();
@@ -109,9 +109,17 @@ fn real_client_ipptool() {
         }
         daemon.start();
         fs::write(daemon.path("label.pdf"), pdf(&["IPP-1"])).unwrap();
+        // The suites end early, and pass, where one of their samples is missing. Debian ships none.
+        for sample in ["document-a4.pdf", "document-letter.pdf", "document-a4.ps", "document-letter.ps"] {
+            fs::copy(daemon.path("label.pdf"), daemon.path(sample)).unwrap();
+        }
+        tool(&daemon, "pdftoppm", "-jpeg -r 203 -singlefile label.pdf color");
+        tool(&daemon, "pdftoppm", "-jpeg -r 203 -singlefile -gray label.pdf gray");
         for (suite, fewest) in [("get-printer-attributes", 1), ("ipp-1.1", 25), ("ipp-2.0", 26)] {
             let arguments = format!("-t -f label.pdf {scheme}://{}/ipp/print {SUITES}/{suite}.test", daemon.port);
-            let report = String::from_utf8(tool(&daemon, "ipptool", &arguments).stdout).unwrap();
+            let output = tool(&daemon, "ipptool", &arguments);
+            assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+            let report = String::from_utf8(output.stdout).unwrap();
             assert!(!report.contains("[FAIL]") && report.matches("[PASS]").count() >= fewest, "{report}");
         }
         assert_eq!(scanned(&daemon)[0], ([800, 480], "IPP-1".to_owned()));

@@ -40,15 +40,19 @@ pub fn submit(visit: &Visit, id: i32, input: Result<Input, Failure>) -> Result<(
     if !spool.begin_ipp_document(id)? {
         return Err(Failure::new(StatusCode::ClientErrorNotPossible, format!("job {id} awaits no document")));
     }
-    let failure = match input.and_then(|input| read(visit, id, &input)) {
-        Ok(error) => return Ok(spool.end_ipp_document(id, error)?),
-        Err(failure) => failure,
-    };
-    let printer = &visit.port.printer;
-    warn!(printer, host = %visit.host, "{printer}: a job from {} is refused: {}", visit.host, failure.message);
-    spool.end_ipp_document(id, Some(failure.message.clone()))?;
-    // A client that is refused may send all again. So a job that has given labels is taken, and ends as aborted.
-    if find(visit, id)?.parts.labels > 0 { Ok(()) } else { Err(failure) }
+    let outcome = input.and_then(|input| read(visit, id, &input));
+    let Visit { port, host, .. } = visit;
+    let printer = &port.printer;
+    let error = outcome.as_ref().map_or_else(|failure| Some(failure.message.clone()), Option::clone);
+    error.iter().for_each(|error| warn!(printer, %host, "{printer}: IPP job {id} from {host} has failed: {error}"));
+    // A client that is refused may send all again. So a job that has given labels is taken, whatever has gone wrong.
+    if let Err(error) = spool.end_ipp_document(id, error) {
+        warn!(printer, %host, "{printer}: the end of IPP job {id} is not recorded: {error}");
+    }
+    match outcome {
+        Err(failure) if find(visit, id)?.parts.labels == 0 => Err(failure),
+        _ => Ok(()),
+    }
 }
 
 /// Gives an error that the job's parts do not have.
