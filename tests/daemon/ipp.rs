@@ -208,7 +208,7 @@ fn a_document_that_gives_no_label_ends_as_aborted() {
     let second_page = Call::new(Operation::PrintJob).job().with(0x33, "page-ranges", [0, 0, 0, 2, 0, 0, 0, 2]);
     let failing = [
         print(&daemon, &picture()[..60]),
-        Call::new(Operation::PrintJob).format("application/pdf").send(&daemon, "Dear customer"),
+        Call::new(Operation::PrintJob).format("application/pdf").send(&daemon, zpl("no PDF")),
         print(&daemon, "Dear customer,\nthank you.\n"),
         second_page.send(&daemon, picture()),
         Call::about(Operation::CloseJob, Call::new(Operation::CreateJob).ask(&daemon).id()).ask(&daemon),

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use bytes::Bytes;
+use document::Format;
 use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
 use ipp::model::StatusCode;
 
@@ -15,11 +16,11 @@ pub const ANY_FORMAT: &str = "application/octet-stream";
 pub const COMPRESSIONS: [(&str, Compression); 3] =
     [("none", Compression::None), ("deflate", Compression::Deflate), ("gzip", Compression::Gzip)];
 pub const FORMATS: [FileFormat; 5] = [
-    FileFormat { media_type: "application/pdf", name: "PDF", signature: b"%PDF-" },
-    FileFormat { media_type: "image/png", name: "PNG", signature: b"\x89PNG" },
-    FileFormat { media_type: "image/gif", name: "GIF", signature: b"GIF8" },
-    FileFormat { media_type: "image/jpeg", name: "JPEG", signature: b"\xff\xd8\xff" },
-    FileFormat { media_type: "image/pwg-raster", name: "PWGRASTER", signature: b"RaS2" },
+    FileFormat { media_type: "application/pdf", name: "PDF", kind: Format::Pdf },
+    FileFormat { media_type: "image/png", name: "PNG", kind: Format::Png },
+    FileFormat { media_type: "image/gif", name: "GIF", kind: Format::Gif },
+    FileFormat { media_type: "image/jpeg", name: "JPEG", kind: Format::Jpeg },
+    FileFormat { media_type: "image/pwg-raster", name: "PWGRASTER", kind: Format::PwgRaster },
 ];
 
 #[derive(Clone, Copy)]
@@ -27,7 +28,7 @@ pub struct FileFormat {
     pub media_type: &'static str,
     /// In PJL and in a device ID.
     pub name: &'static str,
-    signature: &'static [u8],
+    kind: Format,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +93,8 @@ impl Declared {
         if data.len() > most {
             return Err(too_large("the document is", most));
         }
-        if let Some(format) = FORMATS.into_iter().find(|format| data.starts_with(format.signature)).or(self.format) {
+        if let Some(format) = FORMATS.into_iter().find(|format| Format::of(&data) == Some(format.kind)).or(self.format)
+        {
             let bytes = [pjl_header(options, format).as_bytes(), &data].concat().into();
             return Ok(Input { bytes, times: 1, has_pages: true });
         }

@@ -189,7 +189,7 @@ impl Call<'_> {
         let entrance = &self.visit.entrance;
         let settings = &entrance.settings;
         let ports_size = entrance.size.map(|size| size.on(entrance.dpi.unwrap_or(settings.resolution())));
-        let media = match ports_size.or(settings.media_for_hosts()) {
+        let media = match settings.media_for_hosts().or(ports_size) {
             Some(size) => Media::loaded(size),
             None => {
                 let is_turned = !settings.rotate.is_multiple_of(180);

@@ -44,7 +44,8 @@ impl Offer {
             ("finishings", vec![IppValue::Enum(Finishings::None as i32)]),
             ("number-up", vec![IppValue::Integer(1)]),
             ("orientation-requested", vec![IppValue::Enum(Orientation::Portrait as i32)]),
-            ("output-bin", words(&["face-up"])),
+            // For a bin that is face-up, CUPS would send the last page first.
+            ("output-bin", words(&["face-down"])),
             ("print-color-mode", words(&["monochrome", "auto"])),
             ("print-content-optimize", words(&["auto", "graphic", "photo", "text", "text-and-graphic"])),
             ("print-quality", vec![IppValue::Enum(PrintQuality::Normal as i32)]),

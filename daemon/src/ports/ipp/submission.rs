@@ -8,6 +8,7 @@ use tracing::warn;
 use super::document::Input;
 use super::message::Failure;
 use crate::intake::{self, Entrance, Refusal};
+use crate::languages::Spoken;
 use crate::ports::visit::Visit;
 use crate::spool::{self, IppJob, IppStage};
 
@@ -57,7 +58,9 @@ pub fn submit(visit: &Visit, id: i32, input: Result<Input, Failure>) -> Result<(
 
 /// Gives an error that the job's parts do not have.
 fn read(visit: &Visit, id: i32, input: &Input) -> Result<Option<String>, Failure> {
-    let entrance = Arc::new(Entrance { ipp_job: Some(id), ..Entrance::clone(&visit.entrance) });
+    // What only claims to be a file must fail, and not print as a printer language without its options.
+    let language = if input.has_pages { Spoken::Document } else { visit.entrance.language };
+    let entrance = Arc::new(Entrance { ipp_job: Some(id), language, ..Entrance::clone(&visit.entrance) });
     for _ in 0..input.times {
         intake::submit(&entrance, &visit.host.to_string(), &input.bytes)?;
         let job = find(visit, id)?;
