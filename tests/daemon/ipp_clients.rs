@@ -138,10 +138,15 @@ fn real_client_cups_prints_without_a_driver() {
     );
     // CUPS asks the printer, and writes this file, after lpadmin has ended.
     eventually("the queue", || daemon.path("cups/ppd/labels.ppd").exists());
+    let ppd = fs::read_to_string(daemon.path("cups/ppd/labels.ppd")).unwrap();
+    assert!(ppd.contains("*DefaultPageSize: 100x60mm\n") && ppd.contains("*PageSize 100x60mm:"), "{ppd}");
     fs::write(daemon.path("labels.pdf"), pdf(&["PAGE-1", "PAGE-2", "PAGE-3"])).unwrap();
     tool(&daemon, "lp", &format!("{server} -d labels -n 2 -P 2-3 -o collate=true labels.pdf"));
     eventually("CUPS to see the job end", || {
         !tool(&daemon, "lpstat", &format!("{server} -W completed -o")).stdout.is_empty()
     });
+    // CUPS has neither moved nor scaled the page.
+    let direct = run(&["render", "--dpi", "203", "--size", "100x60mm", "-"], pdf(&["PAGE-2"]));
+    assert!(bitmap(&fs::read(daemon.path("labels/000001.png")).unwrap()) == bitmap(&direct.stdout));
     assert_eq!(scanned(&daemon), ["PAGE-2", "PAGE-3", "PAGE-2", "PAGE-3"].map(|data| ([800, 480], data.to_owned())));
 }

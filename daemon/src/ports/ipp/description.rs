@@ -86,7 +86,7 @@ impl Device<'_> {
     /// `requested` names attributes, or groups of them.
     pub fn attributes(&self, requested: &[&str]) -> Attributes {
         let mut description = [self.identity(), self.condition(), self.abilities(), self.protocol()].concat();
-        description.extend(media::MARGINS.map(|name| attribute(&format!("{name}-supported"), Integer(0))));
+        description.extend(media::MARGINS.map(|(name, width)| attribute(&format!("{name}-supported"), Integer(width))));
         let groups = [("printer-description", description), ("job-template", self.offer.attributes())];
         let mut selected = values::select(groups, requested);
         if requested.contains(&DATABASE) {

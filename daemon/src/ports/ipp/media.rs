@@ -20,7 +20,10 @@ const LARGEST: MediaSize = MediaSize { width: 100_000, length: 400_000 };
 /// Clients round sizes to points or to millimetres.
 const SAME_WITHIN: u32 = 100;
 
-pub const MARGINS: [&str; 4] = ["media-bottom-margin", "media-left-margin", "media-right-margin", "media-top-margin"];
+/// One is a hundredth of a millimetre. With none at all, CUPS renames the sizes as borderless, no longer finds the
+/// default among them, and lays each page out on Letter.
+pub const MARGINS: [(&str, i32); 4] =
+    [("media-bottom-margin", 1), ("media-left-margin", 0), ("media-right-margin", 0), ("media-top-margin", 0)];
 pub const SOURCE: &str = "main-roll";
 pub const TYPE: &str = "labels";
 
@@ -82,7 +85,7 @@ impl MediaSize {
 
 /// A value of `media-col` around one of `media-size`.
 pub fn media_col(size: IppValue) -> IppValue {
-    let margins = MARGINS.map(|name| (name, IppValue::Integer(0)));
+    let margins = MARGINS.map(|(name, width)| (name, IppValue::Integer(width)));
     let others = [("media-size", size), ("media-source", keyword(SOURCE)), ("media-type", keyword(TYPE))];
     collection(margins.into_iter().chain(others))
 }

@@ -71,7 +71,11 @@ impl Offer {
             ("media-col-default", media::media_col(usual.value())),
             (
                 "media-col-supported",
-                keywords(media::MARGINS.into_iter().chain(["media-size", "media-source", "media-type"])),
+                keywords(media::MARGINS.map(|(name, _)| name).into_iter().chain([
+                    "media-size",
+                    "media-source",
+                    "media-type",
+                ])),
             ),
             ("page-ranges-supported", IppValue::Boolean(true)),
         ]);
