@@ -39,6 +39,20 @@ fn stroke_of(props: &StrokeProps) -> Style {
     Style::Stroke(if is_dashed { stroke.with_dashes(props.dash_offset.into(), dashes) } else { stroke })
 }
 
+/// For CMYK hayro first builds a table, which takes longer than all else on a label. Plain black ink needs none. Only the
+/// debug text of a colour tells its space and its opacity without that table.
+fn shade_of(colour: &hayro_interpret::color::Color) -> Shade {
+    let is_opaque_cmyk = |text: String| {
+        text.starts_with("Color { color_space: ColorSpace(DeviceCmyk") && text.ends_with("opacity: 1.0 }")
+    };
+    match *colour.components() {
+        [0.0, 0.0, 0.0, black] if is_opaque_cmyk(format!("{colour:?}")) => {
+            Shade { ink: (black * 255.0).round() as u8, alpha: 255 }
+        }
+        _ => Shade::of(colour.to_rgba().to_rgba8()),
+    }
+}
+
 /// A plane at another size, which is no smaller.
 fn enlarged(plane: Vec<u8>, (own_width, own_height): (usize, usize), (width, height): (usize, usize)) -> Vec<u8> {
     if (own_width, own_height) == (width, height) {
@@ -85,7 +99,7 @@ impl Recorder {
 
     fn paint(&mut self, paint: &hayro_interpret::Paint, is_stroke: bool) -> Paint {
         match paint {
-            hayro_interpret::Paint::Color(colour) => Paint::Flat(Shade::of(colour.to_rgba().to_rgba8())),
+            hayro_interpret::Paint::Color(colour) => Paint::Flat(shade_of(colour)),
             hayro_interpret::Paint::Pattern(pattern) => match &**pattern {
                 Pattern::Shading(shading) => Paint::Shading(Rc::new(shading.encode())),
                 Pattern::Tiling(tiling) => {

@@ -110,6 +110,15 @@ fn grey_is_dithered_only_if_that_is_asked_for() {
 }
 
 #[test]
+fn cmyk_prints_by_how_dark_it_is() {
+    let colours = ["0 0 0 1", "0 0 0 0.1", "1 1 0 0", "0 0 1 0"];
+    let content: String =
+        (0..).zip(colours).map(|(index, colour)| format!("{colour} k {} 0 45 45 re f ", 45 * index)).collect();
+    let drawn = label(pdf(&[("/MediaBox[0 0 180 45]", &content)]), &Setup::new(Resolution::DPI_203));
+    assert_eq!([0, 1, 2, 3].map(|index| drawn.get(60 + 127 * index, 60)), [true, false, true, false]);
+}
+
+#[test]
 fn pwg_raster_gives_the_rows_of_its_runs() {
     let mut header = [0; 1796];
     header[..9].copy_from_slice(b"PwgRaster");
