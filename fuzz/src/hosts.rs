@@ -1,4 +1,4 @@
-//! What host software sends beside its labels: SNMP, SOAP and logins.
+//! What host software sends beside its labels: IPP, SNMP, SOAP and logins.
 
 use std::sync::LazyLock;
 use std::time::Instant;
@@ -6,8 +6,18 @@ use std::time::Instant;
 use label::{Environment, Event, FileName, Input, Reader};
 
 use crate::envelope::{self, Call};
+use crate::ipp_message;
 use crate::login::{Attempt, Logins, Verdict};
 use crate::message::{LARGEST_MESSAGE, Request, Value};
+
+/// A response may quote the request's attributes, and has to be well formed all the same.
+pub fn ipp(bytes: &[u8]) {
+    let outcome = ipp_message::Request::read(&bytes::Bytes::copy_from_slice(bytes));
+    let quoting =
+        |request: ipp_message::Request| ipp_message::Success { ignored: request.job_attributes, groups: Vec::new() };
+    let response = ipp_message::response(ipp_message::header_of(bytes), outcome.map(quoting));
+    assert_eq!(response.last(), Some(&3));
+}
 
 pub fn snmp(bytes: &[u8]) {
     let packet = &bytes[..bytes.len().min(LARGEST_MESSAGE)];

@@ -5,6 +5,9 @@
 #[path = "../../daemon/src/ports/printer_web/envelope.rs"]
 mod envelope;
 mod hosts;
+#[allow(dead_code, reason = "only what reads is fuzzed")]
+#[path = "../../daemon/src/ports/ipp/message.rs"]
+mod ipp_message;
 mod languages;
 #[allow(dead_code, reason = "only what reads is fuzzed")]
 #[path = "../../daemon/src/ports/printer_web/login.rs"]
@@ -14,6 +17,9 @@ mod lpd;
 #[allow(dead_code, reason = "only what reads is fuzzed")]
 #[path = "../../daemon/src/ports/snmp/message.rs"]
 mod message;
+#[allow(dead_code, reason = "only what reads is fuzzed")]
+#[path = "../../daemon/src/ports/ipp/values.rs"]
+mod values;
 
 use std::io;
 use std::sync::Arc;
@@ -26,7 +32,7 @@ use languages::Language;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 12] = [
+pub const TARGETS: [(&str, Target); 13] = [
     ("zpl", |bytes| Language(zpl::LANGUAGE).fuzz(bytes)),
     ("dpl", |bytes| Language(dpl::LANGUAGE).fuzz(bytes)),
     ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
@@ -36,6 +42,7 @@ pub const TARGETS: [(&str, Target); 12] = [
     ("lpd", line_printer),
     ("image", image),
     ("document", document),
+    ("ipp", hosts::ipp),
     ("snmp", hosts::snmp),
     ("soap", hosts::soap),
     ("login", hosts::login),
