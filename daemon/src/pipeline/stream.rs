@@ -122,7 +122,9 @@ impl Stream {
     /// Gives up a refused or unfinished file, if these bytes, which are about to be pushed, clearly begin a job.
     pub fn resume_at(&mut self, bytes: &[u8]) {
         let is_job = || is_text(bytes) && matches!(detect(bytes, true, None), Guess::Is(_));
-        if (self.is_refused || self.is_in_document) && (::document::Format::of(bytes).is_some() || is_job()) {
+        // A PDF file may hold a JPEG picture as it is.
+        let is_file = ::document::Format::of(bytes).is_some_and(|format| format != ::document::Format::Jpeg);
+        if (self.is_refused || self.is_in_document) && (is_file || is_job()) {
             self.is_refused = false;
             self.documents.abandon(&mut self.input);
         }

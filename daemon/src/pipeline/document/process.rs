@@ -1,7 +1,7 @@
 //! Has a document drawn by a child process, so that no file can stop, swell or stall the daemon.
 
 use std::io::{self, Read, Write};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -11,6 +11,7 @@ use label::{Diagnostic, Position};
 use parking_lot::{Condvar, Mutex};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
+use rustix::process::Signal;
 
 use super::drawing::{Drawing, Page, read_pages};
 use super::reader::Drawer;
@@ -116,12 +117,20 @@ fn draw(
     }
     // Its output closes only as it exits, so this does not change its status.
     drop(process.0.kill());
-    Ok(Err(match process.0.wait()?.code() {
-        Some(PANIC) => Diagnostic::error(
+    let status = process.0.wait()?;
+    Ok(Err(match (status.code(), status.signal().and_then(Signal::from_named_raw)) {
+        (Some(PANIC), _) => Diagnostic::error(
             "bad-document",
             Position::default(),
             format!("the {format} is damaged: it cannot be drawn"),
         ),
-        _ => over("needs more memory to draw than document_memory_bytes, or nests too deeply"),
+        (_, Some(Signal::ABORT | Signal::SEGV)) | (Some(_), _) => {
+            over("needs more memory to draw than document_memory_bytes, or nests too deeply")
+        }
+        _ => Diagnostic::error(
+            "refused",
+            Position::default(),
+            format!("the process that draws the {format} was ended by {status}"),
+        ),
     }))
 }
