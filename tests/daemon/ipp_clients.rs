@@ -8,6 +8,7 @@ use std::process::{Child, Command};
 use label::Bitmap;
 use raster::ImageFormat;
 
+use crate::document_files;
 use crate::ipp::IPP;
 use crate::rig::{Daemon, eventually, make_certificate, run, tool};
 
@@ -19,28 +20,16 @@ fn bitmap(png: &[u8]) -> Bitmap {
 }
 
 /// Pages of 100 by 60 mm, each with one Code 128 whose bars are rectangles.
-fn pdf(barcodes: &[&str]) -> String {
-    let kids: String = (0..barcodes.len()).map(|page| format!("{} 0 R ", 3 + 2 * page)).collect();
-    let pages = format!("<< /Type /Pages /Kids [{kids}] /Count {} >>", barcodes.len());
-    let mut objects = vec!["<< /Type /Catalog /Pages 2 0 R >>".to_owned(), pages];
-    for data in barcodes {
+fn pdf(barcodes: &[&str]) -> Vec<u8> {
+    let content = |data: &&str| {
         let drawn = run(&["render", "-", "-o", "-"], format!("^XA^PW800^LL8^BY3^FO100,0^BCN,8,N^FD{data}^FS^XZ"));
         let row = bitmap(&drawn.stdout);
         let bars: String = (0..row.width()).filter(|x| row.get(*x, 0)).map(|x| format!("{x} 140 1 200 re ")).collect();
-        let content = format!("0.354331 0 0 0.354331 0 0 cm {bars}f");
-        let contents = objects.len() + 2;
-        let size = "/MediaBox [0 0 283.465 170.079]";
-        objects.push(format!("<< /Type /Page /Parent 2 0 R {size} /Resources << >> /Contents {contents} 0 R >>"));
-        objects.push(format!("<< /Length {} >>\nstream\n{content}\nendstream", content.len()));
-    }
-    let count = objects.len() + 1;
-    let mut file = "%PDF-1.4\n".to_owned();
-    let mut table = format!("xref\n0 {count}\n0000000000 65535 f \n");
-    for (object, number) in objects.iter().zip(1..) {
-        table += &format!("{:010} 00000 n \n", file.len());
-        file += &format!("{number} 0 obj\n{object}\nendobj\n");
-    }
-    format!("{file}{table}trailer\n<< /Size {count} /Root 1 0 R >>\nstartxref\n{}\n%%EOF\n", file.len())
+        format!("0.354331 0 0 0.354331 0 0 cm {bars}f")
+    };
+    let contents: Vec<String> = barcodes.iter().map(content).collect();
+    let pages: Vec<_> = contents.iter().map(|content| ("/MediaBox[0 0 283.465 170.079]", content.as_str())).collect();
+    document_files::pdf(&pages)
 }
 
 /// The size in dots and the barcode of each label that the virtual printer has given.
