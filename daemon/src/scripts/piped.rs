@@ -129,7 +129,7 @@ impl Piped {
             }
             is_last
         } else {
-            bytes.resize(CHUNK, 0);
+            bytes = vec![0; CHUNK];
             file.read(&mut bytes).map(|length| bytes.truncate(length))?;
             bytes.is_empty()
         };

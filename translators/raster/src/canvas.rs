@@ -1,11 +1,16 @@
 //! A packed one-bit surface, and rectangles of dots on it.
 
+use std::hint::black_box;
+
 use label::{Bitmap, Dots, Field, Ink, Resolution};
 
 /// So many dots fit in one word, wherever in a byte they start.
 const STRIP: Dots = 56;
 /// So many rows are finished before the next, which keeps a large picture's strips in the processor's cache.
 const BAND: Dots = 256;
+const PAGE_BYTES: usize = 4096;
+/// Enough for a shipping label. Of a huge one, only the parts with ink should take memory.
+const MOST_CLAIMED_PAGES: usize = 128;
 
 /// The dots from `left` and `top` up to, but not including, `right` and `bottom`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -145,6 +150,13 @@ pub(crate) struct Canvas {
 impl Canvas {
     pub fn new(area: Area) -> Canvas {
         Canvas { area, bitmap: Bitmap::new(area.width() as usize, area.height() as usize) }
+    }
+
+    /// Writes to each page of a blank canvas. Drawing reads a word before it writes it, and for fresh memory the system
+    /// would then step in twice: to map a shared page of zeros, and to copy it.
+    pub fn claim_memory(&mut self) {
+        let pages = self.bitmap.bytes_mut().iter_mut().step_by(PAGE_BYTES);
+        pages.take(MOST_CLAIMED_PAGES).for_each(|byte| *byte = black_box(0));
     }
 
     pub fn area(&self) -> Area {

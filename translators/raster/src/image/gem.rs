@@ -2,7 +2,7 @@
 
 use label::Bitmap;
 
-use super::{ImageError, broken, check_size};
+use super::{ImageError, broken, refusal};
 
 /// Decodes the rows of a GEM picture as they arrive. The format has no length but the picture's own size.
 pub struct GemRows {
@@ -18,7 +18,7 @@ pub struct GemRows {
 
 impl GemRows {
     pub fn new(width: usize, height: usize, pattern_length: usize, most_dots: usize) -> Result<GemRows, ImageError> {
-        check_size(width, height, most_dots)?;
+        picture::check_size(width, height, most_dots).map_err(refusal)?;
         Ok(GemRows {
             width,
             height,

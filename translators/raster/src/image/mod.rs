@@ -1,13 +1,9 @@
 //! Picture files: the formats that printers take, and the ones that people look at.
 
 mod gem;
-mod indexed_tiff;
 mod output;
 mod scanlines;
 
-use std::io::Cursor;
-
-use image::ImageDecoder;
 use label::Bitmap;
 
 pub use gem::GemRows;
@@ -38,28 +34,27 @@ fn broken(cause: impl ToString) -> ImageError {
     ImageError::Broken(cause.to_string())
 }
 
-fn check_size(width: usize, height: usize, most_dots: usize) -> Result<(), ImageError> {
-    match width.max(8).saturating_mul(height) {
-        _ if width == 0 || height == 0 => Err(broken("it has no dots")),
-        dots if dots > most_dots => Err(ImageError::TooLarge(width, height)),
-        _ => Ok(()),
+fn refusal(error: picture::Error) -> ImageError {
+    match error {
+        picture::Error::TooLarge(width, height) => ImageError::TooLarge(width, height),
+        other => broken(other),
     }
 }
 
 /// Reads a picture of at most `most_dots` dots. Colours and greys are dithered; `brightness` makes them lighter,
 /// from -100 to 100. What is transparent is white.
 pub fn decode_image(bytes: &[u8], format: ImageFormat, most_dots: usize, brightness: i8) -> Result<Bitmap, ImageError> {
-    let common = |format| decode_common(bytes, format, most_dots);
-    let grey = match format {
+    let format = match format {
         ImageFormat::Img => return gem::decode(bytes, most_dots),
         ImageFormat::Mac => return decode_macpaint(bytes),
-        ImageFormat::Pcx => decode_pcx(bytes, most_dots),
-        ImageFormat::Bmp => common(image::ImageFormat::Bmp),
-        ImageFormat::Gif => common(image::ImageFormat::Gif),
-        ImageFormat::Png => common(image::ImageFormat::Png),
-        ImageFormat::Tiff => common(image::ImageFormat::Tiff),
-    }?;
-    Ok(grey.dithered(brightness))
+        ImageFormat::Bmp => picture::Format::Bmp,
+        ImageFormat::Gif => picture::Format::Gif,
+        ImageFormat::Pcx => picture::Format::Pcx,
+        ImageFormat::Png => picture::Format::Png,
+        ImageFormat::Tiff => picture::Format::Tiff,
+    };
+    let picture::Grey { width, levels, .. } = picture::decode(bytes, format, most_dots).map_err(refusal)?;
+    Ok(Grey { width, levels }.dithered(brightness))
 }
 
 /// Turns greys into patterns of dots. `levels` has rows of `width` bytes, from 0 for black to 255 for white.
@@ -92,37 +87,6 @@ impl Grey {
             wanted < 128
         })
     }
-}
-
-fn decode_common(bytes: &[u8], declared: image::ImageFormat, most_dots: usize) -> Result<Grey, ImageError> {
-    if indexed_tiff::is_one(bytes) {
-        return indexed_tiff::decode(bytes, most_dots);
-    }
-    let mut reader =
-        image::ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).unwrap_or(declared));
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(most_dots as u64 * 4);
-    reader.limits(limits);
-    let decoder = reader.into_decoder().map_err(broken)?;
-    let (width, height) = (decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
-    // Deep colour counts for more, as it takes more memory.
-    check_size(width, height, most_dots / usize::from(decoder.color_type().bytes_per_pixel()).div_ceil(2))?;
-    let picture = image::DynamicImage::from_decoder(decoder).map_err(broken)?.into_luma_alpha8();
-    let on_white = |dot: &image::LumaA<u8>| 255 - (u16::from(255 - dot[0]) * u16::from(dot[1]) / 255) as u8;
-    Ok(Grey { width, levels: picture.pixels().map(on_white).collect() })
-}
-
-fn decode_pcx(bytes: &[u8], most_dots: usize) -> Result<Grey, ImageError> {
-    let mut reader = pcx::Reader::from_mem(bytes).map_err(broken)?;
-    let (width, height) = (usize::from(reader.width()), usize::from(reader.height()));
-    check_size(width, height, most_dots)?;
-    let mut colours = vec![0; width * height * 3];
-    reader.read_rgb_pixels(&mut colours).map_err(broken)?;
-    Ok(Grey { width, levels: colours.as_chunks().0.iter().copied().map(grey_level).collect() })
-}
-
-fn grey_level([red, green, blue]: [u8; 3]) -> u8 {
-    ((u32::from(red) * 2 + u32::from(green) * 7 + u32::from(blue)) / 10) as u8
 }
 
 /// 576 by 720 dots in PackBits runs after a header of 512 bytes, which a MacBinary header of 128 may precede.

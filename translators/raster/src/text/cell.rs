@@ -3,7 +3,9 @@
 use label::{Cell, CellDesign};
 use skrifa::GlyphId;
 
-use super::faces::{Embedded, Fit, Typeface};
+use super::embedded::Embedded;
+use super::faces::Fit;
+use super::typeface::Typeface;
 
 /// The least and the most of the cell's width that an `H` takes.
 const WIDTH_SHARE: (f32, f32) = (0.775, 1.035);

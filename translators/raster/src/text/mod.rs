@@ -3,12 +3,16 @@
 mod cell;
 mod condensed;
 mod coverage;
+mod embedded;
+mod extract;
 mod faces;
 mod fill;
+mod font_file;
 mod glyph;
 mod line;
 mod outline;
 mod system;
+mod typeface;
 
 use label::{Align, Dots, Field, Font, FontFile, Length, Paint, Resolution, Text};
 use skrifa::MetadataProvider;

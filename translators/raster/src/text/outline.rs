@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use label::Dots;
-use skrifa::instance::{LocationRef, Size};
-use skrifa::outline::{DrawSettings, OutlinePen};
-use skrifa::{GlyphId, OutlineGlyphCollection};
+use skrifa::outline::OutlinePen;
 use zeno::{Command, Point};
 
 use super::faces::Glyph;
@@ -36,10 +34,9 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn read(outlines: &OutlineGlyphCollection, id: GlyphId) -> Option<Design> {
+    pub fn drawn_by(draw: impl FnOnce(&mut Design) -> Option<()>) -> Option<Design> {
         let mut design = Design { verbs: Vec::with_capacity(32), points: Vec::with_capacity(48), ..Design::default() };
-        let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
-        outlines.get(id)?.draw(settings, &mut design).ok()?;
+        draw(&mut design)?;
         let ends = design.starts.iter().skip(1).copied().chain([design.points.len()]);
         design.outwards.reserve_exact(design.points.len());
         for (&start, end) in design.starts.iter().zip(ends) {

@@ -5,7 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use skrifa::MetadataProvider;
 
-use super::faces::{DOWNLOADED_ID, Typeface};
+use super::embedded::DOWNLOADED_ID;
+use super::typeface::Typeface;
 
 const SYSTEM_FOLDERS: [&str; 2] = ["/usr/local/share/fonts", "/usr/share/fonts"];
 

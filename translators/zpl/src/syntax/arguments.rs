@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use label::Diagnostic;
 use nom::branch::alt;
-use nom::character::complete::{char, digit0, digit1, one_of};
+use nom::character::complete::{char, digit0, digit1};
 use nom::combinator::{opt, recognize};
 use nom::{IResult, Parser};
 
@@ -19,7 +19,7 @@ pub struct Arguments<'a> {
 
 fn decimal(input: &[u8]) -> IResult<&[u8], &[u8]> {
     let digits = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
-    recognize((opt(one_of("+-")), digits)).parse(input)
+    recognize((opt(alt((char('+'), char('-')))), digits)).parse(input)
 }
 
 impl<'a> Arguments<'a> {

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::{PhotometricInterpretation, Tag};
 
-use super::{Grey, ImageError, broken, check_size, grey_level};
+use crate::{Error, Grey, broken, check_size, grey_level};
 
 const ENTRY_BYTES: usize = 12;
 /// Where an entry's value starts.
@@ -41,7 +41,7 @@ pub(super) fn is_one(bytes: &[u8]) -> bool {
     has_one_sample && (has_palette(bytes) || matches!(value(bytes, Tag::BitsPerSample), Some(2 | 4)))
 }
 
-pub(super) fn decode(bytes: &[u8], most_dots: usize) -> Result<Grey, ImageError> {
+pub(super) fn decode(bytes: &[u8], most_dots: usize) -> Result<Grey, Error> {
     let bits = usize::from(value(bytes, Tag::BitsPerSample).unwrap_or(1));
     if !matches!(bits, 1 | 2 | 4 | 8) {
         return Err(broken(format!("it has a palette and {bits} bits a dot")));
