@@ -87,7 +87,7 @@ fn assert_configures(output: &Output, parts: &[&str]) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, &output.stdout).unwrap();
     let checked = run(&["check", "--config", file.path().to_str().unwrap()], "");
-    assert!(String::from_utf8_lossy(&checked.stdout).contains("1 printers, 1 ports, no errors"), "{checked:?}");
+    assert!(String::from_utf8_lossy(&checked.stdout).contains("1 printer, 1 port, no errors"), "{checked:?}");
 }
 
 #[test]

@@ -8,6 +8,7 @@ use clap::error::ErrorKind;
 use label::{Content, Field, Label, Position, Route};
 
 use super::convert::{Printer, next_label, translate};
+use super::report::counted;
 use super::source::{self, Source};
 use super::{history, queue};
 use crate::config::Config;
@@ -47,7 +48,9 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
             clap::Error::raw(ErrorKind::ArgumentConflict, "--config goes with --to only under --history\n").exit();
         }
         let Config { printers, ports, .. } = Config::load(Some(path))?;
-        writeln!(out, "{}: {} printers, {} ports, no errors", path.display(), printers.len(), ports.len())?;
+        let printers = counted(printers.len() as u64, "printer");
+        let ports = counted(ports.len() as u64, "port");
+        writeln!(out, "{}: {printers}, {ports}, no errors", path.display())?;
         return Ok(ExitCode::SUCCESS);
     }
     let mut source = Source::open(&options.source, options.printer.aim(options.to))?;
@@ -72,7 +75,7 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
             }
         }
     }
-    write!(out, "{labels} label{}", if labels == 1 { "" } else { "s" })?;
+    write!(out, "{}", counted(labels, "label"))?;
     if let Some(language) = options.to.map(Language::name) {
         let Tally { lost, native, bitmap, changed, .. } = tally;
         write!(

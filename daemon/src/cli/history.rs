@@ -10,6 +10,7 @@ use anyhow::Context;
 use parking_lot::Mutex;
 
 use super::render::cannot_write;
+use super::report::counted;
 use crate::config::Config;
 use crate::pipeline::{TargetPrinter, visible};
 use crate::trial::{Report, Trial};
@@ -46,10 +47,6 @@ fn save(report: &Report, folder: &Path) -> anyhow::Result<()> {
         picture.map(|picture| fs::write(&path, picture)).transpose().with_context(|| cannot_write(&path))?;
     }
     Ok(())
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn print(out: &mut impl Write, report: &Report, language: &str) -> io::Result<()> {

@@ -23,9 +23,17 @@ use tracing::level_filters::LevelFilter;
 use crate::languages;
 use crate::pipeline::{CHILD_COMMAND, draw_as_child};
 
+const FIRST_STEPS: &str = "\
+First steps:
+  labelbridge                                  Try it with a virtual printer, on port 9100
+  labelbridge probe socket://HOST > site.toml  Write a configuration for a real printer
+  labelbridge serve --config site.toml         Take jobs from label software, and print them there
+  labelbridge check label.zpl --to jscript     See what another printer would make of a label";
+
 #[derive(Parser)]
 #[command(name = "labelbridge", version)]
 #[command(about = format!("Translates between the label printer languages {}, and prints PDF files and pictures as labels", languages::titles("and")))]
+#[command(after_help = FIRST_STEPS)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,

@@ -145,7 +145,7 @@ fn list(out: &mut impl Write, jobs: &[Job], json: bool) -> io::Result<()> {
     )?;
     for job in jobs {
         let time = job.created.to_zoned(jiff::tz::TimeZone::system()).strftime("%F %T").to_string();
-        let counts = [(job.in_doubt, "in doubt"), (job.errors, "errors")];
+        let counts = [(job.in_doubt, "in doubt"), (job.errors, if job.errors == 1 { "error" } else { "errors" })];
         let mut notes: String =
             counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("[{count} {what}] ")).collect();
         if !job.confirmed {

@@ -61,3 +61,8 @@ pub fn show(diagnostic: &Diagnostic, file: &str, record: &[u8], start: Position)
     }
     shown
 }
+
+/// "1 label", or "2 labels".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
