@@ -62,7 +62,13 @@ fn truncate(number: f64) -> f64 {
 }
 
 fn modulo(a: f64, b: f64) -> f64 {
-    if b == 0.0 { a } else { a - b * truncate(a / b) }
+    // Check digits and counters divide small whole numbers, which is quicker without fractions.
+    let whole = |number: f64| Some(number as u32).filter(|&whole| f64::from(whole) == number);
+    match (whole(a), whole(b)) {
+        (Some(a), Some(b @ 1..)) => f64::from(a % b),
+        _ if b == 0.0 => a,
+        _ => a - b * truncate(a / b),
+    }
 }
 
 /// Division by zero gives the largest number, and no error.
@@ -81,4 +87,28 @@ pub fn power(machine: &mut Machine, site: &Site) -> Outcome {
 fn random(machine: &mut Machine, site: &Site) -> Outcome {
     let range = site.arguments.first().map_or(1.0, |range| machine.get(range.slot));
     machine.give(site, fastrand::f64() * range)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::modulo;
+
+    #[test]
+    fn a_remainder_has_the_sign_of_the_dividend_whichever_way_it_is_worked_out() {
+        let cases = [
+            (7.0, 3.0, 1.0),
+            (-7.0, 3.0, -1.0),
+            (7.0, -3.0, 1.0),
+            (7.5, 2.0, 1.5),
+            (7.0, 2.5, 2.0),
+            (7.0, 0.0, 7.0),
+            (4_294_967_295.0, 10.0, 5.0),
+            (4_294_967_296.0, 10.0, 6.0),
+            (7.0, 4_294_967_296.0, 7.0),
+        ];
+        for (a, b, expected) in cases {
+            assert_eq!(modulo(a, b), expected, "{a} mod {b}");
+        }
+        assert!(modulo(f64::NAN, 3.0).is_nan());
+    }
 }
