@@ -26,6 +26,7 @@ mod picture;
 mod placement;
 mod pwg;
 mod scene;
+mod thin_bars;
 
 use std::ops::RangeInclusive;
 
@@ -115,7 +116,7 @@ fn page(number: usize, scene: Scene, setup: &Setup) -> Page {
     let mut diagnostics = scene.warnings.clone();
     let bitmap = match placement::place(&scene, setup) {
         Ok(placement) => {
-            diagnostics.extend(placement.warning());
+            diagnostics.extend(placement.warning().or_else(|| thin_bars::warning(&scene, placement.view.place)));
             let bitmap = paint::paint(&scene, &placement.view, setup.dither).into_bitmap(setup.dither);
             if bitmap.is_blank() {
                 diagnostics.push(Diagnostic::warning("document-fit", Position::default(), "its label is blank"));

@@ -92,6 +92,28 @@ fn a_picture_near_the_printers_resolution_goes_dot_for_dot() {
 }
 
 #[test]
+fn a_picture_with_thin_bars_warns_if_it_has_to_be_scaled() {
+    // "Wikipedia" in Code 128.
+    let widths = "2112143113211421122412111421121112421122141412211421121211244212112331112";
+    let modules: Vec<bool> =
+        (0..).zip(widths.bytes()).flat_map(|(at, width)| vec![at % 2 == 0; usize::from(width - b'0')]).collect();
+    let bars = |pixels: usize| {
+        let is_bar = |x: usize| x >= 40 && modules.get((x - 40) / pixels) == Some(&true);
+        Bitmap::from_fn(700, 200, |x, y| (40..120).contains(&y) && is_bar(x))
+    };
+    let warns = |picture: Bitmap, from: f64, to: f64| {
+        let file = raster::encode_png(&picture, Resolution::from_dpi(from).unwrap()).unwrap();
+        let page = pages(file, &Setup::new(Resolution::from_dpi(to).unwrap())).unwrap().remove(0);
+        page.diagnostics.iter().any(|warning| warning.code == "barcode-fit")
+    };
+    assert!(warns(bars(1), 200.0, 300.0) && warns(bars(1).turned(1), 200.0, 300.0) && warns(bars(2), 300.0, 203.2));
+    assert!(!warns(bars(1), 200.0, 203.2) && !warns(bars(1), 200.0, 600.0), "each pixel gets whole dots");
+    assert!(!warns(bars(2), 200.0, 300.0) && !warns(bars(4), 300.0, 203.2), "the bars are wide enough");
+    assert!(!warns(Bitmap::from_fn(700, 200, |x, y| (x + y) % 4 == 0), 200.0, 300.0), "a grey");
+    assert!(!warns(Bitmap::from_fn(700, 200, |x, _| x % 2 == 0), 200.0, 300.0), "a hatching");
+}
+
+#[test]
 fn a_small_picture_is_enlarged_without_smoothing_even_if_the_file_asks_for_that() {
     let content = "72 0 0 72 0 0 cm BI /W 2 /H 2 /BPC 8 /CS /G /I true /F /AHx ID 00FFFF00> EI";
     let drawn = label(pdf(&[("/MediaBox[0 0 72 72]", content)]), &Setup::new(Resolution::from_dpi(300.0).unwrap()));
