@@ -14,6 +14,7 @@ mod ipp;
 mod ipp_clients;
 mod lacking;
 mod lifecycle;
+mod manual;
 mod printer_web;
 mod probe;
 mod profile;
