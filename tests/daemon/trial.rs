@@ -62,4 +62,9 @@ fn forwarded_jobs_are_grouped_by_layout_with_what_a_new_printer_would_lose() {
     assert!(both.get(41, 60) && (0..602).all(|x| (0..302).all(|y| both.get(x, y) == both.get(second + x, y))));
     contents(&daemon.path(""), &mut after);
     assert!(before == after);
+
+    let not_a_folder = pictures.path().join("layout-1.png");
+    let output = daemon.command(&["check", "--history", "--to", "tspl", "--pictures", not_a_folder.to_str().unwrap()]);
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), text, "the result is shown all the same");
+    assert!(String::from_utf8(output.stderr).unwrap().contains("cannot write"));
 }

@@ -34,8 +34,10 @@ pub fn run(config: &Config, printer: TargetPrinter, pictures: Option<&Path>) -> 
     }
     eprint!("{clear}");
     let report = report.into_inner();
-    pictures.map(|folder| save(&report, folder)).transpose()?;
+    // A trial may take minutes, so its result is shown even if the pictures cannot be saved.
+    let saved = pictures.map(|folder| save(&report, folder)).transpose();
     print(&mut io::stdout().lock(), &report, printer.language.name())?;
+    saved?;
     Ok(ExitCode::from(u8::from(report.tally.lost > 0)))
 }
 
