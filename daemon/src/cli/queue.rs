@@ -69,8 +69,20 @@ enum Action {
 }
 
 pub fn daemons_config(named: Option<&Path>) -> anyhow::Result<Config> {
-    let installed = Some(Path::new(INSTALLED)).filter(|path| path.exists());
-    Config::load(named.or(installed))
+    Config::load(named.or_else(installed_config))
+}
+
+fn installed_config() -> Option<&'static Path> {
+    let path = Path::new(INSTALLED);
+    let is_there = path.try_exists();
+    // Without a word, this user's own jobs would pass for those of the service.
+    if is_there.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied) {
+        eprintln!(
+            "note: this user may not read {INSTALLED}, so the built-in configuration is used; \
+             to reach the service, put `sudo -u labelbridge` in front"
+        );
+    }
+    is_there.unwrap_or(false).then_some(path)
 }
 
 impl Daemon {
