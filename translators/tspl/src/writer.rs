@@ -16,6 +16,8 @@ use crate::syntax::LINE_END;
 const MOST_QUANTITY: u64 = 999_999_999;
 const MOST_MAGNIFIED: (Dots, Dots) = (10, 10);
 const MOST_STRING_BYTES: usize = 2048;
+/// A byte that cannot stand in a string is joined to it with `+`. How long an expression a printer takes is not known.
+const MOST_JOINS: usize = 80;
 const USUAL_GAP_MM: f64 = 3.0;
 const USUAL_PAGE: &str = "CODEPAGE 1252\r\n";
 const WHITE: u8 = 0xff;
@@ -46,7 +48,8 @@ impl Writer for TsplWriter {
 /// A command that ends in a string.
 fn command(head: &str, data: &[u8]) -> Result<Vec<u8>, Reason> {
     let string = quoted(data);
-    let is_short = data.len() <= MOST_STRING_BYTES && string.iter().filter(|&&byte| byte == b'+').count() < 200;
+    let joins = string.windows(2).filter(|pair| pair == b"\"+").count();
+    let is_short = data.len() <= MOST_STRING_BYTES && joins <= MOST_JOINS;
     is_short.then(|| [head.as_bytes(), &string, LINE_END].concat()).ok_or("the data is too long for a string")
 }
 

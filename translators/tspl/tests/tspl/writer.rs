@@ -45,3 +45,13 @@ fn no_picture_spells_an_immediate_command() {
     assert!(!bytes.windows(2).any(|pair| pair == b"\x1b!" || pair == b"~!"));
     assert_eq!(raster::render(&label(bytes)), raster::render(&source(picture)));
 }
+
+#[test]
+fn data_with_many_control_characters_goes_as_dots() {
+    for (count, is_command) in [(80, true), (81, false), (99, false)] {
+        let fields = format!("DMATRIX 20,20,200,200,c126,x3,\"{}\"", "~@".repeat(count));
+        let printed = label(written(fields.as_bytes(), Mode::Native).bytes);
+        assert_eq!(matches!(printed.fields[0].content, Content::Barcode(_)), is_command);
+        assert_eq!(raster::render(&printed), raster::render(&source(fields.as_bytes())));
+    }
+}
