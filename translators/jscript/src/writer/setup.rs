@@ -8,6 +8,8 @@ use super::command::{Command, mm};
 
 /// `H` cannot set the heat without a speed. Every model has this one.
 const USUAL_SPEED_MM: f64 = 100.0;
+/// Faster than any model. A printer takes the nearest speed that it has.
+const MOST_SPEED_MM: f64 = 1000.0;
 const USUAL_GAP_MM: f64 = 3.0;
 
 /// From the start of the job to the first field.
@@ -15,7 +17,7 @@ pub fn lines(label: &Label, copies: Copies, intent: &Intent) -> String {
     let settings = label.settings;
     let mut lines = vec!["m m".to_owned(), "J".to_owned()];
     if settings.speed.is_some() || settings.darkness.is_some() || settings.method.is_some() {
-        let speed = settings.speed.map_or(USUAL_SPEED_MM, Length::to_mm).round();
+        let speed = settings.speed.map_or(USUAL_SPEED_MM, Length::to_mm).round().clamp(1.0, MOST_SPEED_MM);
         let heat = (f64::from(settings.darkness.unwrap_or(0)) / 5.0).round() as i8;
         let method = settings.method.map_or("", |method| if method == Method::DirectThermal { ",D" } else { ",T" });
         lines.push(format!("H {speed},{heat}{method}"));

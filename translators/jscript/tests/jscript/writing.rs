@@ -22,6 +22,15 @@ fn a_label_is_written_in_the_manuals_syntax() {
 }
 
 #[test]
+fn a_speed_that_no_printer_has_is_brought_into_range() {
+    for (speed, line) in [(101_600.0, "H 1000,0"), (0.2, "H 1,0")] {
+        let mut source = label("T 10,20,0,5,4;x");
+        source.settings.speed = Some(label::Length::mm(speed));
+        assert_eq!(String::from_utf8(write(&source, Mode::Auto).bytes).unwrap().lines().nth(2), Some(line));
+    }
+}
+
+#[test]
 fn every_mode_prints_the_same_dots() {
     let source = label(
         "T 50,8,0,3,4;centre[J:c40]\nT 2,8,0,-2,x1,y2;dots\nG 20,40,0;C:9,6,1[F:grid]\nG 5,55,10;L:30,1,r,a\n\
