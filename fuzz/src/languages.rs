@@ -5,7 +5,7 @@
 
 use label::{
     Barcode, Content, Copies, Environment, Event, Input, Label, LanguageDescription, Length, Mode, Resolution,
-    Severity, Size, Target,
+    Severity, Size, Symbology, Target,
 };
 
 use crate::environment;
@@ -104,10 +104,13 @@ fn compare(source: &Label, events: &[Event]) -> Result<(), String> {
     }
 }
 
-/// Some encoders complete their data with a check digit or a leading zero, so the same data may be spelt in two ways.
+/// Some encoders complete their data with a check digit or a leading zero, or write a character as a pair of Code 39.
+/// So the same data may be spelt in two ways.
 fn scans_alike(ours: &Barcode, theirs: &Barcode) -> bool {
-    let bars =
-        |data: &Barcode| barcode::encode(&Barcode { data: data.data.clone(), ..ours.clone() }, Resolution::DPI_203);
+    let bars = |code: &Barcode| {
+        let symbology = if matches!(code.symbology, Symbology::Code39 { .. }) { code } else { ours }.symbology;
+        barcode::encode(&Barcode { symbology, data: code.data.clone(), ..ours.clone() }, Resolution::DPI_203)
+    };
     let is_gs1 = |code: &Barcode| {
         code.data.iter().find(|token| matches!(token, label::Token::Byte(_) | label::Token::Fnc1))
             == Some(&label::Token::Fnc1)
