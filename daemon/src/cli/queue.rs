@@ -72,7 +72,7 @@ pub fn daemons_config(named: Option<&Path>) -> anyhow::Result<Config> {
     Config::load(named.or_else(installed_config))
 }
 
-fn installed_config() -> Option<&'static Path> {
+fn installed_config<'a>() -> Option<&'a Path> {
     let path = Path::new(INSTALLED);
     let is_there = path.try_exists();
     // Without a word, this user's own jobs would pass for those of the service.
