@@ -47,11 +47,14 @@ fn no_picture_spells_an_immediate_command() {
 }
 
 #[test]
-fn data_with_many_control_characters_goes_as_dots() {
-    for (count, is_command) in [(80, true), (81, false), (99, false)] {
-        let fields = format!("DMATRIX 20,20,200,200,c126,x3,\"{}\"", "~@".repeat(count));
-        let printed = label(written(fields.as_bytes(), Mode::Native).bytes);
-        assert_eq!(matches!(printed.fields[0].content, Content::Barcode(_)), is_command);
-        assert_eq!(raster::render(&printed), raster::render(&source(fields.as_bytes())));
-    }
+fn data_with_too_many_control_characters_is_not_written_as_a_command() {
+    let fields = |count| format!("DMATRIX 20,20,200,200,c126,x3,\"{}\"", "~@".repeat(count)).into_bytes();
+    let printed = label(written(&fields(80), Mode::Native).bytes);
+    assert!(matches!(printed.fields[0].content, Content::Barcode(_)));
+    assert_eq!(raster::render(&printed), raster::render(&source(&fields(80))));
+
+    let mut native = TsplWriter::new(Target { resolution: GRID, mode: Mode::Native, rfid: false });
+    assert_eq!(native.write(&source(&fields(81)), Copies::Count(1)).unwrap_err().code, "not-native");
+    let printed = label(written(&fields(81), Mode::Auto).bytes);
+    assert_eq!(raster::render(&printed), raster::render(&source(&fields(81))));
 }
