@@ -129,8 +129,13 @@ pub fn plan_with_fields<C>(
             }
             _ if is_picture => (None, Route::Native),
             _ if is_text_over(field, &codes, label.resolution) => {
-                let sprite = budget.sprite(field, &label)?.and_then(|sprite| clear_of(&sprite, &codes));
-                items.extend(sprite.map(|sprite| Item::Bitmap(sprite, field.ink)));
+                let whole = budget.sprite(field, &label)?;
+                let cleared = whole.as_ref().and_then(|sprite| clear_of(sprite, &codes));
+                if cleared != whole {
+                    let message = "the text runs over a 2D code; that part of it is left out, so that the code scans";
+                    warnings.push(Diagnostic::warning("changed", field.position, message));
+                }
+                items.extend(cleared.map(|sprite| Item::Bitmap(sprite, field.ink)));
                 routes.push(Route::Bitmap("it runs over a barcode, which is kept clear of it"));
                 continue;
             }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use label::{Content, Diagnostic, Field, Image, Ink, Label, Mode, Rotation, Route, Target};
+use label::{Barcode, Content, Diagnostic, Face, Field, Font, Image, Ink, Label, Length, Mode, QrLevel, Rotation};
+use label::{Route, Symbology, Target, Text, Token};
 use labelbridge_raster::{Abilities, Choice, Item, Plan, plan, render};
 
 use crate::sheet::*;
@@ -64,4 +65,19 @@ fn a_printer_that_only_adds_black_prints_any_label_dot_for_dot() {
         assert!(result.fields.iter().all(|field| field.ink == Ink::Black) && !result.upside_down, "seed {seed}");
         assert_eq!(render(&result).unwrap(), render(&label).unwrap(), "seed {seed}");
     }
+}
+
+#[test]
+fn text_is_cleared_from_a_matrix_code_with_a_warning() {
+    let symbology = Symbology::Qr { level: QrLevel::M, version: None, mask: None };
+    let code = at(80, 80, Content::Barcode(Barcode::new(symbology, Token::bytes("7"), GRID.length(5), Length::ZERO)));
+    let text = |y| at(90, y, Content::Text(Text::new("HHH", Font::outline(Face::Sans, GRID.length(30)))));
+    let outcome = |y, mode| {
+        let plan = planned(&sheet([code.clone(), text(y)]), mode, Choice::Exact).unwrap();
+        (plan.warnings.iter().map(|warning| warning.code).collect(), render(&printed(plan)).unwrap())
+    };
+    let whole = |y| render(&sheet([code.clone(), text(y)])).unwrap();
+    assert_eq!(outcome(130, Mode::Auto), (vec!["changed"], render(&sheet([code.clone()])).unwrap()));
+    assert_eq!(outcome(130, Mode::Raster), (vec![], whole(130)));
+    assert_eq!(outcome(300, Mode::Auto), (vec![], whole(300)));
 }
