@@ -13,14 +13,14 @@ fn labels(scale: usize) -> String {
 
 fn fields(scale: usize) -> String {
     let field = |n: usize| format!("^FO{},{}^A0N,20^FDField {n}^FS", n * 37 % 700, n * 53 % 1180);
-    format!("^XA{}^XZ", (0..45 * scale).map(field).collect::<String>()).repeat(100)
+    format!("^XA^PW812^LL1218{}^XZ", (0..45 * scale).map(field).collect::<String>()).repeat(100)
 }
 
 fn image_area(scale: usize) -> String {
     let mut random = fastrand::Rng::with_seed(1);
     let bytes = 100 * 300 * scale;
     let hex: String = (0..2 * bytes).map(|_| random.digit(16).to_ascii_uppercase()).collect();
-    format!("^XA^LL{}^FO0,0^GFA,{bytes},{bytes},100,{hex}^FS^XZ", 300 * scale).repeat(20)
+    format!("^XA^PW812^LL{}^FO0,0^GFA,{bytes},{bytes},100,{hex}^FS^XZ", 300 * scale).repeat(20)
 }
 
 fn convert(mode: &str) -> Command {
