@@ -34,7 +34,7 @@ pub fn serve(path: Option<&Path>, level: LevelFilter) -> anyhow::Result<()> {
     let inherited = inherited.collect::<Result<Vec<_>, _>>()?;
     start_log(level);
     if cfg!(quick_build) {
-        info!("this is the quick build, for trying labelbridge; the release build is several times faster");
+        info!("this is the quick build, for trying labelbridge; the release build is about twice as fast");
     }
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
