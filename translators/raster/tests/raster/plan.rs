@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Barcode, Content, Diagnostic, Face, Field, Font, Image, Ink, Label, Length, Mode, QrLevel, Rotation};
-use label::{Route, Symbology, Target, Text, Token};
+use label::{Content, Diagnostic, Face, Field, Font, Image, Ink, Label, Mode, Rotation, Route, Target, Text};
 use labelbridge_raster::{Abilities, Choice, Item, Plan, plan, render};
 
 use crate::sheet::*;
@@ -69,8 +68,7 @@ fn a_printer_that_only_adds_black_prints_any_label_dot_for_dot() {
 
 #[test]
 fn text_is_cleared_from_a_matrix_code_with_a_warning() {
-    let symbology = Symbology::Qr { level: QrLevel::M, version: None, mask: None };
-    let code = at(80, 80, Content::Barcode(Barcode::new(symbology, Token::bytes("7"), GRID.length(5), Length::ZERO)));
+    let code = at(80, 80, qr(5));
     let text = |y| at(90, y, Content::Text(Text::new("HHH", Font::outline(Face::Sans, GRID.length(30)))));
     let outcome = |y, mode| {
         let plan = planned(&sheet([code.clone(), text(y)]), mode, Choice::Exact).unwrap();

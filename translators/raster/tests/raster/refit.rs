@@ -1,6 +1,6 @@
 //! From 203 dpi to other heads, where a dot becomes 1.476 dots at 300 dpi.
 
-use label::{Barcode, Content, Field, Label, Length, QrLevel, Resolution, Symbology, Token};
+use label::{Content, Field, Label, Length, Resolution};
 use labelbridge_raster::{refit, render};
 
 use crate::sheet::*;
@@ -44,8 +44,7 @@ fn boxes_that_touch_still_touch_and_do_not_overlap() {
 
 #[test]
 fn a_shrunken_matrix_code_moves_its_modules_out_from_under_a_line() {
-    let symbology = Symbology::Qr { level: QrLevel::M, version: None, mask: None };
-    let code = at(80, 80, Content::Barcode(Barcode::new(symbology, Token::bytes("7"), GRID.length(5), Length::ZERO)));
+    let code = at(80, 80, qr(5));
     assert_eq!(extent_in(&refitted([code.clone()]), 0), [118, 118, 147, 147]);
     // The line covers row 191 alone, the middle of the eleventh row of modules: 118 + 10 × 7 + 3.
     let line = Field { origin: FINE.point(0, 191), ..at(0, 0, block(400, 1)) };

@@ -23,6 +23,12 @@ pub fn bars(module: Dots) -> Content {
     Content::Barcode(Barcode::new(Symbology::Code128, Token::bytes("7"), GRID.length(module), GRID.length(40)))
 }
 
+/// A QR code of 21 modules each way.
+pub fn qr(module: Dots) -> Content {
+    let symbology = Symbology::Qr { level: label::QrLevel::M, version: None, mask: None };
+    Content::Barcode(Barcode::new(symbology, Token::bytes("7"), GRID.length(module), Length::ZERO))
+}
+
 /// Left, top, width and height of the ink of one of the label's fields.
 pub fn extent_in(label: &Label, index: usize) -> [Dots; 4] {
     let sprite = render_field(&label.fields[index], label).unwrap().expect("the field leaves no ink");
