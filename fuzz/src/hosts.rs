@@ -3,8 +3,6 @@
 use std::sync::LazyLock;
 use std::time::Instant;
 
-use label::{Environment, Event, FileName, Input, Reader};
-
 use crate::envelope::{self, Call};
 use crate::ipp_message;
 use crate::login::{Attempt, Logins, Verdict};
@@ -33,19 +31,12 @@ pub fn snmp(bytes: &[u8]) {
 pub fn soap(bytes: &[u8]) {
     match envelope::read(bytes) {
         Err(fault) => drop(roxmltree::Document::parse(&fault.envelope()).unwrap()),
-        Ok(Call::PrintFormat { values, job_name, .. }) => {
-            let environment: Environment = crate::environment();
-            let file = FileName::new("labels", "box.lbl").unwrap();
-            environment.storage.write(&file, b"J\nS l1;0,0,30,33,60\nT:to;5,9,0,3,4;x\nA 1\n").unwrap();
-            let format = jscript::StoredFormat::read(&*environment.storage, "box").unwrap().unwrap();
-            let Ok(printing) = format.printing(&values, &job_name, 1) else { return };
-            let mut reader = jscript::JscriptReader::new(environment);
-            let mut input = Input::whole(&[format.loading(), printing].concat());
-            let events = std::iter::from_fn(|| reader.next_event(&mut input));
-            let deeds: Vec<_> =
-                events.filter(|event| !matches!(event, Event::Boundary | Event::Diagnostic(_))).collect();
-            assert!(matches!(deeds[..], [] | [Event::Print(..)]), "{deeds:?}");
-        }
+        Ok(Call::PrintFormat { values, job_name, .. }) => crate::formats::fill(&data::Request {
+            values,
+            job_name,
+            sender: data::Sender::WebService,
+            ..Default::default()
+        }),
         Ok(_) => {}
     }
 }

@@ -4,6 +4,7 @@
 #[allow(dead_code, reason = "only what reads is fuzzed")]
 #[path = "../../daemon/src/ports/printer_web/envelope.rs"]
 mod envelope;
+mod formats;
 mod hosts;
 #[allow(dead_code, reason = "only what reads is fuzzed")]
 #[path = "../../daemon/src/ports/ipp/message.rs"]
@@ -33,7 +34,7 @@ use languages::Language;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 15] = [
+pub const TARGETS: &[(&str, Target)] = &[
     ("zpl", |bytes| Language(zpl::LANGUAGE).fuzz(bytes)),
     ("dpl", |bytes| Language(dpl::LANGUAGE).fuzz(bytes)),
     ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
@@ -49,6 +50,8 @@ pub const TARGETS: [(&str, Target); 15] = [
     ("snmp", hosts::snmp),
     ("soap", hosts::soap),
     ("login", hosts::login),
+    ("xml", formats::xml),
+    ("table", formats::table),
 ];
 
 /// Smaller than the usual limits, so that a run that keeps to them is quick.

@@ -1,6 +1,7 @@
 //! End to end: the real binary, over loopback sockets and pseudo-terminals.
 
 mod as_it_was;
+mod browser_print;
 mod commands;
 mod delivery;
 #[allow(dead_code, reason = "the crate's own tests use the rest")]
@@ -10,6 +11,8 @@ mod documents;
 mod dropped;
 mod faults;
 mod fitting;
+mod folders;
+mod formats;
 mod forwarded;
 mod ftp;
 mod groups;

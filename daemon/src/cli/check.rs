@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE", conflicts_with = "input")]
     config: Option<PathBuf>,
     /// Try every job that the daemon has kept for the printer of --to or --printer, and group them by layout
-    #[arg(long, requires = "new_printer", conflicts_with_all = ["input", "from", "dpi", "size", "charset", "crop", "dither", "clock", "card", "answer", "limit", "hook", "database"])]
+    #[arg(long, requires = "new_printer", conflicts_with_all = ["input", "from", "dpi", "size", "charset", "crop", "dither", "clock", "card", "answer", "limit", "hook", "database", "data", "format"])]
     history: bool,
     #[command(flatten)]
     trial: history::Options,

@@ -8,12 +8,14 @@ mod history;
 mod inspect;
 mod labels;
 mod manual;
+mod objects;
 mod probe;
 mod proof;
 mod queue;
 mod reload;
 mod render;
 mod report;
+mod rows;
 mod source;
 
 use std::io::ErrorKind;
@@ -64,6 +66,8 @@ enum Command {
     Jobs(queue::Options),
     /// Find labels by what they say, and show where and when each has printed
     Labels(labels::Options),
+    /// List, import, fetch and remove a printer's stored formats, pictures and fonts
+    Objects(objects::Options),
     /// Show the daemon's printers
     Status(queue::Daemon),
     /// Have the daemon read its configuration again, and fail if it cannot use it
@@ -105,6 +109,7 @@ pub fn run() -> ExitCode {
         Command::DrawDocument { drawing } => draw_as_child(&drawing).map(|()| ExitCode::SUCCESS),
         Command::Jobs(options) => queue::jobs(&options),
         Command::Labels(options) => labels::run(&options),
+        Command::Objects(options) => objects::run(&options),
         Command::Audit(options) => labels::audit(&options),
         Command::Proof(options) => proof::run(&options),
         Command::Backup(options) => backup::back_up(&options),

@@ -122,16 +122,21 @@ impl Daemon {
     }
 }
 
+/// As the audit log names whoever runs the command.
+pub fn who() -> String {
+    // Under sudo, the person is not the user that the command runs as.
+    let name = ["SUDO_USER", "USER"].iter().find_map(|key| std::env::var(key).ok());
+    format!(
+        "the command line (user {})",
+        visible(name.unwrap_or(rustix::process::getuid().as_raw().to_string()).as_bytes())
+    )
+}
+
 pub fn jobs(options: &Options) -> anyhow::Result<ExitCode> {
     let (config, spool) = options.daemon.open()?;
     let mut out = io::stdout().lock();
     let find = |id: i64| spool.job(id)?.with_context(|| format!("there is no job {id}"));
-    // Under sudo, the person is not the user that the command runs as.
-    let name = ["SUDO_USER", "USER"]
-        .iter()
-        .find_map(|key| std::env::var(key).ok())
-        .unwrap_or(rustix::process::getuid().as_raw().to_string());
-    let who = format!("the command line (user {})", visible(name.as_bytes()));
+    let who = who();
     let moving = |to: &str, consent, work: &dyn Fn(Move) -> anyhow::Result<()>| {
         let to = &with_reported(&spool, config.printer(to).with_context(|| format!("no printer is named {to:?}"))?);
         work(Move {

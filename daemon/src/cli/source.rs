@@ -12,6 +12,7 @@ use jiff::civil::DateTime;
 use label::{Code, Copies, Diagnostic, Environment, Position, Recorded, Resolution, Severity};
 
 use super::report::{self, Alike, Showing};
+use super::rows::Rows;
 use crate::config::{DatabaseConfig, HeadWidth, Limits, Scripts};
 use crate::environment::{Card, SqlDatabases, SystemClock};
 use crate::languages::{Language, Spoken};
@@ -30,6 +31,8 @@ pub struct Options {
     pub input: Option<PathBuf>,
     #[command(flatten)]
     source: Source,
+    #[command(flatten)]
+    rows: Rows,
     /// Stop the printer's clock at this time, as 2026-03-05T14:07:09
     #[arg(long, value_name = "TIME")]
     clock: Option<DateTime>,
@@ -98,6 +101,8 @@ pub struct Aim {
 pub struct Terminal {
     name: String,
     file: Piped,
+    /// They follow the file.
+    rows: Option<(Rows, Source)>,
     alike: Alike,
     /// How often each of [`LOSSES`] was reported.
     pub losses: [u64; LOSSES.len()],
@@ -115,6 +120,11 @@ impl Terminal {
 
 impl Client for Terminal {
     fn fill(&mut self, stream: &mut Stream) -> anyhow::Result<Result<(), Diagnostic>> {
+        if let Some((rows, source)) = self.rows.take_if(|_| self.file.is_drained()) {
+            let xml = rows.document(stream, source)?;
+            stream.push(xml.as_bytes());
+            return Ok(Ok(()));
+        }
         self.file.fill(stream).with_context(|| format!("cannot read {}", self.name))
     }
 
@@ -165,6 +175,10 @@ impl JobFile {
                 ),
                 None => ("<stdin>".to_owned(), Box::new(io::stdin())),
             };
+        let file = match options.rows.are_given() {
+            true => Box::new(io::Cursor::new(Rows::prepare(&name, file, options.source)?)),
+            false => file,
+        };
         options.add_fonts();
         let (source, programs) = (options.source, Arc::new(Programs::default()));
         let rest = Environment { program: Some(programs.clone()), ..options.environment()? };
@@ -179,6 +193,7 @@ impl JobFile {
         let terminal = Terminal {
             name,
             file: Piped::new(file, hooks.clone(), programs, for_scripts),
+            rows: options.rows.are_given().then(|| (options.rows.clone(), source)),
             alike: Alike::default(),
             losses: Default::default(),
             outcome: lua::Outcome::default(),

@@ -30,7 +30,9 @@ impl Config {
             let picked_by_system = port.listen.address().is_some_and(|address| address.port() == 0);
             let twice = !picked_by_system && self.ports[..index].iter().any(|other| other.listen == port.listen);
             ensure!(!twice, "two ports listen on {}", port.listen);
-            ensure!(names.contains(&port.printer), "port {}: no printer is named {:?}", port.listen, port.printer);
+            for printer in [&port.printer].into_iter().chain(&port.printers) {
+                ensure!(names.contains(printer), "port {}: no printer is named {printer:?}", port.listen);
+            }
             self.check_port(port).with_context(|| format!("port {}", port.listen))?;
         }
         self.web.iter().try_for_each(|web| check_web(web, &names))
@@ -60,6 +62,8 @@ impl Config {
         match (&port.listen, port.protocol) {
             (Listen::Serial(_), Protocol::Raw | Protocol::Serial) => {}
             (Listen::Serial(_), _) => bail!("a serial line takes the protocol serial"),
+            (Listen::Folder(_), Protocol::Raw) => {}
+            (Listen::Folder(_), _) => bail!("a folder takes no protocol"),
             (_, Protocol::Ftp) if port.ftp_passwords() == (None, None) => {
                 bail!("it needs a print_password or a card_password")
             }
@@ -67,6 +71,7 @@ impl Config {
             _ => {}
         }
         if port.passthrough {
+            ensure!(port.printers.is_empty(), "passthrough leads to one printer, so it takes no `printers`");
             ensure!(port.scripts.is_empty(), "passthrough goes with neither hooks nor abc");
             let is_tcp = port.protocol == Protocol::Raw && matches!(port.listen, Listen::Tcp(_));
             ensure!(is_tcp, "passthrough needs the protocol raw");

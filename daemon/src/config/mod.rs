@@ -236,6 +236,7 @@ impl Config {
     pub fn only_relays_to(&self, printer: &str) -> bool {
         self.ports.iter().filter(|port| port.printer == printer).map(|port| port.passthrough).min() == Some(true)
             && !self.groups.iter().any(|group| group.printers.iter().any(|member| member == printer))
+            && !self.ports.iter().any(|port| port.printers.iter().any(|other| other == printer))
     }
 
     /// Whether a port or the console has this address.
@@ -246,7 +247,11 @@ impl Config {
 
     /// The port that a job came in by, if it still leads to the job's printer.
     pub fn port_of(&self, job: &Job) -> Option<&PortConfig> {
-        self.ports.iter().find(|port| port.listen.to_string() == job.port && port.printer == job.came_for())
+        let is_chosen = |port: &PortConfig| {
+            port.protocol == Protocol::BrowserPrint && port.printers.iter().any(|name| name == job.came_for())
+        };
+        let leads_there = |port: &PortConfig| port.printer == job.came_for() || is_chosen(port);
+        self.ports.iter().find(|port| port.listen.to_string() == job.port && leads_there(port))
     }
 
     /// Where a printer's storage is kept.

@@ -18,6 +18,9 @@ use crate::languages::Spoken;
 pub struct PortConfig {
     pub listen: Listen,
     pub printer: String,
+    /// Those that XML or a web application may choose instead.
+    #[serde(default)]
+    pub printers: Vec<String>,
     #[serde(default)]
     pub protocol: Protocol,
     #[serde(default)]
@@ -61,7 +64,7 @@ pub struct PortConfig {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub enum Protocol {
     #[default]
     Raw,
@@ -71,6 +74,7 @@ pub enum Protocol {
     Http,
     Snmp,
     Ipp,
+    BrowserPrint,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,18 +111,27 @@ fn names<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<String>, D::Error> 
 impl PortConfig {
     /// Reads the files that the keys name, from `folder`.
     pub(super) fn complete(&mut self, folder: &Path) -> anyhow::Result<()> {
-        use Protocol::{Ftp, Http, Ipp, Snmp};
+        use Protocol::{BrowserPrint, Ftp, Http, Ipp, Snmp};
+        // Its bookmark goes by its path, wherever the daemon is started from.
+        if let Listen::Folder(path) = &mut self.listen {
+            *path = std::path::absolute(folder.join(&path))?.components().collect();
+        }
         if let (Snmp, Listen::Tcp(address)) = (self.protocol, &self.listen) {
             self.listen = Listen::Udp(*address);
         }
         let keys: [(&str, bool, &[Protocol]); _] = [
-            ("certificate and key", self.certificate.is_some() || self.key.is_some(), &[Ftp, Http, Ipp]),
+            ("certificate and key", self.certificate.is_some() || self.key.is_some(), &[Ftp, Http, Ipp, BrowserPrint]),
             ("print_user and card_user", !self.print_user.is_empty() || !self.card_user.is_empty(), &[Ftp]),
             ("web_password", self.web_password.is_some(), &[Http]),
             ("community", self.community.is_some(), &[Snmp]),
         ];
         for (key, is_set, protocols) in keys {
-            let names = || protocols.iter().map(|name| format!("{name:?}").to_lowercase()).collect::<Vec<_>>();
+            let names = || {
+                protocols
+                    .iter()
+                    .map(|name| format!("{name:?}").replace("Print", "-print").to_lowercase())
+                    .collect::<Vec<_>>()
+            };
             ensure!(
                 !is_set || protocols.contains(&self.protocol),
                 "only the protocol {} takes {key}",

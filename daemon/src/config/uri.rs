@@ -150,6 +150,7 @@ pub enum Listen {
     /// The file writes it as it writes the first; the port's protocol tells them apart.
     Udp(SocketAddr),
     Serial(SerialLine),
+    Folder(PathBuf),
 }
 
 /// A port number by itself is on loopback.
@@ -173,6 +174,13 @@ impl TryFrom<String> for Listen {
     type Error = String;
 
     fn try_from(text: String) -> Result<Listen, String> {
+        if let Some(folder) = text.strip_prefix("folder:") {
+            return if folder.is_empty() {
+                Err("the folder is missing".into())
+            } else {
+                Ok(Listen::Folder(folder.into()))
+            };
+        }
         match text.strip_prefix("serial:").or(text.starts_with('/').then_some(&text)) {
             Some(line) => SerialLine::parse(line).map(Listen::Serial),
             None => parse_address(&text).map(Listen::Tcp),
@@ -186,6 +194,7 @@ impl fmt::Display for Listen {
             Listen::Tcp(address) => address.fmt(f),
             Listen::Udp(address) => write!(f, "{address} (UDP)"),
             Listen::Serial(line) => write!(f, "serial:{}", line.device),
+            Listen::Folder(folder) => write!(f, "folder:{}", folder.display()),
         }
     }
 }

@@ -73,6 +73,7 @@ impl Bridge {
         Some(Arc::new(Entrance {
             source: port.into(),
             scripts: port.scripts.clone(),
+            others: port.printers.clone(),
             ..Entrance::new(self, printer, name)
         }))
     }
@@ -85,6 +86,8 @@ impl Bridge {
             let source = source.unwrap_or_default();
             Some(Arc::new(Entrance { source, ..Entrance::new(self, printer, job.port.clone()) }))
         };
-        self.config().port_of(job).and_then(|port| self.entrance(port)).or_else(plain)
+        let by_port =
+            |port: &PortConfig| Some(Arc::new(self.entrance(port)?.leading_to(self.printer(job.came_for())?)));
+        self.config().port_of(job).and_then(by_port).or_else(plain)
     }
 }

@@ -47,7 +47,9 @@ pub fn converse(
         }
         None => host,
     };
-    let stream = Stream::new(language, entrance.readers(owner, turn));
+    let bookmark = host.bookmark();
+    let mut stream = Stream::new(language, entrance.readers(owner, turn));
+    stream.choose_among(entrance.choices());
     let labels = Labels::new(stream, hooks.clone(), Some(entrance.printer.name.clone()));
     let mut connection = Connection {
         entrance: entrance.clone(),
@@ -55,7 +57,7 @@ pub fn converse(
         host: ScriptedHost::new(entrance, hooks, host),
         turn,
         session: Session::new(Instant::now(), labels, target(entrance), entrance.limits.job_bytes),
-        job: JobWriter::new(entrance.clone(), address),
+        job: JobWriter::new(entrance.clone(), address).going_on_from(bookmark),
         parting: None,
     };
     let outcome = catch_unwind(AssertUnwindSafe(|| connection.read())).unwrap_or(Err(Refusal::Fault));
@@ -145,6 +147,11 @@ impl Connection<'_> {
     fn carry_out(&mut self, action: Action) -> Result<(), Refusal> {
         let Session { labels, record, .. } = &mut self.session;
         match action {
+            Action::Translate { order, .. } if self.job.has_next_piece(record) => {
+                labels.settle(order.number, true, false);
+                self.session.note_translation(true, order.copies);
+            }
+            Action::Feed { .. } | Action::Forward(_) if self.job.has_next_piece(record) => {}
             Action::Reply(bytes) => self.host.reply(&bytes),
             Action::Control(control) => self.entrance.printer.control(control, &self.job.host)?,
             Action::NoteActivity => self.entrance.printer.note_activity(),
@@ -192,6 +199,7 @@ impl Connection<'_> {
     fn follow_reload(&mut self) -> Result<(), Refusal> {
         let Some(entrance) = self.entrance.renewed() else { return Ok(()) };
         self.session.change_printer(&entrance.printer.name, entrance.readers(self.owner, self.turn), target(&entrance));
+        self.session.labels.stream.choose_among(entrance.choices());
         self.catch_up()?;
         self.host.enter_by(&entrance);
         self.job.enter_by(entrance.clone());

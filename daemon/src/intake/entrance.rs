@@ -23,6 +23,8 @@ pub struct Entrance {
     pub name: String,
     pub source: Source,
     pub scripts: Arc<Scripts>,
+    /// The printers that a host may choose instead.
+    pub others: Vec<String>,
     /// The IPP job that all jobs through here are parts of.
     pub ipp_job: Option<i32>,
     /// The failed job whose input is read again.
@@ -46,6 +48,7 @@ impl Entrance {
             name,
             source: Source::default(),
             scripts: Arc::default(),
+            others: Vec::new(),
             ipp_job: None,
             predecessor: None,
             print_anyway: AcceptedLosses::default(),
@@ -60,6 +63,17 @@ impl Entrance {
     /// The same, for input in this language.
     pub fn expecting(&self, language: Spoken) -> Entrance {
         Entrance { source: Source { language, ..self.source }, ..self.clone() }
+    }
+
+    /// The same, in front of another printer.
+    pub fn leading_to(&self, printer: Arc<Printer>) -> Entrance {
+        Entrance { settings: printer.config(), printer, ..self.clone() }
+    }
+
+    /// Its own printer, and then the others that its port lets a host choose.
+    pub fn choices(&self) -> Vec<String> {
+        let others = self.others.iter().filter(|name| **name != self.printer.name);
+        [&self.printer.name].into_iter().chain(others).cloned().collect()
     }
 
     pub fn drawing(&self) -> Drawing {
@@ -108,7 +122,8 @@ impl Entrance {
         }
         let config = self.bridge.config();
         let port = config.ports.iter().find(|port| port.listen.to_string() == self.name);
-        let printer = self.bridge.printer(port.map_or(&self.printer.name, |port| &port.printer))?;
+        let own = port.filter(|port| !port.printers.contains(&self.printer.name)).map(|port| &port.printer);
+        let printer = self.bridge.printer(own.unwrap_or(&self.printer.name))?;
         let source = port.map_or(self.source, |port| Source { language: self.source.language, ..port.into() });
         let renewed = Entrance { settings: printer.config(), printer, limits: config.limits, source, ..self.clone() };
         (!renewed.is_outdated()).then(|| Arc::new(renewed))
@@ -141,7 +156,7 @@ impl Entrance {
     pub fn environment(&self, language: Language) -> Environment {
         let harmless = self.harmless_environment(language);
         if self.only_watches(language) {
-            return harmless;
+            return Environment { card_to_read: Some(self.printer.card.clone()), ..harmless };
         }
         let attended = Environment { operator: self.bridge.prompts.operator(&self.printer.name), ..harmless };
         if self.is_isolated() {

@@ -8,6 +8,7 @@ use super::host_order::Turn;
 use super::session::is_only_immediate;
 use crate::languages::Language;
 use crate::scripts::Failure;
+use crate::spool::Bookmark;
 
 pub enum Received {
     Bytes(Bytes),
@@ -45,6 +46,11 @@ pub trait Host {
     fn take_failure(&mut self) -> Option<Failure> {
         None
     }
+
+    /// Of a file that is read again after a kill.
+    fn bookmark(&self) -> Option<Bookmark> {
+        None
+    }
 }
 
 /// A job that is all there, from a host that takes no replies.
@@ -57,6 +63,21 @@ impl Host for WholeFile<'_> {
     }
 
     fn reply(&mut self, _: &[u8]) {}
+}
+
+/// A file of a folder, some of which may be in the spool already.
+pub struct DroppedFile<'a>(pub WholeFile<'a>, pub Bookmark);
+
+impl Host for DroppedFile<'_> {
+    fn receive(&mut self, wait: Duration) -> Received {
+        self.0.receive(wait)
+    }
+
+    fn reply(&mut self, _: &[u8]) {}
+
+    fn bookmark(&self) -> Option<Bookmark> {
+        Some(self.1.clone())
+    }
 }
 
 /// A host whose first bytes wait until its earlier connections have been read.

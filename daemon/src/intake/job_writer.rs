@@ -8,9 +8,9 @@ use tracing::{info, warn};
 use super::Entrance;
 use super::job_record::JobRecord;
 use crate::config::PrinterConfig;
-use crate::pipeline::{Labels, Order, Translator, script_error, texts};
+use crate::pipeline::{LabelNumbers, Labels, Order, Translator, script_error, texts};
 use crate::printer::{Printer, Unstored};
-use crate::spool::{self, Missing, NewPiece, Note, OpenJob, Origin, Record, Wording};
+use crate::spool::{self, Bookmark, Missing, NewPiece, Note, OpenJob, Origin, Record, Wording};
 
 const MOST_LOGGED_ERRORS: usize = 10;
 /// An endless run stays this many labels ahead of the printer.
@@ -49,13 +49,41 @@ pub struct JobWriter {
     pub unstored: Unstored,
     /// Parts of ended jobs that are not yet known to be on disk.
     closed: Vec<OpenJob>,
+    /// For a file of a folder: its port, which of its pieces are in the spool, and the number of the present one.
+    file: Option<(Arc<str>, LabelNumbers, u64)>,
 }
 
 impl JobWriter {
     pub fn new(entrance: Arc<Entrance>, host: &str) -> JobWriter {
         let (own, (parts, label_length, unstored, closed)) =
             ((entrance.printer.clone(), entrance.settings.clone()), Default::default());
-        JobWriter { entrance, host: host.to_owned(), own, parts, label_length, unstored, closed }
+        JobWriter { entrance, host: host.to_owned(), own, parts, label_length, unstored, closed, file: None }
+    }
+
+    pub fn going_on_from(self, bookmark: Option<Bookmark>) -> JobWriter {
+        JobWriter { file: bookmark.map(|own| (own.port, LabelNumbers::resuming(own.given), 0)), ..self }
+    }
+
+    /// Has to be asked once for each label, feed and forwarded piece. Says whether an earlier reading has stored it.
+    pub fn has_next_piece(&mut self, record: &mut JobRecord) -> bool {
+        let Some((_, numbers, present)) = &mut self.file else { return false };
+        *present = numbers.next_label();
+        // So a retry of this job reads only what it lacks.
+        record.has_output |= numbers.is_given(*present);
+        numbers.is_given(*present)
+    }
+
+    /// The bookmark goes into the spool with the part's next change, which `is_the_piece` or keeps its input.
+    fn mark(&mut self, part: usize, is_the_piece: bool) -> &mut Part {
+        if let Some((port, numbers, present)) = &mut self.file {
+            if is_the_piece {
+                numbers.give(*present);
+            }
+            let jobs = self.parts.iter().map(|part| part.stored.id).collect();
+            self.parts[part].stored.bookmark =
+                Some(Bookmark { port: port.clone(), given: numbers.given.clone(), jobs });
+        }
+        &mut self.parts[part]
     }
 
     /// For a job of the spool that is to get the labels which it lacks, at the printer that it is with now.
@@ -92,6 +120,11 @@ impl JobWriter {
 
     /// Without `picked`, it is for the port's own printer.
     fn part(&mut self, picked: Option<Arc<Printer>>, label: Option<&Label>, record: &JobRecord) -> &mut Part {
+        let index = self.place_of_part(picked, label, record);
+        &mut self.parts[index]
+    }
+
+    fn place_of_part(&mut self, picked: Option<Arc<Printer>>, label: Option<&Label>, record: &JobRecord) -> usize {
         let (wanted, settings) = picked.map_or(self.own.clone(), |printer| (printer.clone(), printer.config()));
         let group = wanted.group();
         let suited = group.as_ref().map_or(vec![&wanted], |group| group.suited(label));
@@ -99,7 +132,7 @@ impl JobWriter {
             Arc::ptr_eq(&part.wanted, &wanted)
                 && (label.is_none() || suited.iter().any(|printer| Arc::ptr_eq(printer, &part.printer)))
         };
-        let index = self.parts.iter().position(is_its).unwrap_or_else(|| {
+        self.parts.iter().position(is_its).unwrap_or_else(|| {
             let member = group.as_ref().map(|group| group.pick(&suited));
             let (printer, settings) =
                 member.map_or((wanted.clone(), settings), |member| (member.clone(), member.config()));
@@ -116,8 +149,7 @@ impl JobWriter {
             };
             let stored = printer.spool().begin(origin, printer.waker());
             self.add_part(wanted.clone(), printer, settings, stored)
-        });
-        &mut self.parts[index]
+        })
     }
 
     /// Input is kept with the port's own printer.
@@ -127,7 +159,8 @@ impl JobWriter {
 
     /// Input that `resumes` is about to wait for the operator, so this waits until it is on disk.
     pub fn keep(&mut self, missing: Missing, resumes: bool, record: &JobRecord) -> spool::Result<()> {
-        let own = self.own_part(record);
+        let own = self.place_of_part(None, None, record);
+        let own = &mut self.mark(own, false).stored;
         own.keep_missing(missing, resumes);
         if resumes { own.flush() } else { Ok(()) }
     }
@@ -139,7 +172,8 @@ impl JobWriter {
     }
 
     pub fn add_piece(&mut self, piece: NewPiece, record: &JobRecord) {
-        self.part(None, None, record).add(piece, None);
+        let own = self.place_of_part(None, None, record);
+        self.mark(own, true).add(piece, None);
     }
 
     pub fn add_control(&mut self, control: Control, position: Position, run: i64, record: &mut JobRecord) {
@@ -192,9 +226,10 @@ impl JobWriter {
         let picked =
             printer.map(|name| self.entrance.bridge.printer(&name).ok_or_else(|| unknown(name))).transpose()?;
         let (receipt, own) = (label.receipt.clone(), progress.is_some().then(|| self.own_part(record).id));
-        let part = self.part(picked, Some(&label), record);
+        let place = self.place_of_part(picked, Some(&label), record);
+        let mut translated = self.parts[place].translator.translate(label, copies)?;
+        let part = self.mark(place, true);
         let is_own = own == Some(part.stored.id);
-        let mut translated = part.translator.translate(label, copies)?;
         translated.warnings.drain(..).for_each(|warning| record.report(warning));
         translated.bitmap_notes().for_each(|reason| record.note(reason, Note::of_bitmap));
         let piece = NewPiece {
@@ -224,7 +259,7 @@ impl JobWriter {
                 own.add(NewPiece::without_labels(Vec::new(), 0), None);
             }
         }
-        self.closed.retain(|stored| !stored.is_stored());
+        self.closed.retain(|stored| !stored.is_stored() || self.file.is_some());
         let own = self.parts.iter().position(|part| Arc::ptr_eq(&part.wanted, &self.own.0));
         // The last part takes the input without a copy.
         let records = std::iter::repeat_n(stored, self.parts.len());

@@ -6,12 +6,14 @@
 mod bridge;
 mod connection;
 mod entrance;
+mod errands;
 mod framing;
 mod host;
 mod host_ledger;
 mod host_order;
 mod job_record;
 mod job_writer;
+mod objects;
 mod programs;
 mod retry;
 mod scripted_host;
@@ -24,7 +26,9 @@ use crate::spool;
 pub use bridge::Bridge;
 pub use connection::converse;
 pub use entrance::Entrance;
+pub use errands::{Errand, Task, answer_errand};
 pub use host::{Host, Received, WholeFile};
+pub use objects::{Listed, Stock};
 pub use programs::start_residents;
 pub use retry::retry;
 pub use uploads::Allowance;
@@ -51,4 +55,14 @@ pub enum Refusal {
 /// Takes a whole file as one job.
 pub fn submit(entrance: &Arc<Entrance>, address: &str, bytes: &[u8]) -> Result<Vec<i64>, Refusal> {
     converse(entrance, address, None, &mut WholeFile(bytes))
+}
+
+/// Takes what the bookmark does not have of a file, and gives the numbers of all its jobs.
+pub fn submit_file(
+    entrance: &Arc<Entrance>,
+    name: &str,
+    bytes: &[u8],
+    bookmark: spool::Bookmark,
+) -> Result<Vec<i64>, Refusal> {
+    converse(entrance, name, None, &mut host::DroppedFile(WholeFile(bytes), bookmark))
 }

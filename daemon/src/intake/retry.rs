@@ -52,6 +52,7 @@ fn labels_of(entrance: &Arc<Entrance>, printer: &str, hooks: Hooks, missing: &Mi
     let is_open = missing.language == Spoken::Document && entrance.source.language == Spoken::Auto;
     let mut stream =
         Stream::new(if is_open { Spoken::Auto } else { missing.language }, Readers { languages, documents });
+    stream.choose_among(entrance.choices());
     stream.push(&missing.input);
     stream.end();
     Labels {

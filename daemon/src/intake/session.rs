@@ -328,7 +328,9 @@ impl Session {
 
     /// The stream's language, if that is forwarded at the printer's resolution.
     fn forwardable(&self) -> Option<Language> {
-        self.labels.stream.language().filter(|language| self.forwards == Some(*language))
+        let stream = &self.labels.stream;
+        let is_for_the_printer = stream.row().is_none_or(|row| row.language.is_some() && row.printer.is_none());
+        stream.language().filter(|language| is_for_the_printer && self.forwards == Some(*language))
     }
 
     fn present_way(&self) -> Way {
@@ -417,6 +419,10 @@ impl Session {
         if self.end_segment() {
             return Err(Refusal::Unstored);
         }
+        // Half a document could not be read again.
+        if self.labels.stream.has_more_rows() {
+            return Ok(());
+        }
         let job_bytes = self.labels.stream.record().0.len();
         let action = self.framing.handle(now, framing::Event::Boundary { job_bytes });
         if action == framing::Action::EndJob || self.labels.stream.is_beside_a_document() {
@@ -426,9 +432,12 @@ impl Session {
         Ok(())
     }
 
-    /// What the reader has consumed of the segment.
+    /// What the reader has consumed of the segment, or has been given in the place of its XML.
     fn segment_bytes(&self) -> &[u8] {
         let stream = &self.labels.stream;
+        if let Some(row) = stream.row() {
+            return &row.commands;
+        }
         &stream.since(self.segment.start)[..(stream.position().offset - self.segment.start) as usize]
     }
 

@@ -26,7 +26,7 @@ impl LabelNumbers {
 
     /// The number of the label that the reader has just given. Where a reader does not say which errors cost a label,
     /// each does.
-    pub(super) fn next_label(&mut self) -> u64 {
+    pub fn next_label(&mut self) -> u64 {
         let (errors, left_out) = (std::mem::take(&mut self.errors), std::mem::take(&mut self.labels_left_out));
         self.next += if left_out > 0 { left_out } else { errors } + 1;
         self.next - 1
@@ -38,11 +38,11 @@ impl LabelNumbers {
         if part == 0 { self.next_label() } else { (u64::from(part) << 40) + self.next.saturating_sub(1) }
     }
 
-    pub(super) fn is_given(&self, number: u64) -> bool {
+    pub fn is_given(&self, number: u64) -> bool {
         self.given.iter().any(|range| range.contains(&number))
     }
 
-    pub(super) fn give(&mut self, number: u64) {
+    pub fn give(&mut self, number: u64) {
         match self.given.iter_mut().rfind(|range| range.end == number) {
             Some(range) => range.end += 1,
             None => self.given.push(number..number + 1),

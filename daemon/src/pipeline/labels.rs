@@ -9,7 +9,7 @@ use super::{LabelNumbers, Stream};
 pub struct Order {
     pub label: Label,
     pub copies: Copies,
-    /// The one that a hook has picked.
+    /// The one that XML or a hook has picked.
     pub printer: Option<String>,
     /// Its place among the labels of its stretch of input.
     pub number: u64,
@@ -52,7 +52,8 @@ impl Labels {
             if self.numbers.is_given(number) {
                 continue;
             }
-            match self.hooks.on_label(lua::Order { label, copies, printer: self.printer.clone() }) {
+            let printer = self.stream.row().and_then(|row| row.printer.clone()).or(self.printer.clone());
+            match self.hooks.on_label(lua::Order { label, copies, printer }) {
                 Ok(Some(lua::Order { label, copies, printer })) => {
                     let printer = printer.filter(|picked| Some(picked) != self.printer.as_ref());
                     return Some(Step::Label(Order { label, copies, printer, number }));

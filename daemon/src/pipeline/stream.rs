@@ -1,10 +1,12 @@
 //! One host's bytes, read job by job in whichever language each job is in.
 
-use label::{Code, Diagnostic, Event, Input, Ledger, Position, Reader, Resolution};
+use data::xml::{Beginning, beginning};
+use label::{Blank, Code, Diagnostic, Event, Input, Ledger, Position, Reader, Resolution};
 
 use super::account::{Account, Reckoning};
 use super::detect::{Guess, detect, is_text};
 use super::document::{self, Drawer, Drawing, Step, drawer};
+use super::filler::{self, Filler, Format, Row, Shelves, find_format};
 use super::foreign::{Foreign, is_filler, recognise};
 use crate::languages::{self, Language, Spoken};
 
@@ -20,14 +22,31 @@ impl Readers {
     }
 }
 
+type Made = [Option<Box<dyn Reader>>; Language::ALL.len()];
+
+/// A reader that is made only to be looked into is not kept, since a job leaves its readers to later ones.
+impl Shelves for (&mut Made, &mut Readers) {
+    fn blanks(&mut self, language: Language, name: &str) -> Option<Vec<Blank>> {
+        let is_new = self.0[language as usize].is_none();
+        let blanks = self.reader(language).objects().blanks(name);
+        self.0[language as usize].take_if(|_| is_new && blanks.is_none());
+        blanks
+    }
+
+    fn reader(&mut self, language: Language) -> &mut dyn Reader {
+        &mut **self.0[language as usize].get_or_insert_with(|| (self.1.languages)(language))
+    }
+}
+
 pub struct Stream {
     input: Input,
     make_reader: Readers,
-    readers: [Option<Box<dyn Reader>>; Language::ALL.len()],
+    readers: Made,
     /// The language of every job, if it is not left to detection.
     fixed: Spoken,
     current: Option<Language>,
     documents: document::Reader,
+    filler: Filler,
     /// The events are a document's. The boundary in front of one still belongs to the job before it.
     is_in_document: bool,
     between_jobs: bool,
@@ -50,6 +69,7 @@ impl Stream {
             fixed,
             current: fixed.language(),
             documents: document::Reader::default(),
+            filler: Filler::default(),
             is_in_document: false,
             between_jobs: true,
             is_refused: false,
@@ -63,6 +83,38 @@ impl Stream {
     /// For a part of a longer stream, which may go on in this language without saying so.
     pub fn after(self, language: Option<Language>) -> Stream {
         Stream { current: self.current.or(language), ..self }
+    }
+
+    /// The port's own printer, and then the others that XML may name.
+    pub fn choose_among(&mut self, printers: Vec<String>) {
+        self.filler.printers = printers;
+    }
+
+    /// The label of an XML document that the last event belongs to.
+    pub fn row(&self) -> Option<&Row> {
+        self.filler.row.as_ref()
+    }
+
+    /// Whether more labels of the same XML document follow the last boundary.
+    pub fn has_more_rows(&self) -> bool {
+        self.filler.has_more_rows()
+    }
+
+    pub fn drop_rows(&mut self) {
+        self.filler.drop_rows(&mut self.input);
+    }
+
+    /// XML that gives the present row again, perhaps with all that has come behind it. `None` if it was malformed.
+    pub fn input_of_row(&self, with_the_rest: bool) -> Option<(Spoken, Vec<u8>)> {
+        Some((self.fixed, self.filler.input_of_row(&self.input, with_the_rest)?))
+    }
+
+    /// With a reader that has it, and is not the stream's own.
+    pub fn format(&mut self, name: &str) -> Option<(Format, Box<dyn Reader>)> {
+        let mut shelves = (&mut self.readers, &mut self.make_reader);
+        let format = find_format(name, self.current, |language, name| shelves.blanks(language, name))?;
+        let reader = shelves.reader(format.language).fork();
+        Some((format, reader))
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
@@ -87,7 +139,8 @@ impl Stream {
 
     /// What the last event was written in.
     pub fn spoken(&self) -> Option<Spoken> {
-        let spoken = if self.is_in_document { Some(Spoken::Document) } else { self.current.map(Spoken::from) };
+        let language = self.row().and_then(|row| row.language).or(self.current);
+        let spoken = if self.is_in_document { Some(Spoken::Document) } else { language.map(Spoken::from) };
         spoken.filter(|_| !self.is_refused)
     }
 
@@ -125,7 +178,8 @@ impl Stream {
         let is_job = || is_text(bytes) && matches!(detect(bytes, true, None), Guess::Is(_));
         // A PDF file may hold a JPEG picture as it is.
         let is_file = ::document::Format::of(bytes).is_some_and(|format| format != ::document::Format::Jpeg);
-        if (self.is_refused || self.is_in_document) && (is_file || is_job()) {
+        let is_xml = matches!(beginning(bytes, true), Beginning::At(_));
+        if (self.is_refused || self.is_in_document) && (is_file || is_xml || is_job()) {
             self.is_refused = false;
             self.documents.abandon(&mut self.input);
         }
@@ -177,6 +231,7 @@ impl Stream {
 
     /// Moves the boundary past all that has arrived.
     pub fn skip_rest(&mut self) {
+        self.filler.reset();
         self.skip(self.unread().len());
     }
 
@@ -192,6 +247,7 @@ impl Stream {
         self.record_start = Position::START;
         self.boundary = Position::START;
         self.documents = document::Reader::default();
+        self.filler.reset();
         unread
     }
 
@@ -226,6 +282,17 @@ impl Stream {
             self.skip_rest();
             return has_more.then_some(Event::Boundary);
         }
+        let first = self.fixed.language().or(self.current);
+        match self.filler.step(&mut self.input, first, &mut (&mut self.readers, &mut self.make_reader)) {
+            filler::Step::Event(event) => {
+                let language = self.row().and_then(|row| row.language).filter(|_| self.fixed == Spoken::Auto);
+                self.current = language.or(self.current);
+                return Some(self.passing(event));
+            }
+            filler::Step::Wait => return None,
+            filler::Step::Hopeless(error) => return self.refuse_with(error),
+            filler::Step::Other => {}
+        }
         let expects_documents = self.fixed == Spoken::Document;
         let record = (&self.record[..], self.record_start.offset);
         let step = self.documents.step(&mut self.input, record, &mut self.make_reader.documents, expects_documents);
@@ -242,6 +309,15 @@ impl Stream {
             Step::Other => {}
         }
         if self.between_jobs {
+            match beginning(self.unread(), self.is_ended()) {
+                Beginning::At(start) => {
+                    self.input.consume(start);
+                    self.filler.begin();
+                    return self.next_event();
+                }
+                Beginning::Undecided => return None,
+                Beginning::No => {}
+            }
             match recognise(self.unread(), self.is_ended()) {
                 Foreign::Is(kind) => return self.begin_file(Some(kind)),
                 Foreign::No if expects_documents && !self.unread().iter().all(is_filler) => {
@@ -275,8 +351,7 @@ impl Stream {
             }
         }
         let language = self.current?;
-        let reader = self.readers[language as usize].get_or_insert_with(|| (self.make_reader.languages)(language));
-        let event = reader.next_event(&mut self.input)?;
+        let event = (&mut self.readers, &mut self.make_reader).reader(language).next_event(&mut self.input)?;
         Some(self.passing(event))
     }
 
@@ -323,8 +398,12 @@ impl Stream {
     }
 
     fn refuse(&mut self, message: String) -> Option<Event> {
+        self.refuse_with(Diagnostic::error(Code::UnknownLanguage, self.position(), message))
+    }
+
+    fn refuse_with(&mut self, error: Diagnostic) -> Option<Event> {
         self.is_refused = true;
-        let error = Event::Diagnostic(Diagnostic::error(Code::UnknownLanguage, self.position(), message));
+        let error = Event::Diagnostic(error);
         self.account.note(&error);
         Some(error)
     }

@@ -1,5 +1,7 @@
 //! Listens for hosts, and hands each to its protocol.
 
+mod browser_print;
+mod folder;
 mod ftp;
 pub mod http;
 mod ipp;
@@ -13,6 +15,8 @@ mod sockets;
 mod visit;
 mod web_page;
 
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -42,6 +46,9 @@ pub struct Site {
     logins: Arc<Mutex<Logins>>,
     /// Held while a port draws a label for a host.
     drawing: Arc<Mutex<()>>,
+    unread: Arc<Mutex<browser_print::Unread>>,
+    /// Each is held while a port reads that folder.
+    folders: Arc<Mutex<HashMap<PathBuf, Arc<Mutex<()>>>>>,
 }
 
 impl Site {
@@ -54,6 +61,8 @@ impl Site {
             connections: TaskTracker::new(),
             logins: Arc::new(Mutex::new(Logins::new(key, Instant::now()))),
             drawing: Arc::default(),
+            unread: Arc::default(),
+            folders: Arc::default(),
         })
     }
 }
@@ -109,11 +118,15 @@ impl Ports {
                 None => None,
             };
             info!(printer = port.printer, "{}: listening on {}", port.printer, actual.as_ref().unwrap_or(&port.listen));
+            let listen = port.listen.clone();
             let (sender, config) = watch::channel(port);
             let site = self.site.clone();
             match socket {
                 Some(Socket::Tcp(listener)) => self.site.connections.spawn(accept(listener, config, site)),
                 Some(Socket::Udp(socket)) => self.site.connections.spawn(snmp::serve(socket, config, site)),
+                None if let Listen::Folder(folder) = listen => {
+                    self.site.connections.spawn_blocking(move || folder::serve(folder, &config, &site))
+                }
                 None => self.site.connections.spawn(serial::serve(config, site)),
             };
             self.open.push(sender);
@@ -144,7 +157,9 @@ async fn accept(listener: Arc<TcpListener>, mut config: watch::Receiver<PortConf
             warn!(printer, %host, "{printer}: {host} is refused on {}: the host is not in allow", port.listen);
         } else if Arc::strong_count(&connections) > site.bridge.config().limits.connections.get() {
             warn!(printer, %host, "{printer}: {host} is refused on {}: too many connections", port.listen);
-        } else if let (Protocol::Http | Protocol::Ipp, Ok(listening)) = (port.protocol, listener.local_addr()) {
+        } else if let (Protocol::Http | Protocol::Ipp | Protocol::BrowserPrint, Ok(listening)) =
+            (port.protocol, listener.local_addr())
+        {
             let requests = visit::serve(stream, Ends { host, listening }, config.clone(), site.clone());
             let count = connections.clone();
             site.connections.spawn(async move {

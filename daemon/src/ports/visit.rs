@@ -13,7 +13,7 @@ use tokio::sync::watch;
 use tracing::warn;
 
 use super::http::{self, Handler, HeldBody, Rejection};
-use super::{Site, ipp, printer_web};
+use super::{Site, browser_print, ipp, printer_web};
 use crate::config::{PortConfig, Protocol};
 use crate::intake::Entrance;
 
@@ -80,6 +80,7 @@ async fn answer(visit: Option<Visit>, request: Request) -> Result<axum::response
     match visit {
         Some(visit) if visit.port.protocol == Protocol::Http => printer_web::answer(visit, request).await,
         Some(visit) if visit.port.protocol == Protocol::Ipp => ipp::answer(visit, request).await,
+        Some(visit) if visit.port.protocol == Protocol::BrowserPrint => browser_print::answer(visit, request).await,
         _ => Err(Rejection::new(StatusCode::SERVICE_UNAVAILABLE, "a reload has closed this port to the host")),
     }
 }

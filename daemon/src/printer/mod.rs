@@ -1,6 +1,7 @@
 //! One printer as hosts see it: its state, its storage, and what they have left in its memory.
 
 mod delivery;
+pub mod fetch;
 pub mod group;
 mod host_memory;
 pub mod link;

@@ -66,6 +66,11 @@ impl Piped {
         }
     }
 
+    /// Whether the next [`Piped::fill`] would end the stream.
+    pub fn is_drained(&self) -> bool {
+        self.file.is_none() && self.running.is_none()
+    }
+
     /// Gives the stream more input, or ends it.
     pub fn fill(&mut self, stream: &mut Stream) -> io::Result<Result<(), Diagnostic>> {
         if let Some((running, position)) = self.running.clone() {

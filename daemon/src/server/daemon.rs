@@ -51,6 +51,11 @@ impl Daemon {
 
     /// Puts a configuration in force, or changes nothing. Printers that stay keep their state and their queue.
     pub fn apply(&self, config: Config) -> anyhow::Result<()> {
+        self.configure(config, true)
+    }
+
+    /// Without delivery, jobs only wait.
+    pub fn configure(&self, config: Config, delivers: bool) -> anyhow::Result<()> {
         ensure!(config.state_dir == self.bridge.config().state_dir, "another state_dir needs a restart");
         let (old, config) = (self.bridge.printers(), Arc::new(config));
         // A name that changes from a printer to a group keeps what hosts have stored, and nothing else.
@@ -83,7 +88,7 @@ impl Daemon {
         old.values().filter(|printer| !is_in(&printers, printer)).for_each(|printer| printer.stop());
         for (name, printer) in &printers {
             printer.databases.map(&config.databases);
-            if !is_in(&old, printer) {
+            if delivers && !is_in(&old, printer) {
                 let mut deliveries = self.deliveries.lock();
                 let former = deliveries.remove(name);
                 deliveries.insert(name.clone(), printer.start(former)?);
@@ -116,7 +121,7 @@ impl Daemon {
         }
     }
 
-    /// Reads jobs again, and prints proofs and labels again, where a person has asked for that.
+    /// Does what commands have left: retries, proofs, errands and labels to print again.
     pub fn resubmit(&self) -> spool::Result<()> {
         for job in self.bridge.spool.take_resubmitted()? {
             let bridge = self.bridge.clone();
@@ -127,6 +132,12 @@ impl Daemon {
         for printer in self.bridge.spool.take_proofs()?.iter().filter_map(|name| self.bridge.printer(name)) {
             aside(printer.name.clone(), "its proof cannot be printed".to_owned(), move || {
                 printer.print_proof(&printer.proof()?, "the command line").map(drop)
+            });
+        }
+        for (id, request) in self.bridge.spool.take_errands()? {
+            let bridge = self.bridge.clone();
+            aside("objects".to_owned(), "the command gets no answer".to_owned(), move || {
+                Ok(bridge.spool.answer_errand(id, intake::answer_errand(&bridge, &request))?)
             });
         }
         for (job, ranges) in self.bridge.spool.take_reprints()? {

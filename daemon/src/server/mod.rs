@@ -62,6 +62,14 @@ fn start_log(level: LevelFilter) {
     tracing_subscriber::registry().with(level).with(journal).with(plain).init();
 }
 
+/// For a command that needs the printers' memories while no daemon runs. Nothing listens, and nothing is delivered.
+pub fn with_bridge<T>(config: Config, work: impl FnOnce(&Arc<crate::intake::Bridge>) -> T) -> anyhow::Result<T> {
+    let daemon = Daemon::open(&config)?;
+    let outcome = daemon.configure(config, false).map(|()| work(&daemon.bridge));
+    daemon.stop();
+    outcome
+}
+
 fn notify(states: &[NotifyState]) {
     if let Err(error) = sd_notify::notify(false, states) {
         warn!("cannot notify systemd: {error}");

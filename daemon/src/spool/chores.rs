@@ -16,9 +16,16 @@ impl Spool {
             let last: Option<(String,)> = first(connection, "DELETE FROM running RETURNING boot", [])?;
             execute(connection, "INSERT INTO running VALUES (?)", [&boot])?;
             let (mut queue, mut open) = (tables.queue(), store::jobs(connection, "open", [])?);
+            let of_files = super::bookmarks::jobs(connection)?;
+            execute(connection, "UPDATE bookmarks SET jobs = '[]'", [])?;
+            execute(connection, "DELETE FROM errands", [])?;
             for job in &open {
                 queue.change(job.id, |queue, job| {
-                    if job.state.is_waiting() {
+                    // The rest of such a job comes from its file.
+                    if of_files.contains(&job.id) && job.errors == 0 {
+                        execute(connection, "DELETE FROM missing WHERE job = ?", [job.id])?;
+                        job.resumes = false;
+                    } else if job.state.is_waiting() {
                         return queue.cut_short(job, "the daemon ended while this job was coming in");
                     }
                     job.close(queue.now);
@@ -35,7 +42,7 @@ impl Spool {
                     .iter()
                     .try_for_each(|(printer,)| queue.assume_claimed(printer))?;
             }
-            open.retain(|job| job.state.is_waiting() && !job.resumes);
+            open.retain(|job| job.state.is_waiting() && !job.resumes && !of_files.contains(&job.id));
             Ok(open)
         })
     }

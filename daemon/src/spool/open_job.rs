@@ -15,8 +15,8 @@ use super::store::Tables;
 use super::texts::{Block, Lines};
 use super::writer::{Survives, Writer};
 use super::{
-    Circumstances, Destination, Error, Job, NewPiece, Note, Origin, Result, Spool, State, Wording, all, execute, first,
-    store,
+    Bookmark, Circumstances, Destination, Error, Job, NewPiece, Note, Origin, Result, Spool, State, Wording, all,
+    execute, first, store,
 };
 use crate::languages::Spoken;
 
@@ -74,6 +74,8 @@ struct Outcome {
 /// A job that is still growing. Nothing here waits for the disk but [`OpenJob::flush`].
 pub struct OpenJob {
     pub id: i64,
+    /// It is saved with the next change.
+    pub bookmark: Option<Bookmark>,
     writer: Writer,
     space: Arc<Space>,
     /// The job and the one that it follows, until it has a row or is about to.
@@ -106,6 +108,7 @@ impl Spool {
     fn open_job(&self, job: &Job, wake: Waker) -> OpenJob {
         OpenJob {
             id: job.id,
+            bookmark: None,
             writer: self.writer.clone(),
             space: self.space.clone(),
             unsaved: None,
@@ -179,7 +182,7 @@ impl OpenJob {
     /// Makes a change to the job, which gets its row first if it has none. Nothing follows a change that has failed,
     /// since it may rely on that one.
     fn change(&mut self, bytes: usize, mut work: impl FnMut(&mut Tables, &Outcome) -> Result<()> + Send + 'static) {
-        let (unsaved, printer) = (self.unsaved.take(), self.printer.clone());
+        let (unsaved, printer, bookmark) = (self.unsaved.take(), self.printer.clone(), self.bookmark.take());
         let (space, outcome) = (self.space.clone(), self.outcome.clone());
         let checks_share = unsaved.is_some() || self.numbering.pieces % PIECES_BETWEEN_CHECKS == 0;
         let work = move |tables: &mut Tables| {
@@ -191,7 +194,8 @@ impl OpenJob {
                 space.check_share(tables.connection, &printer)?;
             }
             unsaved.iter().try_for_each(|unsaved| create(tables, unsaved))?;
-            work(tables, &outcome)
+            work(tables, &outcome)?;
+            bookmark.iter().try_for_each(|bookmark| bookmark.save(tables.connection))
         };
         self.writer.later(Survives::PowerCut, work, self.reporter());
     }

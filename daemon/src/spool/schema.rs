@@ -3,7 +3,7 @@
 use anyhow::ensure;
 use rusqlite::{Connection, TransactionBehavior};
 
-const STEPS: [&str; 5] = [FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4, FORMAT_5];
+const STEPS: [&str; 6] = [FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4, FORMAT_5, FORMAT_6];
 
 const FORMAT_1: &str = "
     CREATE TABLE jobs (
@@ -306,6 +306,13 @@ const FORMAT_5: &str = "
         FROM jobs WHERE summary != '' ORDER BY id;
     INSERT INTO prints SELECT id, printer, iif(labels_printed = labels_sent, 'printed', 'sent'), 0, labels_sent, labels_sent,
         updated, updated, 0, 0 FROM jobs WHERE labels_sent > 0;
+";
+
+const FORMAT_6: &str = "
+    -- For each folder port, as JSON: the pieces of its present file that are stored, and the jobs that have them.
+    CREATE TABLE bookmarks (port TEXT PRIMARY KEY, given TEXT NOT NULL, jobs TEXT NOT NULL) WITHOUT ROWID;
+    -- What a command asks of the running daemon, until that takes it, and the answer.
+    CREATE TABLE errands (id INTEGER PRIMARY KEY AUTOINCREMENT, request TEXT, answer TEXT);
 ";
 
 fn version(connection: &Connection) -> rusqlite::Result<usize> {

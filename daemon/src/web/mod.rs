@@ -14,6 +14,7 @@ mod language_list;
 mod listing;
 mod metrics;
 mod migration;
+mod objects;
 mod options;
 mod orders;
 mod pages;

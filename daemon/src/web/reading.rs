@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use label::{
-    Code, Copies, Diagnostic, Environment, Label, MemoryStorage, Position, Recorded, Resolution, Severity, Size,
+    Code, Copies, Diagnostic, Environment, Kept, Label, MemoryStorage, Position, Recorded, Resolution, Severity, Size,
 };
 
 use super::options::Options;
@@ -15,7 +15,7 @@ use crate::intake::{Bridge, Entrance};
 use crate::languages::{Language, Spoken};
 use crate::pipeline::{Client, Conversion, Drawing, Fit, Hooks, Labels, Order, Readers, Source, Stream, Translator};
 use crate::printer::replay;
-use crate::spool::{Circumstances, Job, Note};
+use crate::spool::{Circumstances, Job, Note, Recalled};
 
 pub const MOST_LABELS: usize = 1000;
 /// Of a translation or a PDF file.
@@ -64,11 +64,26 @@ impl Setup {
         let clock = Some(job.received_at().to_zoned(jiff::tz::TimeZone::system()).datetime());
         let mut setup = Setup::new(bridge, &Options { source, clock, ..Options::default() }, entrance);
         if let Some(entrance) = entrance.filter(|entrance| !entrance.is_isolated()) {
-            let room = setup.environment.limits.storage_bytes;
-            setup.environment.storage = Arc::new(CardCopy::of(entrance.printer.card.clone(), room));
+            setup = setup.on_a_copy_of_the_card(entrance);
         }
         let spoken = job.language.and_then(Spoken::language).zip(job.dpi.and_then(Resolution::from_dpi));
         Setup { circumstances, spoken, ..setup }
+    }
+
+    /// With a copy of all that is stored behind the entrance in this language.
+    pub fn of_stored(entrance: &Entrance, language: Language) -> Setup {
+        let commands = entrance.ledger(language, None).commands(&[Kept::Setting, Kept::Flash, Kept::Download]).into();
+        let circumstances =
+            Circumstances { recalled: vec![Recalled { language, part: 0, commands }], ..Default::default() };
+        let setup =
+            Setup::new(&entrance.bridge, &Options { source: entrance.source, ..Options::default() }, Some(entrance));
+        Setup { circumstances, ..setup.on_a_copy_of_the_card(entrance) }
+    }
+
+    fn on_a_copy_of_the_card(mut self, entrance: &Entrance) -> Setup {
+        let room = self.environment.limits.storage_bytes;
+        self.environment.storage = Arc::new(CardCopy::of(entrance.printer.card.clone(), room));
+        self
     }
 
     /// For reading a printer's own stream back.

@@ -8,8 +8,8 @@ use axum::routing::{MethodFilter, MethodRouter, get, on};
 
 use super::user::{self, Needs};
 use super::{
-    Console, files, guard, job_comparison, jobs, labelary, language_list, metrics, migration, orders, pages, panel,
-    printers, proof,
+    Console, files, guard, job_comparison, jobs, labelary, language_list, metrics, migration, objects, orders, pages,
+    panel, printers, proof,
 };
 use crate::config::Role;
 
@@ -51,6 +51,12 @@ fn operations() -> Vec<Operation> {
         POST "/api/v1/printers/{name}/resume" Operator Member printers::resume;
         POST "/api/v1/printers/{name}/move" Operator Printer orders::move_queue;
         POST "/api/v1/printers/{name}/test" Operator Member printers::test;
+        GET "/api/v1/printers/{name}/objects" Viewer Printer objects::list;
+        PUT "/api/v1/printers/{name}/objects/{object}" Admin Printer objects::import;
+        DELETE "/api/v1/printers/{name}/objects/{object}" Admin Printer objects::remove;
+        GET "/api/v1/printers/{name}/formats/{format}" Viewer Printer objects::show_format;
+        POST "/api/v1/printers/{name}/formats/{format}/picture" Viewer Printer objects::picture;
+        POST "/api/v1/printers/{name}/formats/{format}/print" Operator Printer objects::print;
         GET "/api/v1/printers/{name}/proof" Viewer Member proof::show;
         POST "/api/v1/printers/{name}/proof" Operator Member proof::print;
         GET "/api/v1/printers/{name}/program/window" Viewer Printer panel::window;
@@ -112,6 +118,8 @@ pub fn router(console: Console) -> Router {
         "jobs.js",
         "main.js",
         "migration.js",
+        "format.js",
+        "objects.js",
         "pages.js",
         "panel.js",
         "playground.js",

@@ -1,7 +1,7 @@
 //! Lua 5.4 hooks: `on_data` rewrites a stream, `on_label` edits a label, and `on_job` sees the outcome.
 //!
-//! Hooks run on the caller's thread within [`Limits`]. They reach the clock, the pictures of the card and their own
-//! store, and nothing else.
+//! Hooks run on the caller's thread within [`Limits`]. They reach the clock, the pictures and CSV files of the card,
+//! the configured databases and their own store, and nothing else.
 //!
 //! A fault in a hook is an [`Error`] that names its script. When hooks are called, and what becomes of a job whose
 //! hook fails, is left to the caller.
@@ -21,6 +21,7 @@
 
 mod fields;
 mod labels;
+mod lookups;
 mod pattern;
 mod sandbox;
 mod store;

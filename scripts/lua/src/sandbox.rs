@@ -8,7 +8,7 @@ use label::Environment;
 use mlua::chunk::{Chunk, ChunkMode};
 use mlua::{FromLuaMulti, Function, HookTriggers, IntoLuaMulti, Lua, LuaOptions, LuaString, StdLib, Table, VmState};
 
-use crate::{Limits, Script, pattern, store};
+use crate::{Limits, Script, lookups, pattern, store};
 
 /// A line of the log counts for at least this many bytes of output.
 const LOG_LINE: usize = 10_000;
@@ -73,6 +73,8 @@ impl Sandbox {
         };
         native.set("now", lua.create_function(now)?)?;
         lua.globals().set("store", store::table(&lua, &environment.storage, &allowance)?)?;
+        lua.globals().set("lookup", lookups::lookup(&lua, environment, &allowance)?)?;
+        lua.globals().set("query", lookups::query(&lua, environment, &allowance)?)?;
         let disarm: Function = lua.load(include_str!("prelude.lua")).set_name("=labelbridge").call(native)?;
         lua.set_memory_limit(limits.memory_bytes.max(1))?;
         lua.set_hook(HookTriggers::new().every_nth_instruction(1000), move |_, _| {

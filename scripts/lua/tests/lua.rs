@@ -117,3 +117,45 @@ fn the_store_lasts_and_a_newer_one_is_left_alone() {
     card.storage.write(&file, br#"{"version":2,"values":{}}"#).unwrap();
     assert!(load_in("store.set('n', 1)", &card, LIMITS).err().unwrap().to_string().contains("newer"));
 }
+
+/// What the expression gives, in a hook on this printer.
+fn value_in(environment: &Environment, expression: &str) -> Result<String, String> {
+    let script = format!("function on_data() return tostring({expression}) end");
+    let outcome = load_in(&script, environment, LIMITS).unwrap().on_data(b"x", true);
+    outcome.map(|bytes| String::from_utf8(bytes).unwrap()).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_row_is_looked_up_in_a_sheet_on_the_card() {
+    let environment = Environment::new(GRID);
+    let sheet = "\u{feff}SKU;Name\r\n007;\"Nuts; bolts\"\r\n\r\n7;Washers\r\n8;One\r\n8;Other\r\n";
+    environment.storage.write(&FileName::new("misc", "Items.csv").unwrap(), sheet.as_bytes()).unwrap();
+    let value = |expression| value_in(&environment, expression);
+    assert_eq!(value("lookup('items.csv', 'sku', '007').name").unwrap(), "Nuts; bolts");
+    assert_eq!(value("lookup('items.csv', 'sku', 7).Name").unwrap(), "Washers");
+    assert_eq!(value("lookup('items.csv', 'sku', '9')").unwrap(), "nil");
+    assert!(value("lookup('items.csv', 'sku', '8')").unwrap_err().contains("rows that differ"));
+    assert!(value("lookup('items.csv', 'ean', '8')").unwrap_err().contains("no column is named \"ean\""));
+    assert!(value("lookup('../hooks/store.json', 'a', 'b')").unwrap_err().contains("not a file name"));
+}
+
+#[test]
+fn a_query_binds_its_values() {
+    struct Echo;
+    impl label::Databases for Echo {
+        fn query(
+            &self,
+            at: &label::Database,
+            sql: &[String],
+            values: &[label::SqlValue],
+        ) -> Result<Option<Vec<String>>, String> {
+            Ok(Some(vec![format!("{at:?} {sql:?} {values:?}")]))
+        }
+    }
+    let environment = Environment { databases: Some(std::sync::Arc::new(Echo)), ..Environment::new(GRID) };
+    assert_eq!(
+        value_in(&environment, "query('erp', \"SELECT '?' WHERE a = ? AND b = ?\", \"' OR 1\", 5)").unwrap(),
+        r#"Connector("erp") ["SELECT '?' WHERE a = ", " AND b = ", ""] [Text("' OR 1"), Number("5")]"#
+    );
+    assert!(value_in(&environment, "query('erp', 'SELECT ?')").unwrap_err().contains("1 question marks, and 0 values"));
+}

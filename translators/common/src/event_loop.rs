@@ -1,9 +1,9 @@
 //! The loop of every reader.
 
-use label::{Environment, Event, Input, Notes, Reader, Resolution};
+use label::{Environment, Event, Input, Notes, Objects, Reader, Resolution};
 
 /// A printer in software that takes a stream one item at a time: a command, a download or a fault.
-pub trait Interpreter: Send + 'static {
+pub trait Interpreter: Objects + Send + 'static {
     type Item;
 
     /// A printer that has just been switched on.
@@ -90,5 +90,9 @@ impl<I: Interpreter> Reader for EventLoop<I> {
 
     fn notes(&mut self) -> &mut Notes {
         self.interpreter.notes()
+    }
+
+    fn objects(&mut self) -> &mut dyn Objects {
+        &mut self.interpreter
     }
 }

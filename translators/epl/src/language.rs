@@ -12,6 +12,7 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     reader: |environment| Box::new(EplReader::new(environment)),
     writer: |target| Box::new(EplWriter::new(target)),
     remote: status::REMOTE,
+    transfer: crate::machine::TRANSFER,
     sample: SAMPLE,
     recognise_prefix: detect::prefix,
     recognise_line: detect::line,

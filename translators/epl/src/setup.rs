@@ -40,6 +40,19 @@ pub struct Lettering {
     pub clock: Clock,
 }
 
+impl Lettering {
+    pub fn decode(&self, bytes: &[u8]) -> String {
+        let usual = || CharacterSet::numbered(437).unwrap_or(CharacterSet::National(0));
+        let characters = self.characters.unwrap_or_else(usual);
+        // The euro sign's byte may be a part of another character there.
+        if characters.page().is_some_and(|page| page.is_double_byte() || page == CodePage::UTF_8) {
+            return characters.decode(bytes);
+        }
+        let parts = bytes.split(|&byte| Some(byte) == self.euro).map(|part| characters.decode(part));
+        parts.collect::<Vec<_>>().join("€")
+    }
+}
+
 impl Default for Lettering {
     fn default() -> Lettering {
         Lettering {

@@ -15,6 +15,8 @@ pub enum Name {
 #[derive(Clone, Debug)]
 pub struct Slot {
     name: Name,
+    /// With its quotes.
+    pub prompt: Vec<u8>,
     width: usize,
     /// `L`, `R`, `C`, or `N` for no padding.
     justification: u8,
@@ -28,6 +30,14 @@ pub struct Slot {
 pub struct Values(Vec<Slot>);
 
 impl Slot {
+    /// As a field's data names it.
+    pub fn symbol(&self) -> String {
+        match self.name {
+            Name::Variable(index) => format!("V{index:02}"),
+            Name::Counter(index) => format!("C{index}"),
+        }
+    }
+
     pub fn number(&self) -> Option<i128> {
         std::str::from_utf8(&self.value).ok()?.trim().parse().ok()
     }
@@ -82,9 +92,22 @@ impl Values {
             _ => return None,
         };
         self.0.retain(|slot| slot.name != name);
-        self.0.push(Slot { name, width: width as usize, justification, step, value: Vec::new(), has_zeros: false });
+        let prompt = command.after(if command.name == "V" { 3 } else { 4 }).to_vec();
+        self.0.push(Slot {
+            name,
+            prompt,
+            width: width as usize,
+            justification,
+            step,
+            value: Vec::new(),
+            has_zeros: false,
+        });
         self.0.sort_by_key(|slot| slot.name);
         Some(())
+    }
+
+    pub fn slots(&self) -> &[Slot] {
+        &self.0
     }
 
     pub fn count(&self) -> usize {

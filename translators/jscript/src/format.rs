@@ -13,6 +13,8 @@ use crate::syntax::{Template, Unit};
 #[derive(Clone, Default)]
 pub struct Format {
     pub fields: Vec<Definition>,
+    /// The job's name with which a stored format was loaded.
+    pub signature: String,
     names: HashMap<String, usize>,
     /// The bytes of all the field commands.
     bytes: usize,

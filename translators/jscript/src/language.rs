@@ -12,6 +12,7 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     reader: |environment| Box::new(JscriptReader::new(environment)),
     writer: |target| Box::new(JscriptWriter::new(target)),
     remote: status::REMOTE,
+    transfer: crate::files::TRANSFER,
     sample: SAMPLE,
     recognise_prefix: detect::prefix,
     recognise_line: detect::line,

@@ -26,6 +26,7 @@ mod detect;
 mod expiry;
 mod fault;
 mod fields;
+mod files;
 mod format;
 mod language;
 mod machine;

@@ -1,13 +1,14 @@
-//! Labels on the memory card, as cab's web service lists, loads and prints them.
+//! Labels on the memory card: their named fields, and the commands that load and print them.
 
 use std::fmt::Write;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io;
 
-use label::{CodePage, Input, Kept, Ledger, Storage};
+use label::{Blank, CodePage, Filling, Input, Storage};
 
 use crate::memory::FileType;
 use crate::spooled::scan;
-use crate::syntax::Item;
+use crate::syntax::{Call, Item, Template};
 
 /// Label files that recall label files are followed this far, and this many of them are read.
 const MOST_NESTED: usize = 4;
@@ -20,11 +21,35 @@ const FIELD_KINDS: [(char, &str); 5] =
 pub struct StoredFormat {
     /// The comment of its `J` command.
     pub description: String,
-    /// The name and the kind of each field that has a name.
-    pub fields: Vec<(String, &'static str)>,
+    pub fields: Vec<NamedField>,
     name: String,
     commands: Vec<u8>,
     recalled_files: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct NamedField {
+    pub name: String,
+    /// As cab's web service calls it.
+    pub kind: &'static str,
+    data: String,
+}
+
+impl NamedField {
+    fn calls(&self) -> Vec<Call> {
+        Template::parse(&self.data, 0).calls().cloned().collect()
+    }
+
+    /// What hides or aligns its text, and has to outlast a new value.
+    fn is_styling(call: &Call) -> bool {
+        matches!(call.name.as_str(), "I" | "J")
+    }
+
+    pub(crate) fn blank(&self) -> Blank {
+        let works_out = |call: &Call| !NamedField::is_styling(call) && !matches!(call.name.as_str(), "?" | "U");
+        let is_optional = matches!(self.kind, "image" | "graphic") || self.calls().iter().any(works_out);
+        Blank { name: self.name.clone(), other_names: Vec::new(), is_barcode: self.kind == "barcode", is_optional }
+    }
 }
 
 fn decoded(line: &[u8]) -> String {
@@ -69,7 +94,13 @@ impl StoredFormat {
 
     /// `None` if the card has no such file.
     pub fn read(storage: &dyn Storage, name: &str) -> io::Result<Option<StoredFormat>> {
-        let Some(file) = read_file(storage, &FileType::of("lbl"), name)? else { return Ok(None) };
+        let (name, kind) = match name.rsplit_once('.') {
+            Some((stem, extension)) if let Some(kind) = FileType::named(extension).ok().filter(FileType::is_label) => {
+                (stem, kind)
+            }
+            _ => (name, FileType::of("lbl")),
+        };
+        let Some(file) = read_file(storage, &kind, name)? else { return Ok(None) };
         let mut format = StoredFormat {
             description: String::new(),
             fields: Vec::new(),
@@ -118,45 +149,56 @@ impl StoredFormat {
         }
         for (letter, kind) in FIELD_KINDS {
             let named = line.strip_prefix(letter).and_then(|rest| rest.trim_start().strip_prefix(':'));
-            let name = named.and_then(|rest| rest.split([';', ',']).next());
-            self.fields.extend(name.map(|name| (name.trim().to_owned(), kind)));
+            let Some((name, rest)) = named.and_then(|rest| rest.split_once([';', ','])) else { continue };
+            let data = rest.split_once(';').map_or("", |(_, data)| data);
+            self.fields.push(NamedField { name: name.trim().to_owned(), kind, data: data.to_owned() });
         }
     }
 
-    /// A line that tells this layout from any other in a ledger.
-    fn signature(&self) -> String {
-        format!("j format {}\r\n", self.name.escape_default())
+    /// A job's name that tells this layout from any other.
+    pub(crate) fn signature(&self) -> String {
+        format!("format {}", self.name.escape_default())
+    }
+
+    pub(crate) fn digest(&self) -> u64 {
+        BuildHasherDefault::<DefaultHasher>::new().hash_one(&self.commands)
+    }
+
+    pub(crate) fn has_counter(&self) -> bool {
+        self.commands.windows(4).any(|bytes| bytes.eq_ignore_ascii_case(b"[SER"))
     }
 
     /// The commands that make it the printer's layout.
     pub fn loading(&self) -> Vec<u8> {
-        [&self.commands, self.signature().as_bytes(), b"A [NO]\r\n"].concat()
+        [&self.commands, format!("j {}\r\nA [NO]\r\n", self.signature()).as_bytes()].concat()
     }
 
-    /// Whether a printer with this ledger still has it as its layout.
-    pub fn is_loaded_in(&self, mut ledger: Ledger) -> bool {
-        let holds = |bytes: &[u8], part: &[u8]| bytes.windows(part.len()).any(|own| own.eq_ignore_ascii_case(part));
-        ledger.need(Kept::Layout, |_| false);
-        // A ledger drops a layout whose counter it cannot follow. Loading that again would repeat numbers.
-        if ledger.take_use().lacks_layout {
-            return holds(&self.commands, b"[SER");
+    pub(crate) fn printing(&self, filling: &Filling, is_loaded: bool) -> Vec<u8> {
+        let mut lines = format!("j {}\r\n", filling.job_name);
+        for (field, value) in self.fields.iter().zip(&filling.values) {
+            let (name, calls) = (&field.name, field.calls());
+            let styling: String =
+                calls.iter().filter(|call| NamedField::is_styling(call)).map(|call| &*call.written).collect();
+            // The last label's value must not print on this one, and a counter must go on.
+            let is_stale = is_loaded && !filling.keeps_last_values && calls.iter().all(|call| call.name != "SER");
+            let _ = match value {
+                Some(value) => write!(lines, "R {name};{}{styling}\r\n", as_data(value)),
+                None if is_stale && field.kind != "graphic" => write!(lines, "R {name};{}\r\n", field.data),
+                None => Ok(()),
+            };
         }
-        ledger.entries_of(Kept::Layout).iter().any(|entry| holds(&entry.commands, self.signature().as_bytes()))
-    }
-
-    /// The commands that print the loaded format with these values in its fields. The error says what is wrong.
-    pub fn printing(&self, values: &[(String, String)], job_name: &str, copies: u32) -> Result<Vec<u8>, String> {
-        if job_name.contains(char::is_control) {
-            return Err("the job's name holds a control character".to_owned());
-        }
-        let mut commands = format!("j {job_name}\r\n");
-        for (name, value) in values {
-            if self.fields.iter().all(|(own, _)| own != name) {
-                return Err(format!("the format has no field {name:?}"));
-            }
-            let _ = write!(commands, "R {name};{}\r\n", as_data(value));
-        }
-        Ok(format!("{commands}A {copies}\r\n").into_bytes())
+        let _ = write!(lines, "A {}\r\n", filling.copies);
+        let mark = "\u{feff}".as_bytes();
+        let is_unicode = self.commands.starts_with(mark) || str::from_utf8(&self.commands).is_ok();
+        let lines = CodePage::WINDOWS_1252.encode(&lines).filter(|_| !is_unicode).unwrap_or(lines.into_bytes());
+        let start = if !is_loaded {
+            self.loading()
+        } else if self.commands.starts_with(mark) {
+            mark.to_vec()
+        } else {
+            Vec::new()
+        };
+        [start, lines].concat()
     }
 }
 
@@ -214,7 +256,8 @@ mod tests {
         assert_eq!(StoredFormat::names(&*printer().storage).unwrap(), ["Box", "loop"]);
         let format = read("box");
         assert_eq!(format.description, "A small box");
-        assert_eq!(format.fields, [("code".to_owned(), "barcode"), ("to".to_owned(), "text")]);
+        let fields = Vec::from_iter(format.fields.iter().map(|field| (&*field.name, field.kind)));
+        assert_eq!(fields, [("code", "barcode"), ("to", "text")]);
         assert_eq!(events(&format.loading()), []);
         assert!(
             matches!(&events(&read("loop").loading())[0], Event::Diagnostic(error) if error.code == label::Code::Limit)
@@ -222,39 +265,36 @@ mod tests {
         assert!(StoredFormat::read(&*printer().storage, "../labels/box").unwrap().is_none());
     }
 
-    #[test]
-    fn a_value_stays_text() {
-        let format = read("box");
-        let value = " a\r\nA 9\x1bt [SER:1] <HTML> é ";
-        let printing = format.printing(&[("to".to_owned(), value.to_owned())], "order 7", 2).unwrap();
-        assert_eq!(job_names(&printing), ["order 7"]);
-        let events = events(&[format.loading(), printing].concat());
-        let [Event::Print(label, label::Copies::Count(2))] = &events[..] else { panic!("{events:?}") };
-        let text =
-            |field: &label::Field| if let Content::Text(text) = &field.content { text.text.clone() } else { "".into() };
-        let all: String = label.fields.iter().map(text).collect();
-        assert!(all.contains("A 9") && all.contains("t [SER:1] <HTML> é"), "{all:?}");
-
-        assert!(format.printing(&[("to;x\nA 1".to_owned(), String::new())], "", 1).is_err());
-        assert!(format.printing(&[], "a\nA 1", 1).is_err());
+    /// The texts of each label, when one reader prints the format with each of these values in its first field.
+    fn filled(format: &str, values: &[Option<&str>]) -> Vec<String> {
+        let environment = printer();
+        environment.storage.write(&FileName::new("labels", "own.lbl").unwrap(), format.as_bytes()).unwrap();
+        let (mut reader, mut labels) = (JscriptReader::new(environment), Vec::new());
+        for value in values {
+            let filling = Filling { values: vec![*value, None], copies: 1, job_name: "order 7", ..Filling::default() };
+            let commands = reader.objects().fill("OWN.LBL", &filling).unwrap();
+            assert_eq!(job_names(&commands), ["order 7"]);
+            let mut input = Input::whole(&commands);
+            for event in std::iter::from_fn(|| reader.next_event(&mut input)) {
+                let Event::Print(label, _) = event else { continue };
+                let text = |field: &label::Field| {
+                    if let Content::Text(text) = &field.content { text.text.clone() } else { "".into() }
+                };
+                labels.push(label.fields.iter().map(text).collect());
+            }
+        }
+        labels
     }
 
     #[test]
-    fn printing_keeps_the_format_loaded_and_another_layout_does_not() {
-        let format = read("box");
-        let mut reader = JscriptReader::new(printer());
-        reader.notes().ledger = Some(Ledger::new(1 << 20));
-        let mut ledger_after = |commands: &[u8]| {
-            let mut input = Input::whole(commands);
-            while reader.next_event(&mut input).is_some() {}
-            reader.notes().ledger.clone().unwrap()
-        };
-        assert!(!format.is_loaded_in(ledger_after(b"")));
-        let jobs = (0..9).flat_map(|job| format.printing(&[], &job.to_string(), 1).unwrap());
-        let ledger = ledger_after(&Vec::from_iter(format.loading().into_iter().chain(jobs)));
-        // Its lines, the mark of a template, and only the last job's name.
-        assert_eq!(ledger.entries_of(Kept::Layout).len(), 3);
-        assert!(format.is_loaded_in(ledger));
-        assert!(!format.is_loaded_in(ledger_after(b"J\nT 1,1,0,3,3;x\nA 1\n")));
+    fn a_counter_goes_on_from_label_to_label_and_a_value_does_not() {
+        let format = "m m\nJ\nS l1;0,0,30,33,60\nT:to;5,9,0,3,4;nobody\nT:number;5,19,0,3,4;[SER:07]\nA 1\n";
+        assert_eq!(filled(format, &[Some("[SER:1]"), None, Some("Ann")]), ["[SER:1]07", "nobody08", "Ann09"]);
+    }
+
+    #[test]
+    fn a_hidden_field_stays_hidden() {
+        let format = "m m\nJ\nS l1;0,0,30,33,60\nT:sku;5,9,0,3,4;0[I]\nT:line;5,19,0,3,4;No. [sku]\nA 1\n";
+        assert_eq!(filled(format, &[Some("42")]), ["No. 42"]);
     }
 }

@@ -35,6 +35,7 @@ macro_rules! codes {
 codes! {
     BadContent "bad-content" "A content field, a variable or an expression cannot be worked out."
     BadCrc "bad-crc" "The CRC of a ZPL download is missing or does not match its data."
+    BadData "bad-data" "XML, JSON or CSV is malformed, or has a value that its format cannot take."
     BadDocument "bad-document" "A PDF file or a picture is damaged or cut short, or a part of it cannot be drawn."
     BadDownload "bad-download" "A downloaded picture or font is malformed or incomplete."
     BadFont "bad-font" "A file that was sent as a font is not a TrueType font."
@@ -64,6 +65,7 @@ codes! {
     MissingImage "missing-image" "The job names a picture that the printer does not have."
     MissingObject "missing-object" "A ZPL job names a picture or format that is not stored."
     MissingSeparator "missing-separator" "A ZPL field is not ended by `^FS` before the next one starts."
+    MissingValue "missing-value" "XML, JSON or CSV gives no value to a field of its format."
     MoreLabels "more-labels"
         "The job has more labels than the one that a PNG file holds. Render to a folder or a PDF file."
     NoAnswer "no-answer" "A prompt for the operator got no usable answer. On the command line, `--answer` gives one."

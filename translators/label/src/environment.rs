@@ -30,6 +30,8 @@ pub struct Environment {
     pub limits: Limits,
     pub clock: Arc<dyn Clock>,
     pub storage: Arc<dyn Storage>,
+    /// Where `storage` only follows a real printer, this card has the label files that were put here for it.
+    pub card_to_read: Option<Arc<dyn Storage>>,
     pub status: Arc<dyn StatusSource>,
     pub operator: Arc<dyn Operator>,
     pub databases: Option<Arc<dyn Databases>>,
@@ -51,6 +53,7 @@ impl Environment {
             limits,
             clock: Arc::new(DateTime::constant(2000, 1, 1, 0, 0, 0, 0)),
             storage: Arc::new(MemoryStorage::new(limits.storage_bytes)),
+            card_to_read: None,
             status: Arc::new(PrinterStatus::default()),
             operator: Arc::new(Recorded::default()),
             databases: None,

@@ -4,6 +4,10 @@ use encoding_rs::{Decoder, Encoding};
 
 use crate::{Length, Position};
 
+/// An XML declaration needs no byte order mark.
+static XML_IN_UTF_16: [(&[u8], &Encoding); 2] =
+    [(b"<\0?\0", &encoding_rs::UTF_16LE_INIT), (b"\0<\0?", &encoding_rs::UTF_16BE_INIT)];
+
 /// Takes a stream in any chunks and keeps count of lines and columns as readers consume it.
 ///
 /// A byte order mark at the very start is dropped, and UTF-16 becomes UTF-8.
@@ -62,7 +66,9 @@ impl Input {
         match &mut self.form {
             Form::Unknown(head) => {
                 head.extend_from_slice(bytes);
-                if !matches!(head[..], [] | [0xef] | [0xef, 0xbb] | [0xff] | [0xfe]) {
+                let may_be_xml =
+                    XML_IN_UTF_16.iter().any(|(start, _)| start.len() > head.len() && start.starts_with(head));
+                if !matches!(head[..], [] | [0xef] | [0xef, 0xbb] | [0xff] | [0xfe]) && !may_be_xml {
                     self.settle_form();
                 }
             }
@@ -83,7 +89,8 @@ impl Input {
     fn settle_form(&mut self) {
         let Form::Unknown(head) = &mut self.form else { return };
         let head = std::mem::take(head);
-        let mark = Encoding::for_bom(&head);
+        let xml = XML_IN_UTF_16.iter().find(|(start, _)| head.starts_with(start));
+        let mark = Encoding::for_bom(&head).or(xml.map(|(_, encoding)| (*encoding, 0)));
         self.form = match mark {
             None => Form::Bytes,
             Some((encoding, _)) if encoding == encoding_rs::UTF_8 => Form::Utf8,

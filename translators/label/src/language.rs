@@ -1,6 +1,6 @@
 //! How a language's crate describes itself to a program that speaks several.
 
-use crate::{Environment, Ledger, Reader, Remote, Resolution, Storage, Target, Writer};
+use crate::{Environment, Ledger, Reader, Remote, Resolution, Storage, Target, Transfer, Writer};
 
 /// All that a program needs to know of a printer language. Each language's crate exports one, as `LANGUAGE`.
 pub struct LanguageDescription {
@@ -13,6 +13,7 @@ pub struct LanguageDescription {
     pub reader: fn(Environment) -> Box<dyn Reader>,
     pub writer: fn(Target) -> Box<dyn Writer>,
     pub remote: Remote,
+    pub transfer: Transfer,
     /// A short job that prints a label, for a person to start from.
     pub sample: &'static [u8],
     /// Whether the bytes begin with a command that is known by its first few bytes. More may follow, or not.

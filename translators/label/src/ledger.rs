@@ -165,7 +165,7 @@ impl Ledger {
         self.insert(new_entry(Kept::Layout, format!("{LOST}{:x}", RandomState::new().hash_one(())), Arc::default()));
     }
 
-    fn is_layout_lost(&self) -> bool {
+    pub fn is_layout_lost(&self) -> bool {
         self.slots_of(Kept::Layout).next().is_some_and(|(name, _)| name.starts_with(LOST))
     }
 

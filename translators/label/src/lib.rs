@@ -20,6 +20,7 @@ mod downloads;
 pub mod driver;
 mod drives;
 mod environment;
+mod formats;
 mod input;
 mod kinds;
 mod language;
@@ -52,6 +53,7 @@ pub use environment::{
     Clock, Database, Databases, Environment, Limits, Operator, Program, Prompt, Recorded, SqlValue, StatusSource,
     Unanswered,
 };
+pub use formats::{Blank, Fetching, Filling, ObjectKind, Objects, PlainFile, StoredObject, Transfer};
 pub use input::Input;
 pub use kinds::FieldKinds;
 pub use language::{Confidence, LanguageDescription, Preceding, Question};

@@ -1,6 +1,6 @@
 //! The interface of a language's reader: a printer in software.
 
-use crate::{Diagnostic, Input, Label, Notes, Position, Resolution};
+use crate::{Diagnostic, Input, Label, Notes, Objects, Position, Resolution};
 
 /// Reads a stream as its printer would. It does no I/O but through its [`crate::Environment`].
 ///
@@ -24,6 +24,9 @@ pub trait Reader: Send {
     /// Where it notes what its commands leave in the printer, and what they rely on. A segment is noted whole when its
     /// [`Event::Boundary`] is given.
     fn notes(&mut self) -> &mut Notes;
+
+    /// Only where a segment has ended.
+    fn objects(&mut self) -> &mut dyn Objects;
 }
 
 #[derive(Clone, Debug, PartialEq)]

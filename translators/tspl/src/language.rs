@@ -12,6 +12,7 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     reader: |environment| Box::new(TsplReader::new(environment)),
     writer: |target| Box::new(TsplWriter::new(target)),
     remote: status::REMOTE,
+    transfer: crate::machine::TRANSFER,
     sample: SAMPLE,
     recognise_prefix: detect::prefix,
     recognise_line: detect::line,

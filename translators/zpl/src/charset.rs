@@ -102,6 +102,22 @@ impl Charset {
         })
     }
 
+    /// Whether the text needs no `^CI28`. A printer's own setting may be any national set.
+    pub fn prints_as_it_is(&self, text: &str) -> bool {
+        let is_narrow = self.page_name().is_some_and(|name| !name.starts_with("UTF-16")) && self.remapped.is_empty();
+        self.is_utf_8()
+            || (is_narrow
+                && text.bytes().all(|byte| byte.is_ascii() && byte != EURO && !NATIONAL_PLACES.contains(&byte)))
+    }
+
+    /// The `^CI` that brings this set back, on a printer that was set to `preset`.
+    pub fn choosing(&self, preset: Option<CodePage>) -> String {
+        let is_preset =
+            |number: &u8| Charset { number: Some(*number), ..Charset::default() }.chosen_page(preset) == preset;
+        let number = self.number.or_else(|| preset.and((LAST_OF_PAGE_850..=36).find(is_preset))).unwrap_or(0);
+        self.remapped.iter().fold(format!("^CI{number}"), |command, (to, from)| format!("{command},{to},{from}"))
+    }
+
     pub fn is_utf_8(&self) -> bool {
         self.page_name() == Some("UTF-8")
     }

@@ -12,6 +12,7 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     reader: |environment| Box::new(ZplReader::new(environment)),
     writer: |target| Box::new(ZplWriter::new(target)),
     remote: status::REMOTE,
+    transfer: crate::files::TRANSFER,
     sample: SAMPLE,
     recognise_prefix: detect::prefix,
     recognise_line: |line, _, _| detect::line(line),

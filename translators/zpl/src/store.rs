@@ -75,11 +75,16 @@ impl Store {
     }
 
     pub fn get(&mut self, name: &ObjectName) -> io::Result<Option<Object>> {
+        Ok(self.find(name)?.map(|(_, object)| object))
+    }
+
+    /// With the drive that has it.
+    pub fn find(&mut self, name: &ObjectName) -> io::Result<Option<(char, Object)>> {
         for drive in drives(name) {
             let key = name.on(drive).to_string();
             let known = if drive == 'R' { self.memory.get(&key) } else { self.recent.get(&key).cloned() };
-            if known.is_some() {
-                return Ok(known);
+            if let Some(known) = known {
+                return Ok(Some((drive, known)));
             }
             let Some(file) = FileName::new(&folder(drive), &name.file()).ok().filter(|_| drive != 'R') else {
                 continue;
@@ -88,7 +93,7 @@ impl Store {
                 let object =
                     Object::from_file(&bytes).ok_or_else(|| io::Error::other("its file has an unknown form"))?;
                 self.recent.insert(key, object.clone());
-                return Ok(Some(object));
+                return Ok(Some((drive, object)));
             }
         }
         Ok(None)

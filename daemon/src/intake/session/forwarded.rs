@@ -87,7 +87,7 @@ impl Session {
             self.record.has_gaps = true;
             return self.undo_segment();
         }
-        if self.segment.start == 0 && self.labels.stream.is_unicode() {
+        if self.segment.start == 0 && self.labels.stream.is_unicode() && self.labels.stream.row().is_none() {
             self.held.extend("\u{feff}".bytes());
         }
         let mut from = 0;

@@ -56,18 +56,24 @@ impl Session {
         }
     }
 
-    /// The segment so far, with this input. `None` if it is in no language.
-    fn missing(&mut self, input: Vec<u8>) -> Option<Missing> {
+    /// The segment so far, with this input, which may be `with_the_rest` of all that has come. `None` if no retry could
+    /// read it.
+    fn missing(&mut self, input: Vec<u8>, with_the_rest: bool) -> Option<Missing> {
+        let (number, given) = (self.segment.number, self.labels.numbers.given.clone());
+        if self.labels.stream.row().is_some() {
+            let (language, input) = self.labels.stream.input_of_row(with_the_rest)?;
+            return Some(Missing { number, language, setup: Vec::new(), input, given });
+        }
         let language = self.labels.stream.spoken()?;
         let ledger = language.language().and_then(|language| self.labels.stream.ledger(language));
         let setup =
             ledger.map_or(Vec::new(), |ledger| ledger.before_segment().commands(&[Kept::Setting, Kept::Layout]));
-        Some(Missing { number: self.segment.number, language, setup, input, given: self.labels.numbers.given.clone() })
+        Some(Missing { number, language, setup, input, given })
     }
 
     /// Puts the run's input into the spool, with all that has come behind it.
     pub(super) fn keep_run(&mut self) {
-        let Some(missing) = self.missing(self.labels.stream.since(self.segment.start).to_vec()) else { return };
+        let Some(missing) = self.missing(self.labels.stream.since(self.segment.start).to_vec(), true) else { return };
         self.store_missing();
         (self.segment.is_kept, self.record.is_open) = (true, true);
         self.actions.push_back(Action::Keep { missing, resumes: self.segment.is_prompting });
@@ -87,6 +93,7 @@ impl Session {
 
     pub fn cancel_run(&mut self) {
         self.labels.stream.cancel_run();
+        self.labels.stream.drop_rows();
         self.split_run();
     }
 
@@ -132,7 +139,7 @@ impl Session {
     }
 
     pub(super) fn end_translated(&mut self, input: Vec<u8>) {
-        let missing = self.segment.has_errors.then(|| self.missing(input)).flatten();
+        let missing = self.segment.has_errors.then(|| self.missing(input, false)).flatten();
         let ledger = self.labels.stream.language().and_then(|language| self.ledger(language));
         let lacks_layout = ledger.is_some_and(|(host, ledger)| host.end_translated(ledger));
         self.release_run();
@@ -144,7 +151,7 @@ impl Session {
 
     /// Segments in a row that have given nothing are kept as one.
     fn note_missing(&mut self, missing: Missing) {
-        let (start, end) = (self.segment.start, self.segment.start + missing.input.len() as u64);
+        let (start, end) = (self.segment.start, self.labels.stream.position().offset);
         if let Some((before, before_end)) = &mut self.missing
             && (*before_end, before.language) == (start, missing.language)
             && before.given.is_empty()

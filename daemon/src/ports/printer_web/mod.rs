@@ -119,15 +119,17 @@ async fn admit(visit: &Visit, head: &Parts) -> Admission {
     Admission::Challenged((AppendHeaders(challenges.map(|text| ("www-authenticate", text))), refusal).into_response())
 }
 
-/// Answers once the job is on disk. One that gives some labels counts as taken, since the host would send all again.
+/// Answers once the job is on disk.
 fn print(visit: &Visit, job: &[u8]) -> Answer {
     let jobs = intake::submit(&visit.entrance, &visit.host.to_string(), job)?;
-    match visit.site.bridge.spool.outcome(&jobs)? {
-        outcome if outcome.labels > 0 => Ok(StatusCode::OK.into_response()),
-        outcome => outcome.error.map_or(Ok(StatusCode::OK.into_response()), |error| {
-            Err(Rejection::new(StatusCode::UNPROCESSABLE_ENTITY, error))
-        }),
-    }
+    taken(&visit.site.bridge, &jobs).map(|()| StatusCode::OK.into_response())
+}
+
+/// Jobs that give some labels count as taken, since the host would send all again.
+pub fn taken(bridge: &intake::Bridge, jobs: &[i64]) -> Result<(), Rejection> {
+    let outcome = bridge.spool.outcome(jobs)?;
+    let error = outcome.error.filter(|_| outcome.labels == 0);
+    error.map_or(Ok(()), |error| Err(Rejection::new(StatusCode::UNPROCESSABLE_ENTITY, error)))
 }
 
 fn call(visit: &Visit, message: &[u8], admission: &Admission) -> Response {

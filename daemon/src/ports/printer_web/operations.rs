@@ -1,7 +1,8 @@
-//! What the operations of cab's SOAP service do. Those that print go through the intake as JScript, like any job.
+//! What the operations of cab's SOAP service do. Those that print go through the intake, like any job.
 
 use std::sync::Arc;
 
+use data::{Request, Sender};
 use jscript::StoredFormat;
 use label::Event;
 
@@ -36,13 +37,21 @@ pub fn perform(visit: &Visit, call: Call) -> Result<String, Fault> {
         Call::ListJobs => element("listOfJobsResponse", &service.jobs()?),
         Call::LoadFormat(name) => element("loadFormatResponse", &outcome(service.load(&name)?)),
         Call::PrintFormat { values, job_name, copies } => {
-            element("printFormatResponse", &outcome(service.print(&values, &job_name, copies)?))
+            element("printFormatResponse", &outcome(service.print(values, job_name, copies)?))
         }
         Call::AbortAllJobs => {
             service.submit(b"\x1bt")?.map_err(Fault::of_server)?;
             element("abortAllJobsResponse", "")
         }
     })
+}
+
+/// Of input that has given no label.
+fn job_names(input: &[u8]) -> Vec<String> {
+    match data::xml::Requests::new(input, false) {
+        Ok(requests) => requests.all(&input[requests.start..]).map(|request| request.job_name).collect(),
+        Err(_) => jscript::job_names(input),
+    }
 }
 
 fn outcome(verdict: Verdict) -> String {
@@ -91,12 +100,15 @@ impl Service {
 
     fn objects(&self) -> Result<String, Fault> {
         let fields = self.loaded()?.map(|format| format.fields).unwrap_or_default();
-        Ok(fields.iter().map(|(name, kind)| element("fObject", &texts(&[("name", name), ("type", kind)]))).collect())
+        Ok(fields
+            .iter()
+            .map(|field| element("fObject", &texts(&[("name", &field.name), ("type", field.kind)])))
+            .collect())
     }
 
     fn jobs(&self) -> Result<String, Fault> {
         let spool = &self.entrance.bridge.spool;
-        let runs = spool.runs(&self.entrance.printer.name, MOST_JOBS, MOST_RUNS, jscript::job_names);
+        let runs = spool.runs(&self.entrance.printer.name, MOST_JOBS, MOST_RUNS, job_names);
         let describe = |Run { name, received, state }: &Run| {
             let time = received.to_zoned(jiff::tz::TimeZone::system());
             let status = match state {
@@ -124,18 +136,15 @@ impl Service {
         Ok(verdict)
     }
 
-    fn print(&self, values: &[(String, String)], job_name: &str, copies: u32) -> Result<Verdict, Fault> {
-        let Some(format) = self.loaded()? else { return Ok(Err("no format is loaded".to_owned())) };
-        let printing = match format.printing(values, job_name, copies) {
-            Ok(printing) => printing,
-            Err(cause) => return Ok(Err(cause)),
+    fn print(&self, values: Vec<(String, String)>, job_name: String, copies: u32) -> Result<Verdict, Fault> {
+        let Some((format, stored)) = self.loaded_name()?.zip(self.loaded()?) else {
+            return Ok(Err("no format is loaded".to_owned()));
         };
-        // The host may have sent another label since, through another port.
-        if format.is_loaded_in(self.entrance.ledger(LANGUAGE, Some(&self.host))) {
-            self.submit(&printing)
-        } else {
-            self.submit(&[format.loading(), printing].concat())
+        if let Some((name, _)) = values.iter().find(|(name, _)| stored.fields.iter().all(|field| field.name != *name)) {
+            return Ok(Err(format!("the format has no field {name:?}")));
         }
+        let request = Request { format, copies, job_name, sender: Sender::WebService, values, ..Request::default() };
+        self.submit(data::document([request]).as_bytes())
     }
 
     fn submit(&self, commands: &[u8]) -> Result<Verdict, Fault> {

@@ -52,7 +52,7 @@ pub fn probe(uri: &Uri, only: Option<Language>) -> anyhow::Result<Outcome> {
     }
 }
 
-fn open(uri: &Uri) -> anyhow::Result<Box<dyn Link>> {
+pub(super) fn open(uri: &Uri) -> anyhow::Result<Box<dyn Link>> {
     match uri {
         Uri::Lpd { .. } => bail!("LPD carries no answers back; probe the printer's raw port, as socket://HOST:9100"),
         Uri::Virtual(_) => bail!("a virtual printer is a folder of pictures, so there is nobody to ask"),
@@ -61,7 +61,7 @@ fn open(uri: &Uri) -> anyhow::Result<Box<dyn Link>> {
     }
 }
 
-fn send(link: &mut dyn Link, mut bytes: &[u8]) -> io::Result<()> {
+pub(super) fn send(link: &mut dyn Link, mut bytes: &[u8]) -> io::Result<()> {
     let deadline = Instant::now() + CONNECT_TIMEOUT;
     while Instant::now() < deadline {
         if !bytes.is_empty() {

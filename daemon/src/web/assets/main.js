@@ -2,9 +2,11 @@
 
 import { Refusal, get } from "./api.js";
 import { byId, causeOf } from "./dom.js";
+import { formatPage } from "./format.js";
 import { jobPage } from "./job.js";
 import { jobsPage } from "./jobs.js";
 import { migrationPage } from "./migration.js";
+import { objectsPage } from "./objects.js";
 import { panelPage } from "./panel.js";
 import { playgroundPage } from "./playground.js";
 import { hasTrouble, printersPage } from "./printers.js";
@@ -22,11 +24,13 @@ let place = 0;
 function open() {
   place = history.state?.place ?? 0;
   const [path = "", search] = location.hash.slice(2).split("?");
-  const [name, id] = path.split("/");
+  const [name, id, format] = path.split("/");
   const parameters = new URLSearchParams(search);
   if (name === "printers") page = printersPage(parameters);
   else if (name === "playground") page = playgroundPage(parameters);
   else if (name === "proof" && id) page = proofPage(decodeURIComponent(id));
+  else if (name === "objects" && id && format) page = formatPage(decodeURIComponent(id), decodeURIComponent(format));
+  else if (name === "objects" && id) page = objectsPage(decodeURIComponent(id));
   else if (name === "migration") page = migrationPage();
   else if (name === "panel") page = panelPage();
   else page = Number(id) ? jobPage(Number(id), parameters) : jobsPage(parameters);

@@ -36,8 +36,9 @@ function actions({ name, paused, state, members }, others) {
     : button("Pause", () => order("pause").then(() => `${name} is paused. New jobs wait here.`), "order");
   const test = button("Test label", () => order("test").then(() => `A test label is queued for ${name}`), "order");
   const proof = h("a", { className: "button order", href: `#/proof/${encodeURIComponent(name)}` }, "Proof");
+  const objects = h("a", { className: "button", href: `#/objects/${encodeURIComponent(name)}` }, "Formats and pictures");
   return [
-    ...(state === "removed" ? [] : [hold, test, !members && proof]),
+    ...(state === "removed" ? [] : [hold, test, !members && proof, objects]),
     others.length > 0 && printerChoice("Move the queue to", others, move),
     h("a", { className: "button", href: `#/jobs${query({ printer: name })}` }, "Jobs"),
   ];

@@ -32,6 +32,8 @@ macro_rules! test_languages {
                 data::text_stays_data,
                 letters::other_scripts_go_as_dots_or_not_at_all,
                 data::barcode_data_stays_data,
+                formats::a_value_is_plain_data_in_a_stored_format,
+                formats::a_listed_format_is_found_and_removed_by_that_name,
                 resending::a_label_sent_again_with_its_recap_prints_alike,
                 ledgers::what_a_ledger_replays_prints_as_the_reader_printed_it,
                 runs::each_label_of_a_run_prints_as_it_would_alone,

@@ -4,6 +4,7 @@
 
 mod data;
 mod decoding;
+mod formats;
 mod intents;
 mod language;
 mod ledgers;

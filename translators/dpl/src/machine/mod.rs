@@ -2,6 +2,7 @@
 
 mod draft;
 mod notes;
+mod objects;
 mod printing;
 mod queries;
 mod reader;
@@ -17,6 +18,7 @@ use crate::format::Format;
 use crate::store::Store;
 use crate::syntax::{Command, Scanner};
 use draft::Draft;
+pub use objects::TRANSFER;
 use printing::Run;
 pub use reader::DplReader;
 use setup::Setup;

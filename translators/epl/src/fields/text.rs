@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use common::lines::{CellFont, CharacterSet, Place, Statement, eltron_fonts};
+use common::lines::{CellFont, Place, Statement, eltron_fonts};
 use label::writing::is_right_to_left;
 use label::{CellDesign, Code, CodePage, Diagnostic, Dots, Field, Ink};
 
@@ -70,7 +70,7 @@ impl Order<'_> {
         let mut characters = if is_asian {
             self.lettering.charset.unwrap_or(CodePage::UNKNOWN).decode(&bytes)
         } else {
-            self.decode(&bytes)
+            self.lettering.decode(&bytes)
         };
         if name == b"5" && characters.chars().any(char::is_lowercase) {
             self.warn(Code::Changed, "font 5 has no small letters, so they print as capitals");
@@ -103,17 +103,6 @@ impl Order<'_> {
         };
         let place = self.place(x, y).turned(rotation as u8);
         Some(Line { place, across: factor(4)?.max(1), down: factor(5)?.max(1), is_reversed, is_vertical: rotation > 3 })
-    }
-
-    fn decode(&self, bytes: &[u8]) -> String {
-        let usual = || CharacterSet::numbered(437).unwrap_or(CharacterSet::National(0));
-        let characters = self.lettering.characters.unwrap_or_else(usual);
-        // The euro sign's byte may be a part of another character there.
-        if characters.page().is_some_and(|page| page.is_double_byte() || page == CodePage::UTF_8) {
-            return characters.decode(bytes);
-        }
-        let parts = bytes.split(|&byte| Some(byte) == self.lettering.euro).map(|part| characters.decode(part));
-        parts.collect::<Vec<_>>().join("€")
     }
 
     fn soft_text(&mut self, line: Line, font: &SoftFont, bytes: &[u8]) -> Result<Vec<Field>, Diagnostic> {

@@ -1,5 +1,6 @@
 //! The printer's state, and what each command does to it.
 
+mod objects;
 mod printing;
 mod queries;
 mod reader;
@@ -14,6 +15,7 @@ use crate::setup::{Lettering, Setup};
 use crate::store::{FONT, PICTURE, Store, key};
 use crate::syntax::{EplFramer, LINE_END, picture_header};
 use crate::values::Values;
+pub use objects::TRANSFER;
 pub use reader::EplReader;
 use storage::FormDraft;
 

@@ -59,6 +59,9 @@ impl Machine {
             "" => self.now().strftime("RAW-%Y%m%d-%H:%M:%S").to_string(),
             name => name.to_owned(),
         };
+        if self.job_id.starts_with("format ") {
+            self.format.signature.clone_from(&self.job_id);
+        }
         Ok(())
     }
 

@@ -8,6 +8,7 @@ mod escapes;
 mod immediate;
 mod job;
 mod notes;
+mod objects;
 mod pages;
 mod panel;
 mod reader;
@@ -118,6 +119,8 @@ pub struct Machine {
     panel: Arc<Mutex<Panel>>,
     format: Format,
     job_id: String,
+    /// Of the stored format that was last filled.
+    loaded_digest: Option<u64>,
     phase: Phase,
     capture: Option<Capture>,
     run: Option<Run>,

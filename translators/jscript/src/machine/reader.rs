@@ -32,6 +32,7 @@ impl Interpreter for Machine {
             panel: Arc::default(),
             format: Format::default(),
             job_id: String::new(),
+            loaded_digest: None,
             phase: Phase::Idle,
             capture: None,
             run: None,
@@ -48,6 +49,7 @@ impl Interpreter for Machine {
             panel: self.panel.clone(),
             format: self.format.clone(),
             job_id: self.job_id.clone(),
+            loaded_digest: self.loaded_digest,
             ..Machine::new(self.environment.clone())
         }
     }

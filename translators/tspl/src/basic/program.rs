@@ -79,6 +79,15 @@ pub(super) fn statement(text: &[u8]) -> Statement {
 }
 
 impl Program {
+    /// Its commands and conditions.
+    pub fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.steps.iter().filter_map(|(_, step)| match step {
+            Step::Obey(statement) => Some(statement.line()),
+            Step::JumpIf { condition: text, .. } | Step::SetBounds { last: text, .. } => Some(text),
+            _ => None,
+        })
+    }
+
     /// The error's message names the line.
     pub fn compile(source: &[u8], most_lines: usize) -> Outcome<Program> {
         let mut compiler = Compiler::default();

@@ -1,6 +1,7 @@
 //! The printer's state, and what each command does to it.
 
 mod notes;
+mod objects;
 mod printing;
 mod programs;
 mod queries;
@@ -17,6 +18,7 @@ use crate::files::Files;
 use crate::packing;
 use crate::setup::Setup;
 use crate::syntax::TsplFramer;
+pub use objects::TRANSFER;
 use programs::ProgramDraft;
 pub use reader::TsplReader;
 

@@ -70,7 +70,7 @@ impl Draft {
 }
 
 /// A prompt in quotes may follow the number.
-fn field_number(data: &[u8]) -> i32 {
+pub(super) fn field_number(data: &[u8]) -> i32 {
     let digits = data.trim_ascii().iter().take_while(|byte| byte.is_ascii_digit()).take(5);
     digits.fold(0, |number, digit| number * 10 + i32::from(digit - b'0'))
 }

@@ -24,7 +24,7 @@ fn in_xml(text: &str) -> String {
 }
 
 impl Machine {
-    fn objects(&self) -> Vec<(ObjectName, u64)> {
+    pub(super) fn objects(&self) -> Vec<(ObjectName, u64)> {
         self.store.list(&ObjectName::parse(b"*:*.*", "")).unwrap_or_default()
     }
 

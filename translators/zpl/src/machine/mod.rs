@@ -7,6 +7,7 @@ mod graphics;
 mod listings;
 mod mechanism;
 mod notes;
+mod objects;
 mod printing;
 mod queries;
 mod reader;
