@@ -1,4 +1,4 @@
-//! `cargo bench`: speed and memory of the real binary, each beside its yardstick. It needs socat.
+//! `cargo bench`: speed and memory of the real binary, each beside its yardstick. It needs socat and curl.
 //! `cargo bench -- NAME` runs one part.
 
 mod basic;
@@ -7,8 +7,12 @@ mod basic;
 mod document_files;
 mod documents;
 mod fleet;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/daemon/http_client.rs"]
+mod http_client;
 mod pictures;
 mod processor;
+mod protocols;
 mod records;
 mod rendering;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -18,6 +22,8 @@ mod rig;
 mod runs;
 mod scaling;
 mod serving;
+mod table;
+mod varied;
 mod wire;
 
 /// A shipping label of 4 by 6 inches. No two numbers give the same label.
@@ -37,8 +43,13 @@ fn megabytes(process: u32, name: &str) -> f64 {
 }
 
 fn main() {
+    if std::env::args().nth(1).is_some_and(|first| first == table::MEASURE) {
+        return table::measure(&Vec::from_iter(std::env::args().skip(2)));
+    }
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let all: [(&str, fn()); _] = [
+        ("table", table::all),
+        ("stored", protocols::stored),
         ("render", rendering::all),
         ("documents", documents::all),
         ("long-document", serving::long_document),

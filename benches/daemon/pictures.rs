@@ -17,9 +17,13 @@ fn as_picture(number: usize) -> String {
     format!("^XA^PW812^LL1218^FO0,0^GFA,{bytes},{bytes},{stride},{rows}^FS^XZ")
 }
 
+pub fn job(labels: usize) -> Vec<u8> {
+    (0..labels).flat_map(|number| as_picture(number).into_bytes()).collect()
+}
+
 pub fn all() {
     let folder = tempfile::tempdir().unwrap();
-    let jobs = [("each another", (0..LABELS).map(as_picture).collect()), ("all alike", as_picture(0).repeat(LABELS))];
+    let jobs = [("each another", job(LABELS)), ("all alike", job(1).repeat(LABELS))];
     for (name, job) in jobs {
         let file = folder.path().join("job.zpl");
         std::fs::write(&file, job).unwrap();

@@ -75,7 +75,12 @@ pub fn latency() {
     });
     let plain = delays(port, &arrivals);
     println!("latency, median and 99th percentile: {:.2} and {:.2} ms", ours.0, ours.1);
-    println!("    a plain relay with one fsync: {:.2} and {:.2} ms; ratio {:.1}", plain.0, plain.1, ours.1 / plain.1);
+    println!(
+        "    a plain relay with one fsync: {:.2} and {:.2} ms; ratio of the medians {:.1}",
+        plain.0,
+        plain.1,
+        ours.0 / plain.0
+    );
 }
 
 /// Without an address the system picks one. Binding one address thousands of times would slow the hosts.

@@ -58,7 +58,9 @@ def test_a_web_application_lists_a_printer_reads_its_state_and_prints(chromium: 
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     origin = f"http://127.0.0.1:{site.server_port}"
-    keys = f'[[port]]\nlisten = "127.0.0.1:{port}"\nprinter = "dock"\nprotocol = "browser-print"\norigins = ["{origin}"]'
+    keys = (
+        f'[[port]]\nlisten = "127.0.0.1:{port}"\nprinter = "dock"\nprotocol = "browser-print"\norigins = ["{origin}"]'
+    )
     with run_daemon(tmp_path, keys) as daemon:
 
         def run_from(page: str, text: str) -> object:
@@ -75,4 +77,4 @@ def test_a_web_application_lists_a_printer_reads_its_state_and_prints(chromium: 
         daemon.printed("dock", 2)
     site.shutdown()
     # The refusal is in the browser's log, which other tests expect to be empty.
-    chromium.get_log("browser")
+    chromium.execute("getLog", {"type": "browser"})

@@ -117,15 +117,13 @@ fn a_file_that_breaks_a_limit_fails_by_its_name_and_the_next_job_prints() {
 }
 
 #[test]
-fn pages_go_out_as_they_are_drawn_and_one_that_takes_too_long_costs_no_other() {
+fn a_page_that_takes_too_long_costs_no_other() {
     let printer = StandIn::on();
     let daemon = Daemon::with(&printer.keys("zpl"), "[limits]\ndocument_seconds = 2");
     let file =
         pdf(&[(FOUR_BY_SIX, "0 0 45 45 re f"), (SLOW_PAGE, &slow_content(50_000)), (FOUR_BY_SIX, "0 0 90 45 re f")]);
     let mut host = connect(daemon.port).unwrap();
     host.write_all(&file).unwrap();
-    printer.await_text("^XZ");
-    assert!(!story(&daemon, 1).contains("document_seconds"), "the first label has waited for the second page");
     eventually("the third page has come", || bars_in(&printer.bytes()) == [1, 2]);
     daemon.await_states(&["incomplete"]);
     assert!(story(&daemon, 1).contains("page 2: the PDF file takes longer"), "{}", story(&daemon, 1));
@@ -187,7 +185,7 @@ fn a_person_picks_the_label_on_a_page_that_has_failed() {
 }
 
 #[test]
-fn one_printers_files_do_not_make_another_printer_wait() {
+fn pages_go_out_as_they_are_drawn_and_one_printers_files_do_not_make_another_wait() {
     let (busy, other, port) = (StandIn::on(), StandIn::on(), free_address());
     let second = format!("[[printer]]\nname = 'q'\n{}\n[[port]]\nlisten = '{port}'\nprinter = 'q'", other.keys("zpl"));
     let daemon = Daemon::with(&busy.keys("zpl"), &format!("{second}\n[limits]\ndocument_seconds = 100"));
@@ -200,6 +198,7 @@ fn one_printers_files_do_not_make_another_printer_wait() {
     };
     let _hosts = [2, 3, 4, 5].map(send);
     eventually("four files are being drawn", || daemon.jobs().len() == 4);
+    busy.await_text("^XZ");
     exchange(port, bars(&[2])).unwrap();
     eventually("the other printer has its label", || bars_in(&other.bytes()) == [2]);
     assert!(daemon.jobs()[..4].iter().all(|job| job["labels"] == 1), "one of them has ended first");

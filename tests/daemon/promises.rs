@@ -199,15 +199,26 @@ fn an_endless_run_keeps_pace_with_the_printer_until_it_is_cancelled() {
 #[test]
 fn limits_and_allow_refuse_with_a_reset() {
     let printer = StandIn::on();
-    let daemon =
-        Daemon::with(&printer.keys("jscript"), "[limits]\njob_bytes = 1000\nconnections = 2\nidle_seconds = 2");
+    let daemon = Daemon::with(&printer.keys("jscript"), "[limits]\njob_bytes = 1000\nconnections = 2");
     assert!(exchange(daemon.port, format!("^XA^FX{}", "x".repeat(5000))).is_err());
     daemon.await_states(&["failed"]);
-    let mut idle = [connect(daemon.port).unwrap(), connect(daemon.port).unwrap()];
+    // The refused connection may not have given up its place yet.
+    let admitted = || {
+        let mut host = None;
+        eventually("a place", || {
+            host = connect(daemon.port).ok();
+            host.as_mut().is_some_and(|host| host.write_all(b"~HS").and_then(|()| host.read_exact(&mut [0])).is_ok())
+        });
+        host
+    };
+    let both = [admitted(), admitted()];
     assert!(exchange(daemon.port, zpl("third")).is_err());
-    assert_eq!(idle[0].read(&mut [0]).unwrap_err().kind(), ErrorKind::ConnectionReset);
+    drop(both);
     eventually("room for a connection", || exchange(daemon.port, zpl("later")).is_ok());
     printer.await_marks(&["later"]);
+
+    let impatient = Daemon::with(&printer.keys("jscript"), "[limits]\nidle_seconds = 1");
+    assert_eq!(connect(impatient.port).unwrap().read(&mut [0]).unwrap_err().kind(), ErrorKind::ConnectionReset);
 
     let closed = Daemon::with(&printer.keys("jscript"), "allow = ['192.0.2.0/24']");
     assert!(exchange(closed.port, zpl("stranger")).is_err() && closed.jobs().is_empty());

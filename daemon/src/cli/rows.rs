@@ -48,7 +48,9 @@ impl Rows {
             (None, _) => bail!("the input stores {} formats; name one with --format", stored.len()),
         };
         let (format, mut reader) = stream.format(name).with_context(|| no_such_format(name))?;
-        let table = Table { kind: TableKind::of(&bytes), bytes: &bytes, charset: source.charset };
+        let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+        let kind = if is_json { TableKind::Json } else { TableKind::of(&bytes) };
+        let table = Table { kind, bytes: &bytes, charset: source.charset };
         let refused =
             |error: label::Diagnostic| anyhow!("{}, line {}: {}", path.display(), error.position.line, error.message);
         format.document_of(&table, &mut *reader).map_err(refused)

@@ -33,8 +33,10 @@ struct Part {
 impl Part {
     fn add(&mut self, piece: NewPiece, progress: Option<(i64, spool::Given)>) {
         self.labels += piece.labels;
-        self.has_output = true;
         self.stored.add(piece, progress);
+        if !std::mem::replace(&mut self.has_output, true) && self.labels > 0 {
+            self.printer.expect_a_label();
+        }
         self.printer.note_new_labels();
     }
 }

@@ -35,6 +35,34 @@ pub struct ScriptedHost<'a> {
     is_foreign: bool,
 }
 
+/// The host's next bytes, with those that belong to them: the rest of an ESC command in front of a program, and what
+/// follows closely for `on_data`. `None` for silence. `parting` gets the host's last word.
+fn gather(
+    host: &mut dyn Host,
+    parting: &mut Option<Received>,
+    mut wait: Duration,
+    has_program: bool,
+    rewrites: bool,
+) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    while parting.is_none() && bytes.len() < MOST_GATHERED {
+        match host.receive(wait) {
+            Received::Bytes(more) => bytes.extend_from_slice(&more),
+            Received::Silence if bytes.is_empty() => return None,
+            Received::Silence => break,
+            last => *parting = Some(last),
+        }
+        if has_program && escapes::is_cut_short(&bytes) {
+            wait = PAUSE;
+        } else if rewrites {
+            wait = GATHERING_PAUSE;
+        } else {
+            break;
+        }
+    }
+    Some(bytes)
+}
+
 impl<'a> ScriptedHost<'a> {
     pub fn new(entrance: &Arc<Entrance>, hooks: Hooks, host: &'a mut dyn Host) -> ScriptedHost<'a> {
         ScriptedHost {
@@ -78,30 +106,10 @@ impl<'a> ScriptedHost<'a> {
         fed.or_else(|| programs::program_of(&self.entrance))
     }
 
-    /// The host's next bytes, with those that belong to them. `None` for silence.
-    fn gather(&mut self, mut wait: Duration) -> Option<Vec<u8>> {
-        let mut bytes = Vec::new();
-        while self.parting.is_none() && bytes.len() < MOST_GATHERED {
-            match self.host.receive(wait) {
-                Received::Bytes(more) => bytes.extend_from_slice(&more),
-                Received::Silence if bytes.is_empty() => return None,
-                Received::Silence => break,
-                last => self.parting = Some(last),
-            }
-            if escapes::is_cut_short(&bytes) && self.program().is_some() {
-                wait = PAUSE;
-            } else if self.rewrites() {
-                wait = GATHERING_PAUSE;
-            } else {
-                break;
-            }
-        }
-        Some(bytes)
-    }
-
     /// The host's next bytes, after `on_data`. `None` for silence.
     fn listen(&mut self, wait: Duration) -> Option<Vec<u8>> {
-        let mut bytes = self.gather(wait)?;
+        let (has_program, rewrites) = (self.program().is_some(), self.rewrites());
+        let mut bytes = gather(self.host, &mut self.parting, wait, has_program, rewrites)?;
         if !self.rewrites() {
             return Some(bytes);
         }
@@ -253,5 +261,29 @@ impl Host for ScriptedHost<'_> {
 
     fn take_failure(&mut self) -> Option<Failure> {
         self.failure.take().or_else(|| self.host.take_failure())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Pieces(Vec<&'static str>);
+
+    impl Host for Pieces {
+        fn receive(&mut self, _: Duration) -> Received {
+            Received::Bytes(self.0.remove(0).into())
+        }
+
+        fn reply(&mut self, _: &[u8]) {}
+    }
+
+    #[test]
+    fn an_esc_command_that_arrives_in_pieces_does_not_reach_the_program() {
+        let first = |has_program| {
+            gather(&mut Pieces(vec!["a\x1b", "sb\n", "c"]), &mut None, Duration::ZERO, has_program, false).unwrap()
+        };
+        assert_eq!(escapes::sort(&first(true), false).data, b"ab\n");
+        assert_eq!(first(false), b"a\x1b");
     }
 }

@@ -70,6 +70,8 @@ struct Live {
     /// `None` until the printer has been asked.
     profile: Option<KnownProfile>,
     busy_until: Option<Instant>,
+    /// A label is on its way into the spool.
+    expects_a_label: bool,
     /// To be sent ahead of the queue.
     controls: Vec<Control>,
     /// Cancels that are changing the spool, and are not yet among the controls.
@@ -222,6 +224,11 @@ impl Printer {
 
     pub fn note_activity(&self) {
         self.live.lock().busy_until = Some(Instant::now() + BUSY_AFTER_A_JOB);
+    }
+
+    /// An idle printer is connected to while the spool flushes the label, whose claim then waits behind it.
+    pub fn expect_a_label(&self) {
+        self.change(|live| live.expects_a_label = true);
     }
 
     pub fn note_new_labels(&self) {

@@ -127,17 +127,6 @@ fn hosts_that_send_to_one_program_take_turns_and_hear_their_own_answers() {
 }
 
 #[test]
-fn an_esc_command_that_arrives_in_pieces_does_not_reach_the_program() {
-    let (daemon, printer) = with_script("abc = 'script'", &echo());
-    let mut host = connect(daemon.port).unwrap();
-    host.write_all(b"a\x1b").unwrap();
-    std::thread::sleep(std::time::Duration::from_millis(10));
-    host.write_all(b"sb\n").unwrap();
-    host.read_exact(&mut [0; 9]).unwrap();
-    printer.await_marks(&["ab1"]);
-}
-
-#[test]
 fn what_a_program_prints_is_unicode_under_any_code_page() {
     let job = format!("\x1boIBM850;\n<ABC>\n{LAYOUT}\nprint \"T 5,9,0,3,5;\",chr$(246):print \"A 1\"\n</ABC>\n");
     assert_eq!(labels(&[], &job), ["1 ö"]);

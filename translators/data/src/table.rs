@@ -94,7 +94,9 @@ impl<Check: FnMut(&Filling) -> Result<(), String>> Writer<'_, Check> {
             let names = || members.iter().map(|(name, _)| name.as_str());
             let value = |place: usize| {
                 let (name, value) = &members[place];
-                value.clone().ok_or_else(|| fault(line, format!("row {row}: {name:?} is neither a text nor a number")))
+                value
+                    .clone()
+                    .ok_or_else(|| fault(line, format!("row {row}: {name:?} is neither a plain text nor a number")))
             };
             let (places, copies) = (places(self.blanks, names()), self.copies_among(names()));
             self.require_a_name(line, &places, members.len() > usize::from(copies.is_some()))?;

@@ -136,6 +136,7 @@ impl<'a> Worker<'a> {
         }
         // Counted before the spool is read, since a cancel changes the spool first.
         let (controls, is_stopping, is_relay_only) = (live.controls.len(), live.stopping, live.relay_only);
+        let expects_a_label = std::mem::take(&mut live.expects_a_label);
         drop(live);
         self.next_look = now + LOOK_EVERY;
 
@@ -149,7 +150,7 @@ impl<'a> Worker<'a> {
         self.sweep()?;
         let is_held = self.spool.printer(&printer.name)?.is_held;
         self.follow_hold(is_held);
-        let has_work = head == Head::Ready && !is_held;
+        let has_work = (head == Head::Ready || (head == Head::Nothing && expects_a_label)) && !is_held;
 
         let mut live = printer.live.lock();
         live.controls.drain(..controls).for_each(|control| self.policy.handle(now, Event::Control(control)));

@@ -8,6 +8,15 @@ import { act, button, causeOf, counted, fill, h, heading } from "./dom.js";
 const PAUSE_MS = 200;
 
 /**
+ * The page's policy allows no other address for a picture that a script has fetched.
+ * @param {Response} answer
+ */
+async function pictureOf(answer) {
+  const bytes = new Uint8Array(await answer.arrayBuffer());
+  return `data:image/png;base64,${btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""))}`;
+}
+
+/**
  * @param {string} printer
  * @param {string} format
  * @returns {Page}
@@ -30,16 +39,14 @@ export function formatPage(printer, format) {
   async function draw() {
     const own = ++asked;
     const attempt = (/** @type {(blank: Blank) => string} */ placeholder) =>
-      call(`${path}/picture`, { method: "POST", body: JSON.stringify(values(placeholder)) }).then((answer) => answer.blob());
+      call(`${path}/picture`, { method: "POST", body: JSON.stringify(values(placeholder)) }).then(pictureOf);
     // No one text suits every barcode and every length.
     const outcome = await attempt((blank) => (blank.barcode ? "123456789012" : blank.name))
       .catch(() => attempt(() => ""))
-      .catch(causeOf);
+      .then((src) => ({ src, cause: "" }), (error) => ({ src: picture.src, cause: causeOf(error) }));
     if (own !== asked) return;
-    const isDrawn = outcome instanceof Blob;
-    URL.revokeObjectURL(picture.src);
-    Object.assign(picture, isDrawn ? { src: URL.createObjectURL(outcome), hidden: false } : { hidden: true });
-    Object.assign(trouble, { textContent: isDrawn ? "" : outcome, hidden: isDrawn });
+    Object.assign(picture, { src: outcome.src, hidden: Boolean(outcome.cause) });
+    Object.assign(trouble, { textContent: outcome.cause, hidden: !outcome.cause });
   }
   let timer = 0;
   fields.oninput = () => {
