@@ -63,7 +63,7 @@ fn the_example_configurations_are_sound() {
     for example in examples
         .into_iter()
         .map(|example| example.unwrap().path())
-        .filter(|path| !path.ends_with("prometheus-rules.yml"))
+        .filter(|path| path.extension().is_some_and(|extension| extension == "toml"))
     {
         let output = Command::new(BINARY).args(["check", "--config"]).arg(example).output().unwrap();
         assert!(output.status.success(), "{}", stderr(&output));

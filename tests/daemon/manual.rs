@@ -56,6 +56,7 @@ fn follow(page: &str, mark: &str, files: &[(&str, &str)]) {
 #[test]
 fn the_file_commands_print_what_their_page_shows() {
     follow(&page("commands.md"), "$ ", &[]);
+    follow(&page("formats.md"), "$ ", &[]);
 }
 
 #[test]

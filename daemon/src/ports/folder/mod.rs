@@ -1,5 +1,6 @@
 //! A folder as a port: each file that is dropped there prints once, and is then moved aside.
 
+mod ending;
 mod order;
 mod place;
 
@@ -9,7 +10,6 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use label::{Event, Severity};
 use notify::event::{AccessKind, AccessMode, EventKind, ModifyKind, RenameMode};
 use notify::{RecursiveMode, Watcher};
 use tokio::sync::watch;
@@ -18,8 +18,9 @@ use tracing::{error, info, warn};
 use super::Site;
 use crate::config::PortConfig;
 use crate::intake::{self, Entrance, Refusal};
-use crate::pipeline::{scratch_stream, visible};
+use crate::pipeline::visible;
 use crate::spool::Given;
+use ending::{Ending, ending};
 use order::{Due, Order, Stamp, Writer};
 use place::{FAILED, PRINTED, PRINTING, Place};
 
@@ -45,27 +46,6 @@ struct Port {
     taken: VecDeque<Taken>,
     /// For those of them that have grown.
     grown: Order,
-}
-
-/// Whether the bytes end where a job may end. Nothing prints, and nothing is stored.
-fn seems_whole(bytes: &[u8], entrance: &Entrance) -> bool {
-    if let Some(format) = document::Format::of(bytes) {
-        return format.extent(bytes, true) != document::Extent::Unfinished;
-    }
-    let mut stream = scratch_stream(entrance.source.language, &entrance.limits);
-    let (mut boundary, mut is_refused) = (0, false);
-    // A last line may lack its end.
-    [bytes, b"\r\n"].into_iter().for_each(|bytes| stream.push(bytes));
-    while let Some(event) = stream.next_event() {
-        match event {
-            Event::Print(..) => stream.cancel_run(),
-            Event::Boundary => boundary = stream.position().offset,
-            Event::Diagnostic(error) => is_refused |= error.severity == Severity::Error && stream.spoken().is_none(),
-            _ => {}
-        }
-    }
-    boundary > 0 && stream.since(boundary).iter().all(|byte| b" \t\r\n\0\x0c\x1a".contains(byte))
-        || (is_refused && boundary == 0)
 }
 
 impl Port {
@@ -113,12 +93,18 @@ impl Port {
         Ok(())
     }
 
-    /// `None` if it has changed since it was seen. One that cannot be read is taken once it is overdue, to say why.
+    /// `None` if it needs another look soon. One that cannot be read is taken once it is overdue, to say why.
     fn is_ready(&self, entrance: &Entrance, path: &Path, due: &Due) -> Option<bool> {
-        let most = entrance.limits.job_bytes;
-        let is_ready = due.is_overdue
-            || place::read(path, most).is_ok_and(|bytes| bytes.len() > most || seems_whole(&bytes, entrance));
-        path.symlink_metadata().is_ok_and(|now| place::stamp(&now) == due.stamp).then_some(is_ready)
+        let judge = |bytes: Vec<u8>| match () {
+            _ if bytes.len() > entrance.limits.job_bytes => Ending::Clean,
+            // Only the scripts know what their input looks like.
+            _ if entrance.scripts.resident.is_some() || entrance.hooks().rewrites_data() => Ending::Open,
+            _ => ending(&bytes, entrance.source.language, &entrance.limits),
+        };
+        let read = || place::read(path, entrance.limits.job_bytes).map_or(Ending::InsideAJob, judge);
+        let ending = if due.is_overdue { Ending::Clean } else { read() };
+        let is_unchanged = path.symlink_metadata().is_ok_and(|now| place::stamp(&now) == due.stamp);
+        (is_unchanged && (ending != Ending::Open || due.is_settled)).then_some(ending != Ending::InsideAJob)
     }
 
     /// Prints what has been added to files that were taken too soon.

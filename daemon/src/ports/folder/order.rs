@@ -41,6 +41,8 @@ struct Seen {
 pub struct Due {
     pub name: OsString,
     pub stamp: Stamp,
+    /// Its last line will not grow.
+    pub is_settled: bool,
     /// It is taken although it may end inside a job.
     pub is_overdue: bool,
 }
@@ -111,7 +113,8 @@ impl Order {
                 None => (REST, PATIENCE),
             };
             if rested >= if seen.is_unfinished { patience } else { rest } {
-                due.push(Due { name: name.clone(), stamp: seen.stamp, is_overdue: rested >= patience });
+                let is_settled = writer == Some(&Writer::Done) || rested >= HOLDS_UP;
+                due.push(Due { name: name.clone(), stamp: seen.stamp, is_settled, is_overdue: rested >= patience });
             } else if rested < HOLDS_UP {
                 break;
             }
