@@ -93,10 +93,12 @@ fn carry_out(
     serde_json::from_str::<Result<_, String>>(&answer)?.map_err(|cause| anyhow!(cause))
 }
 
-fn read_files(path: &Path) -> anyhow::Result<Vec<(String, Vec<u8>)>> {
+fn read_files(path: &Path, most: usize) -> anyhow::Result<Vec<(String, Vec<u8>)>> {
     let unreadable = || format!("cannot read {}", path.display());
     if !path.is_dir() {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let size = path.metadata().with_context(unreadable)?.len();
+        ensure!(size <= most as u64, "{} is larger than job_bytes, which is {most}", path.display());
         return Ok(vec![(name, std::fs::read(path).with_context(unreadable)?)]);
     }
     let entries = std::fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
@@ -105,7 +107,7 @@ fn read_files(path: &Path) -> anyhow::Result<Vec<(String, Vec<u8>)>> {
     // Such a link may lead back here.
     paths.retain(|path| !path.is_symlink() || !path.is_dir());
     paths.sort();
-    Ok(paths.iter().map(|path| read_files(path)).collect::<anyhow::Result<Vec<_>>>()?.concat())
+    Ok(paths.iter().map(|path| read_files(path, most)).collect::<anyhow::Result<Vec<_>>>()?.concat())
 }
 
 fn show(objects: &[Listed], verb: &str, is_json: bool) -> io::Result<()> {
@@ -132,7 +134,8 @@ pub fn run(Options { daemon, action }: &Options) -> anyhow::Result<ExitCode> {
             show(&objects, "", daemon.json)?;
         }
         Action::Import { place, files } => {
-            let files = files.iter().map(|path| read_files(path)).collect::<anyhow::Result<Vec<_>>>()?.concat();
+            let most = daemon.config()?.limits.job_bytes;
+            let files = files.iter().map(|path| read_files(path, most)).collect::<anyhow::Result<Vec<_>>>()?.concat();
             ensure!(!files.is_empty(), "there is no file to import");
             show(&carry_out(daemon, place, place.from, Task::importing(files))?, "stored", daemon.json)?;
         }

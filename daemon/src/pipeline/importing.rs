@@ -1,9 +1,12 @@
 //! From a plain file to the commands that store its formats, pictures and fonts, and print nothing.
 
 use anyhow::{Context, bail, ensure};
-use label::{Environment, Event, Kept, Ledger, Limits, ObjectKind, PlainFile, Resolution, Severity, StoredObject};
+use label::{
+    Code, Diagnostic, Environment, Event, Kept, Ledger, ObjectKind, PlainFile, Resolution, Severity, StoredObject,
+};
 
 use super::{Drawing, Readers, Stream};
+use crate::config::Limits;
 use crate::languages::{Language, Spoken};
 
 /// What a file has for one language.
@@ -16,8 +19,8 @@ pub struct Import {
 }
 
 /// A stream that is read on a printer of its own, which reaches nothing.
-pub fn scratch_stream(language: Spoken, limits: &crate::config::Limits) -> Stream {
-    let own: Limits = limits.for_readers();
+pub fn scratch_stream(language: Spoken, limits: &Limits) -> Stream {
+    let own = limits.for_readers();
     let reader = move |language: Language| {
         let mut reader = language.reader(Environment { limits: own, ..Environment::new(language.usual_resolution()) });
         reader.notes().ledger = Some(Ledger::new(own.storage_bytes));
@@ -27,7 +30,7 @@ pub fn scratch_stream(language: Spoken, limits: &crate::config::Limits) -> Strea
 }
 
 /// What these commands store. The labels among them are left out.
-fn stored_by(commands: &[u8], language: Spoken, limits: &crate::config::Limits) -> anyhow::Result<Vec<Import>> {
+fn stored_by(commands: &[u8], language: Spoken, limits: &Limits) -> anyhow::Result<Vec<Import>> {
     let mut stream = scratch_stream(language, limits);
     stream.push(commands);
     stream.end();
@@ -35,6 +38,10 @@ fn stored_by(commands: &[u8], language: Spoken, limits: &crate::config::Limits) 
         match event {
             Event::Print(..) => stream.cancel_run(),
             Event::Diagnostic(error) if error.severity == Severity::Error => bail!(error),
+            // A host's label prints with half a picture, as on its printer. A person can find the whole file.
+            Event::Diagnostic(fault) if matches!(fault.code, Code::BadDownload | Code::BadCrc) => {
+                bail!(Diagnostic { severity: Severity::Error, ..fault })
+            }
             _ => {}
         }
     }
@@ -52,7 +59,7 @@ pub fn imports(
     bytes: &[u8],
     named: Option<Language>,
     usual: &[Language],
-    limits: &crate::config::Limits,
+    limits: &Limits,
 ) -> anyhow::Result<Vec<Import>> {
     let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
     let (extension, spoken) = (&extension.to_ascii_lowercase(), named.map_or(Spoken::Auto, Spoken::from));
@@ -131,6 +138,7 @@ mod tests {
         let error = |name, bytes| names(name, bytes, &[]).unwrap_err();
         assert!(error("label.prn", b"^XA^FO1,1^FDx^FS^XZ").contains("stores no format"));
         assert!(error("cut.zpl", b"^XA^DFE:A.ZPL^FS^FN1^FS^XZ^XA^DFE:B.ZPL^FS^FN1^FS").contains("unfinished"));
+        assert!(error("logo.grf", b"~DGR:A.GRF,4,1,FF").contains("1 of 4 bytes"));
         assert!(error("a^XZ.zpl", b"^XA^FO1,1^FN1^FS^XZ").contains("in its name"));
         assert!(names("logo.png", b"\x89PNG\r\n\x1a\nbroken", &[Language::Zpl]).is_err());
     }

@@ -3,7 +3,7 @@
 use label::{Blank, Drive, Filling, ObjectKind, Objects, Storage, StoredObject};
 
 use super::Machine;
-use crate::memory::FOLDERS;
+use crate::memory::{FOLDERS, FileType};
 use crate::stored_format::StoredFormat;
 
 impl Machine {
@@ -66,6 +66,7 @@ impl Objects for Machine {
 
     fn fill(&mut self, name: &str, filling: &Filling) -> Result<Vec<u8>, String> {
         let format = self.stored_format(name).ok_or("the format is gone")?;
+        self.notes.with(|ledger| ledger.need_object(&FileType::of("lbl").entry_on_card(name)));
         let is_loaded = self.has_loaded(&format) && (filling.keeps_last_values || format.has_counter());
         Ok(format.printing(filling, is_loaded))
     }
