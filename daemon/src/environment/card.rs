@@ -1,8 +1,9 @@
 //! A printer's storage as a folder.
 
 use std::fs::{self, DirBuilder, File, OpenOptions};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -91,6 +92,18 @@ impl Storage for Card {
         absent_is(fs::read(self.path(name)?).map(Some), None)
     }
 
+    fn revision(&self, name: &FileName) -> io::Result<Option<u64>> {
+        let revision = |file: fs::Metadata| {
+            BuildHasherDefault::<DefaultHasher>::new().hash_one((
+                file.ino(),
+                file.len(),
+                file.ctime(),
+                file.ctime_nsec(),
+            ))
+        };
+        absent_is(fs::metadata(self.path(name)?).map(|file| Some(revision(file))), None)
+    }
+
     fn write(&self, name: &FileName, bytes: &[u8]) -> io::Result<()> {
         static DRAFTS: AtomicU64 = AtomicU64::new(0);
         let path = self.prepare(name, bytes.len(), true)?;
@@ -155,6 +168,20 @@ mod tests {
         assert_eq!(card.read(&name("BOX.lbl")).unwrap(), Some(vec![2; 6000]));
         assert_eq!(card.write(&name("other.lbl"), &[3; 100]).unwrap_err().kind(), ErrorKind::StorageFull);
         assert_eq!(card.list("LABELS").unwrap().len(), 1);
+    }
+
+    #[test]
+    fn a_revision_lasts_until_its_file_changes() {
+        let folder = tempfile::tempdir().unwrap();
+        let card = Card::open(folder.path(), 1 << 20).unwrap();
+        let [font, other] = ["a.ttf", "b.ttf"].map(|name| FileName::new("fonts", name).unwrap());
+        assert_eq!(card.revision(&font).unwrap(), None);
+        card.write(&font, b"old").unwrap();
+        let first = card.revision(&font).unwrap();
+        card.write(&other, b"any").unwrap();
+        assert!(first.is_some() && card.revision(&font).unwrap() == first);
+        card.write(&font, b"new").unwrap();
+        assert_ne!(card.revision(&font).unwrap(), first);
     }
 
     #[test]

@@ -40,6 +40,10 @@ impl Storage for CardCopy {
         if self.is_changed(name) { self.changes.read(name) } else { self.card.read(name) }
     }
 
+    fn revision(&self, name: &FileName) -> io::Result<Option<u64>> {
+        if self.is_changed(name) { self.changes.revision(name) } else { self.card.revision(name) }
+    }
+
     fn write(&self, name: &FileName, bytes: &[u8]) -> io::Result<()> {
         self.change(name).write(name, bytes)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use jiff::civil::DateTime;
@@ -46,6 +47,9 @@ pub struct StoredFile {
 pub trait Storage: Send + Sync {
     fn read(&self, name: &FileName) -> io::Result<Option<Vec<u8>>>;
 
+    /// A number that changes whenever the file does, and is quick to get however large that is.
+    fn revision(&self, name: &FileName) -> io::Result<Option<u64>>;
+
     /// Replaces the file as a whole, and returns once that would survive a power cut.
     fn write(&self, name: &FileName, bytes: &[u8]) -> io::Result<()>;
 
@@ -64,13 +68,15 @@ pub trait Storage: Send + Sync {
 /// Storage that is forgotten with the process.
 pub struct MemoryStorage {
     files: Mutex<BTreeMap<String, (FileName, Vec<u8>)>>,
+    /// How often any file has been written.
+    writes: AtomicU64,
     turn: Mutex<()>,
     capacity: usize,
 }
 
 impl MemoryStorage {
     pub fn new(capacity: usize) -> MemoryStorage {
-        MemoryStorage { files: Mutex::default(), turn: Mutex::default(), capacity }
+        MemoryStorage { files: Mutex::default(), writes: AtomicU64::new(0), turn: Mutex::default(), capacity }
     }
 
     fn files(&self) -> MutexGuard<'_, BTreeMap<String, (FileName, Vec<u8>)>> {
@@ -91,6 +97,7 @@ impl MemoryStorage {
         let content = &mut files.entry(key).or_insert_with(|| (name.clone(), Vec::new())).1;
         content.truncate(if keep { content.len() } else { 0 });
         content.extend_from_slice(bytes);
+        self.writes.fetch_add(1, Ordering::Relaxed);
         Ok(())
     }
 }
@@ -98,6 +105,10 @@ impl MemoryStorage {
 impl Storage for MemoryStorage {
     fn read(&self, name: &FileName) -> io::Result<Option<Vec<u8>>> {
         Ok(self.files().get(&Self::key(name)).map(|file| file.1.clone()))
+    }
+
+    fn revision(&self, name: &FileName) -> io::Result<Option<u64>> {
+        Ok(self.files().get(&Self::key(name)).map(|_| self.writes.load(Ordering::Relaxed)))
     }
 
     fn write(&self, name: &FileName, bytes: &[u8]) -> io::Result<()> {

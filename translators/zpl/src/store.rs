@@ -37,6 +37,8 @@ pub struct Store {
     capacity: usize,
     /// What the current format has read from lasting drives, so that each field does not read it again.
     recent: HashMap<String, Object>,
+    /// Fonts from those drives, each with its file's revision. One of many megabytes is not read again for each label.
+    fonts: Downloads<(u64, FontFile)>,
 }
 
 fn folder(drive: char) -> String {
@@ -50,7 +52,7 @@ fn drives(name: &ObjectName) -> impl Iterator<Item = char> {
 impl Store {
     pub fn new(environment: &Environment) -> Store {
         let (storage, capacity) = (environment.storage.clone(), environment.limits.storage_bytes);
-        Store { memory: Downloads::default(), storage, capacity, recent: HashMap::new() }
+        Store { memory: Downloads::default(), storage, capacity, recent: HashMap::new(), fonts: Downloads::default() }
     }
 
     pub fn end_format(&mut self) {
@@ -66,6 +68,7 @@ impl Store {
                 if stored { Ok(()) } else { Err(io::ErrorKind::StorageFull.into()) }
             }
             drive if DRIVES.contains(&drive) => {
+                self.forget_font(&name.to_string());
                 self.storage.write(&FileName::new(&folder(drive), &name.file())?, &object.to_file())
             }
             drive => {
@@ -89,14 +92,33 @@ impl Store {
             let Some(file) = FileName::new(&folder(drive), &name.file()).ok().filter(|_| drive != 'R') else {
                 continue;
             };
-            if let Some(bytes) = self.storage.read(&file)? {
-                let object =
-                    Object::from_file(&bytes).ok_or_else(|| io::Error::other("its file has an unknown form"))?;
+            if let Some(object) = self.read(&file, &key)? {
                 self.recent.insert(key, object.clone());
                 return Ok(Some((drive, object)));
             }
         }
         Ok(None)
+    }
+
+    fn read(&mut self, file: &FileName, key: &str) -> io::Result<Option<Object>> {
+        let revision = self.storage.revision(file)?;
+        match self.fonts.get(key) {
+            Some((known, font)) if Some(known) == revision => return Ok(Some(Object::Font(font))),
+            Some(_) => self.forget_font(key),
+            None => {}
+        }
+        let Some(revision) = revision else { return Ok(None) };
+        let Some(bytes) = self.storage.read(file)? else { return Ok(None) };
+        let object = Object::from_file(&bytes).ok_or_else(|| io::Error::other("its file has an unknown form"))?;
+        if let Object::Font(font) = &object {
+            // One that finds no room is read each time.
+            let _ = self.fonts.insert(key, (revision, font.clone()), bytes.len(), self.capacity);
+        }
+        Ok(Some(object))
+    }
+
+    fn forget_font(&mut self, key: &str) {
+        self.fonts.remove_where(|name, _| name == key);
     }
 
     /// The names and sizes of all that fits `pattern`.
@@ -122,6 +144,7 @@ impl Store {
                 self.memory.remove_where(|name, _| pattern.matches(&ObjectName::parse(name.as_bytes(), "")));
             } else {
                 for (name, _) in self.list(&pattern.on(drive))? {
+                    self.forget_font(&name.to_string());
                     self.storage.remove(&FileName::new(&folder(drive), &name.file())?)?;
                 }
             }
@@ -196,5 +219,29 @@ impl Object {
     pub fn font(bytes: &[u8]) -> Option<Object> {
         matches!(bytes.get(..4)?, b"\0\x01\0\0" | b"true" | b"OTTO" | b"ttcf")
             .then(|| Object::Font(FontFile::new(bytes)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use label::Resolution;
+
+    use super::*;
+
+    #[test]
+    fn a_font_in_flash_is_read_once_until_its_file_changes() {
+        let environment = Environment::new(Resolution::DPI_203);
+        let (store, file) = (Store::new(&environment), FileName::new("zpl-e", "A.TTF").unwrap());
+        let font = || match store.clone().get(&ObjectName::parse(b"E:A.TTF", "")).unwrap() {
+            Some(Object::Font(font)) => Some(font),
+            _ => None,
+        };
+        environment.storage.write(&file, b"true old").unwrap();
+        let (first, second) = (font().unwrap(), font().unwrap());
+        assert!(std::ptr::eq(first.bytes(), second.bytes()));
+        environment.storage.write(&file, b"true new").unwrap();
+        assert_eq!(font().unwrap().bytes(), b"true new");
+        environment.storage.remove(&file).unwrap();
+        assert_eq!(font(), None);
     }
 }
