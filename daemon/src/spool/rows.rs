@@ -155,13 +155,16 @@ enum PartKey {
 pub struct PartCache(HashMap<PartKey, Arc<[u8]>>);
 
 impl PartCache {
-    pub fn of(pieces: &[Piece]) -> PartCache {
+    /// Keeps the parts of these pieces. Shared ones stay until others are needed, since a font outlasts an empty queue.
+    pub fn keep_for(&mut self, pieces: &[Piece]) {
+        let needs_others = pieces.iter().any(|piece| !piece.needs.is_empty());
+        self.0.retain(|key, _| matches!(key, PartKey::Shared(_)) && !needs_others);
         let own = pieces.iter().flat_map(|piece| {
             let super::PieceId { job, turn, .. } = piece.id;
             piece.recap.iter().map(move |(number, part)| (PartKey::Own { job, turn, number: *number }, part.clone()))
         });
         let needs = pieces.iter().flat_map(|piece| &piece.needs);
-        PartCache(own.chain(needs.map(|need| (PartKey::Shared(need.part), need.commands.clone()))).collect())
+        self.0.extend(own.chain(needs.map(|need| (PartKey::Shared(need.part), need.commands.clone()))));
     }
 
     /// For a reader of a whole job, each of whose labels may have a picture of its own.

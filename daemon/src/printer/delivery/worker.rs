@@ -230,7 +230,7 @@ impl<'a> Worker<'a> {
             Action::Connect => self.connect(),
             Action::Fetch(room) => {
                 let pieces = self.spool.claim(name, &self.config.destination(), room, &self.parts)?;
-                self.parts = PartCache::of(&pieces);
+                self.parts.keep_for(&pieces);
                 pieces.iter().for_each(|piece| self.leftovers.note_sent(self.config.language.remote(), piece));
                 self.tell(Event::Fetched(pieces));
             }
