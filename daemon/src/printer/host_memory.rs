@@ -198,17 +198,12 @@ impl HostMemory {
         may_create: bool,
         unstored: &Unstored,
     ) -> bool {
-        let touched = |ledger: &Ledger| {
-            let is_touched =
-                |entry: &LedgerEntry| !entry.kind.is_object() || downloads.contains(&(entry.kind, entry.name.clone()));
-            ledger.entries().into_iter().filter(is_touched).collect::<Vec<_>>()
-        };
         self.with_ledger(name, |ledger| {
             if ledger.is_some() || may_create {
                 let ledger = ledger.get_or_insert(Ledger::new(self.capacity));
-                let before = touched(ledger);
+                let before = ledger.entries_with(downloads);
                 ledger.take_over(from, downloads);
-                self.store(name, &before, &touched(ledger), unstored.clone());
+                self.store(name, &before, &ledger.entries_with(downloads), unstored.clone());
             }
             ledger.is_some()
         })

@@ -39,6 +39,7 @@ pub(super) fn read(
         }
     }
     ledger.take_use();
+    ledger.start_segment();
     Ok((!is_empty).then_some(ledger))
 }
 

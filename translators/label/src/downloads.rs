@@ -3,7 +3,33 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-type Entries<T> = BTreeMap<String, (T, usize)>;
+struct Entries<T> {
+    /// Each with the bytes that it takes.
+    by_name: BTreeMap<String, (T, usize)>,
+    bytes: usize,
+}
+
+impl<T> Default for Entries<T> {
+    fn default() -> Entries<T> {
+        Entries { by_name: BTreeMap::new(), bytes: 0 }
+    }
+}
+
+impl<T> Entries<T> {
+    fn bytes_without(&self, name: &str) -> usize {
+        self.bytes - self.by_name.get(name).map_or(0, |(_, bytes)| *bytes)
+    }
+
+    fn insert(&mut self, name: &str, (value, bytes): (T, usize)) {
+        self.bytes = self.bytes_without(name) + bytes;
+        self.by_name.insert(name.to_owned(), (value, bytes));
+    }
+
+    fn remove_where(&mut self, matches: impl Fn(&str, &T) -> bool) -> Vec<String> {
+        let removed = self.by_name.extract_if(.., |name, (value, _)| matches(name, value));
+        removed.inspect(|(_, (_, bytes))| self.bytes -= bytes).map(|(name, _)| name).collect()
+    }
+}
 
 /// Named pictures, fonts or formats that all streams to one printer share. `T` should be cheap to clone.
 ///
@@ -16,14 +42,14 @@ pub struct Downloads<T> {
 
 impl<T> Default for Downloads<T> {
     fn default() -> Downloads<T> {
-        Downloads { own: Entries::new(), shared: Arc::default() }
+        Downloads { own: Entries::default(), shared: Arc::default() }
     }
 }
 
 /// A clone is another stream's view of the same memory.
 impl<T> Clone for Downloads<T> {
     fn clone(&self) -> Downloads<T> {
-        Downloads { own: Entries::new(), shared: Arc::clone(&self.shared) }
+        Downloads { own: Entries::default(), shared: Arc::clone(&self.shared) }
     }
 }
 
@@ -39,36 +65,34 @@ impl<T: Clone> Downloads<T> {
     #[must_use]
     pub fn insert(&mut self, name: &str, value: T, bytes: usize, capacity: usize) -> bool {
         let entry = (value, bytes + name.len() + Self::OVERHEAD);
-        let fits = |entries: &Entries<T>| {
-            entries.iter().filter(|(key, _)| *key != name).map(|(_, entry)| entry.1).sum::<usize>() + entry.1
-                <= capacity
-        };
+        let fits = |entries: &Entries<T>| entries.bytes_without(name) + entry.1 <= capacity;
         let mut shared = self.shared();
         if !fits(&shared) || !fits(&self.own) {
             return false;
         }
-        shared.insert(name.to_owned(), entry.clone());
+        shared.insert(name, entry.clone());
         drop(shared);
-        self.own.insert(name.to_owned(), entry);
+        self.own.insert(name, entry);
         true
     }
 
     pub fn get(&self, name: &str) -> Option<T> {
         let value = |entry: &(T, usize)| entry.0.clone();
-        self.own.get(name).map(value).or_else(|| self.shared().get(name).map(value))
+        self.own.by_name.get(name).map(value).or_else(|| self.shared().by_name.get(name).map(value))
     }
 
     /// Gives the names of those that it has removed.
     pub fn remove_where(&mut self, matches: impl Fn(&str, &T) -> bool) -> BTreeSet<String> {
-        let remove = |entries: &mut Entries<T>| {
-            Vec::from_iter(entries.extract_if(.., |name, entry| matches(name, &entry.0)).map(|(name, _)| name))
-        };
-        remove(&mut self.own).into_iter().chain(remove(&mut self.shared())).collect()
+        self.own.remove_where(&matches).into_iter().chain(self.shared().remove_where(&matches)).collect()
     }
 
     /// Names and sizes in bytes, in order of name.
     pub fn list(&self) -> Vec<(String, usize)> {
-        self.shared().iter().map(|(name, entry)| (name.clone(), entry.1 - name.len() - Self::OVERHEAD)).collect()
+        self.shared()
+            .by_name
+            .iter()
+            .map(|(name, entry)| (name.clone(), entry.1 - name.len() - Self::OVERHEAD))
+            .collect()
     }
 }
 
@@ -91,5 +115,7 @@ mod tests {
         let mut memory = Downloads::default();
         assert!(memory.insert("A", 1, 700, 1000) && memory.insert("A", 2, 700, 1000));
         assert!(!memory.insert("B", 3, 700, 1000));
+        memory.remove_where(|name, _| name == "A");
+        assert!(memory.insert("B", 3, 700, 1000));
     }
 }

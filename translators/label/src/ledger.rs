@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, RandomState};
 use std::sync::Arc;
 
+use crate::shelf::{Names, Shelf, Slot};
+
 /// What a command leaves in a printer. A printer gets them back in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kept {
@@ -19,6 +21,8 @@ pub enum Kept {
 }
 
 impl Kept {
+    const ALL: [Kept; 4] = [Kept::Setting, Kept::Flash, Kept::Download, Kept::Layout];
+
     /// Whether all hosts share it, by its name.
     pub fn is_object(self) -> bool {
         matches!(self, Kept::Flash | Kept::Download)
@@ -46,19 +50,12 @@ pub struct LedgerUse {
     pub lacks_layout: bool,
 }
 
-#[derive(Clone, Debug)]
-struct Slot {
-    /// Entries of one kind go to a printer in the order in which they were first made.
-    rank: u64,
-    commands: Arc<[u8]>,
-    digest: u64,
-}
-
 /// What a host has left in a printer, in the host's own commands. A reader keeps it up to date through its
 /// [`crate::Notes`].
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
-    slots: BTreeMap<(Kept, String), Slot>,
+    /// One for each kind. A job starts from a clone of a ledger, which copies none of their entries.
+    shelves: [Shelf; Kept::ALL.len()],
     next_rank: u64,
     bytes: usize,
     capacity: usize,
@@ -86,29 +83,34 @@ impl Ledger {
 
     /// In the order in which a printer needs them.
     pub fn entries(&self) -> Vec<LedgerEntry> {
-        let mut slots: Vec<_> = self.slots.iter().collect();
-        slots.sort_by_key(|((kind, _), slot)| (*kind, slot.rank));
-        slots.into_iter().map(|((kind, name), slot)| entry(*kind, name, slot)).collect()
+        Kept::ALL.into_iter().flat_map(|kind| self.entries_of(kind)).collect()
     }
 
     /// The entries of one kind, in the order in which a printer needs them.
     pub fn entries_of(&self, kind: Kept) -> Vec<LedgerEntry> {
-        let mut slots: Vec<_> = self.slots_of(kind).collect();
-        slots.sort_by_key(|(_, slot)| slot.rank);
-        slots.into_iter().map(|(name, slot)| entry(kind, name, slot)).collect()
+        in_order(kind, self.shelf(kind).iter().collect())
     }
 
-    fn slots_of(&self, kind: Kept) -> impl Iterator<Item = (&str, &Slot)> {
-        let from_kind_on = self.slots.range((kind, String::new())..);
-        from_kind_on.take_while(move |((own, _), _)| *own == kind).map(|((_, name), slot)| (name.as_str(), slot))
+    /// As [`Ledger::entries`], without the objects that are not `chosen`.
+    pub fn entries_with(&self, chosen: &BTreeSet<(Kept, String)>) -> Vec<LedgerEntry> {
+        let chosen_of = |kind: Kept| {
+            let names = chosen.iter().filter(|(own, _)| *own == kind).map(|(_, name)| name.as_str());
+            in_order(kind, names.filter_map(|name| Some((name, self.shelf(kind).get(name)?))).collect())
+        };
+        let of_kind = |kind: Kept| if kind.is_object() { chosen_of(kind) } else { self.entries_of(kind) };
+        Kept::ALL.into_iter().flat_map(of_kind).collect()
+    }
+
+    fn shelf(&self, kind: Kept) -> &Shelf {
+        &self.shelves[kind as usize]
     }
 
     pub fn get(&self, kind: Kept, name: &str) -> Option<Arc<[u8]>> {
-        self.slots.get(&(kind, name.to_owned())).map(|slot| slot.commands.clone())
+        self.shelf(kind).get(name).map(|slot| slot.commands.clone())
     }
 
     pub fn entry(&self, kind: Kept, name: &str) -> Option<LedgerEntry> {
-        self.slots.get(&(kind, name.to_owned())).map(|slot| entry(kind, name, slot))
+        self.shelf(kind).get(name).map(|slot| entry(kind, name, slot))
     }
 
     pub fn put(&mut self, kind: Kept, name: &str, commands: impl Into<Arc<[u8]>>) {
@@ -122,7 +124,7 @@ impl Ledger {
         }
         self.insert(entry);
         while self.bytes > self.capacity {
-            let oldest = |kind| Some((kind, self.slots_of(kind).min_by_key(|(_, slot)| slot.rank)?.0.to_owned()));
+            let oldest = |kind| Some((kind, self.shelf(kind).iter().min_by_key(|(_, slot)| slot.rank)?.0.to_owned()));
             let Some((kind, oldest)) = oldest(Kept::Flash).or_else(|| oldest(Kept::Download)) else {
                 return self.lose_layout();
             };
@@ -131,24 +133,23 @@ impl Ledger {
     }
 
     fn insert(&mut self, LedgerEntry { kind, name, commands, digest }: LedgerEntry) {
-        let key = (kind, name);
         self.next_rank += 1;
-        let rank = self.slots.get(&key).map_or(self.next_rank, |old| old.rank);
-        self.change(key, Some(Slot { rank, commands, digest }));
+        let rank = self.shelf(kind).get(&name).map_or(self.next_rank, |old| old.rank);
+        self.change((kind, name), Some(Slot { rank, commands, digest }));
     }
 
     fn change(&mut self, key: (Kept, String), new: Option<Slot>) {
         let cost = |slot: &Option<Slot>| slot.as_ref().map_or(0, |slot| slot.commands.len() + OVERHEAD);
-        let old = self.slots.remove(&key);
-        self.bytes = self.bytes + cost(&new) - cost(&old);
-        self.slots.extend(new.map(|slot| (key.clone(), slot)));
+        self.bytes += cost(&new);
+        let old = self.shelves[key.0 as usize].replace(&key.1, new);
+        self.bytes -= cost(&old);
         let was_changed = !self.changed.insert(key.clone());
         self.before_segment.entry(key).or_insert((old, was_changed));
     }
 
     pub fn remove(&mut self, kind: Kept, matches: impl Fn(&str) -> bool) {
         let names: Vec<String> =
-            self.slots_of(kind).map(|(name, _)| name).filter(|name| matches(name)).map(str::to_owned).collect();
+            self.shelf(kind).iter().map(|(name, _)| name).filter(|name| matches(name)).map(str::to_owned).collect();
         for name in names {
             self.change((kind, name), None);
         }
@@ -166,27 +167,32 @@ impl Ledger {
     }
 
     pub fn is_layout_lost(&self) -> bool {
-        self.slots_of(Kept::Layout).next().is_some_and(|(name, _)| name.starts_with(LOST))
+        self.shelf(Kept::Layout).iter().next().is_some_and(|(name, _)| name.starts_with(LOST))
     }
 
     /// The commands rely on these entries as they are now. Those that the commands have made themselves do not count.
+    /// It looks at each entry of the kind.
     pub fn need(&mut self, kind: Kept, matches: impl Fn(&str) -> bool) {
-        let is_own_layout = self.changed.iter().any(|(changed, _)| *changed == Kept::Layout);
+        let shelf = self.shelf(kind).clone();
+        self.need_slots(kind, shelf.iter().filter(|(name, _)| matches(name)));
+    }
+
+    /// As [`Ledger::need`], at a cost that does not grow with the other entries.
+    pub fn need_named(&mut self, kind: Kept, names: Names) {
+        let shelf = self.shelf(kind).clone();
+        self.need_slots(kind, shelf.find(names).into_iter());
+    }
+
+    fn need_slots<'a>(&mut self, kind: Kept, slots: impl Iterator<Item = (&'a str, &'a Slot)>) {
+        let is_own_layout = self.changed.last().is_some_and(|(changed, _)| *changed == Kept::Layout);
         self.lacks_layout |= kind == Kept::Layout && self.is_layout_lost() && !is_own_layout;
-        let is_earlier = |name: &str| !self.changed.contains(&(kind, name.to_owned()));
-        let found = self.slots_of(kind).filter(|(name, _)| matches(name) && is_earlier(name));
-        let found: Vec<_> = found.map(|(name, slot)| ((kind, slot.rank), entry(kind, name, slot))).collect();
-        self.needed.extend(found);
+        let earlier = slots.filter(|(name, _)| !self.changed.contains(&(kind, (*name).to_owned())));
+        self.needed.extend(earlier.map(|(name, slot)| ((kind, slot.rank), entry(kind, name, slot))));
     }
 
     /// As [`Ledger::need`], for the object of this name in memory and in flash.
     pub fn need_object(&mut self, name: &str) {
-        for kind in [Kept::Flash, Kept::Download] {
-            let key = (kind, name.to_owned());
-            if let Some(slot) = self.slots.get(&key).filter(|_| !self.changed.contains(&key)) {
-                self.needed.insert((kind, slot.rank), entry(kind, name, slot));
-            }
-        }
+        [Kept::Flash, Kept::Download].into_iter().for_each(|kind| self.need_named(kind, Names::Exactly(name)));
     }
 
     /// The commands that follow begin at a [`crate::Event::Boundary`].
@@ -235,15 +241,33 @@ impl Ledger {
     /// Takes the other's settings and layout, and makes the `chosen` objects as they are there.
     pub fn take_over(&mut self, other: &Ledger, chosen: &BTreeSet<(Kept, String)>) {
         self.remove(Kept::Setting, |_| true);
-        chosen.iter().for_each(|(kind, name)| self.remove(*kind, |own| own == name));
+        let differing: Vec<_> = chosen.iter().filter(|(kind, name)| !self.shares(other, *kind, name)).collect();
+        for (kind, name) in &differing {
+            if self.shelf(*kind).get(name).is_some() {
+                self.change((*kind, name.clone()), None);
+            }
+        }
         self.start_layout();
         for kind in [Kept::Setting, Kept::Layout] {
             other.entries_of(kind).into_iter().for_each(|entry| self.put_entry(entry));
         }
-        chosen.iter().filter_map(|(kind, name)| other.entry(*kind, name)).for_each(|entry| self.put_entry(entry));
+        differing.iter().filter_map(|(kind, name)| other.entry(*kind, name)).for_each(|entry| self.put_entry(entry));
         self.take_use();
         self.start_segment();
     }
+
+    /// Whether both have this object from one and the same download.
+    fn shares(&self, other: &Ledger, kind: Kept, name: &str) -> bool {
+        let (own, theirs) = (self.shelf(kind), other.shelf(kind));
+        let is_one_download = |(own, theirs): (&Slot, &Slot)| Arc::ptr_eq(&own.commands, &theirs.commands);
+        kind.is_object()
+            && (own.is_shared_with(theirs) || own.get(name).zip(theirs.get(name)).is_some_and(is_one_download))
+    }
+}
+
+fn in_order(kind: Kept, mut slots: Vec<(&str, &Slot)>) -> Vec<LedgerEntry> {
+    slots.sort_by_key(|(_, slot)| slot.rank);
+    slots.into_iter().map(|(name, slot)| entry(kind, name, slot)).collect()
 }
 
 fn entry(kind: Kept, name: &str, slot: &Slot) -> LedgerEntry {
@@ -288,6 +312,20 @@ mod tests {
         ledger.undo_segment();
         assert_eq!(names(&ledger.entries()), ["unit", "format"]);
         assert_eq!(ledger.take_use().changed, BTreeSet::from([(Kept::Layout, "format".to_owned())]));
+    }
+
+    #[test]
+    fn taking_over_stores_replaces_and_deletes_only_the_chosen_objects() {
+        let mut shared = Ledger::new(1 << 20);
+        ["SAME", "OLD", "GONE", "OTHER"].into_iter().for_each(|name| shared.put(Kept::Download, name, *b"1"));
+        let mut host = shared.clone();
+        ["OLD", "NEW", "OTHER"].into_iter().for_each(|name| host.put(Kept::Download, name, *b"2"));
+        host.remove(Kept::Download, |name| name == "GONE");
+        let chosen = ["SAME", "OLD", "NEW", "GONE"].map(|name| (Kept::Download, name.to_owned())).into();
+        shared.take_over(&host, &chosen);
+        assert_eq!(names(&shared.entries()), ["SAME", "OTHER", "NEW", "OLD"]);
+        assert_eq!(shared.commands(&[Kept::Download]), b"1122");
+        assert_eq!(names(&shared.entries_with(&chosen)), ["SAME", "NEW", "OLD"]);
     }
 
     #[test]

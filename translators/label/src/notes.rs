@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::{Input, Kept, Ledger, Position};
+use crate::{Input, Kept, Ledger, Names, Position};
 
 /// The most names that one layout is known to rely on.
 const MOST_NAMES: usize = 10_000;
@@ -120,6 +120,10 @@ impl Notes {
 
     pub fn need(&mut self, kind: Kept, matches: impl Fn(&str) -> bool) {
         self.with(|ledger| ledger.need(kind, matches));
+    }
+
+    pub fn need_named(&mut self, kind: Kept, names: Names) {
+        self.with(|ledger| ledger.need_named(kind, names));
     }
 
     /// For commands that recall what the reader cannot look into.

@@ -20,7 +20,7 @@ impl Length {
     }
 
     pub fn mm(value: f64) -> Length {
-        Length::nanometres((value * 1e6).round() as i64)
+        Length::nanometres(rounded(value * 1e6))
     }
 
     pub fn inches(value: f64) -> Length {
@@ -76,14 +76,14 @@ impl Neg for Length {
 impl Mul<f64> for Length {
     type Output = Length;
     fn mul(self, factor: f64) -> Length {
-        Length::nanometres((self.0 as f64 * factor).round() as i64)
+        Length::nanometres(rounded(self.0 as f64 * factor))
     }
 }
 
 impl Div<f64> for Length {
     type Output = Length;
     fn div(self, divisor: f64) -> Length {
-        Length::nanometres((self.0 as f64 / divisor).round() as i64)
+        Length::nanometres(rounded(self.0 as f64 / divisor))
     }
 }
 
@@ -200,7 +200,8 @@ impl Resolution {
     /// The nearest whole number of dots, small enough that sums of a few cannot overflow.
     pub fn dots(self, length: Length) -> Dots {
         // The bias settles lengths of exactly half a dot the same way on every grid.
-        (self.exact_dots(length) + 0.5001).floor().clamp(-1e8, 1e8) as Dots
+        let dots = (self.exact_dots(length) + 0.5001).clamp(-1e8, 1e8);
+        dots as Dots - Dots::from(dots < f64::from(dots as Dots))
     }
 
     pub fn exact_dots(self, length: Length) -> f64 {
@@ -220,9 +221,24 @@ impl Resolution {
     }
 }
 
+/// As `round`, which is a call into the C library on the oldest processors that the program is built for.
+#[inline]
+pub fn rounded(number: f64) -> i64 {
+    (number + 0.5_f64.next_down().copysign(number)) as i64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn rounding_is_that_of_the_library() {
+        for half in [0.5, 1.5, 2.5, 1023.5, 4e15 + 0.5, 1e30, f64::NAN] {
+            for number in [half, half.next_down(), half.next_up()].into_iter().flat_map(|number| [number, -number]) {
+                assert_eq!(rounded(number), number.round() as i64, "{number}");
+            }
+        }
+    }
 
     #[test]
     fn every_dot_survives_the_way_through_a_length() {

@@ -1,6 +1,6 @@
 //! The ledger's entries for a Datamax: what they are called, and how they are spelt.
 
-use label::{Kept, Notes, Position};
+use label::{Kept, Names, Notes, Position};
 
 use super::storage::DEFAULT_MODULE;
 use super::{Draft, Machine};
@@ -104,6 +104,8 @@ impl Machine {
 
     pub(super) fn need_format(&mut self) {
         self.notes.need_layout();
-        self.notes.need(Kept::Download, |name| name.starts_with([FONT, BITMAP_FONT].map(char::from)));
+        for kind in [FONT, BITMAP_FONT] {
+            self.notes.need_named(Kept::Download, Names::StartingWith(&char::from(kind).to_string()));
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Takes a form's values, prints the buffer, and restarts.
 
 use common::lines::{Statement, start_layout, store_layout};
-use label::{Code, Control, Event, Kept};
+use label::{Code, Control, Event, Kept, Names};
 
 use super::{CLEAR, Deferred, Entry, Form, Machine, Outcome};
 use crate::commands::Command;
@@ -91,7 +91,7 @@ impl Machine {
         store_layout(&mut self.notes, CLEAR);
         let is_named_by_variable = |field: &Deferred| field.layer == 2 && !field.statement.line().ends_with(b"\"");
         if self.buffer.deferred().any(is_named_by_variable) {
-            self.notes.need(Kept::Download, |own| own.starts_with(PICTURE));
+            self.notes.need_named(Kept::Download, Names::StartingWith(&PICTURE.to_string()));
         }
     }
 

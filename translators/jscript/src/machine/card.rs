@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use label::{Code, Drive, DrivePath, Event, FileName, Input, Kept, StoredFile};
+use label::{Code, Drive, DrivePath, Event, FileName, Input, Kept, Names, StoredFile};
 
 use super::capture::{Ending, Purpose};
 use super::download::Download;
@@ -55,7 +55,7 @@ impl Machine {
                 outcome.inspect_err(|_| self.format.failed = true)?;
             }
             _ => {
-                self.notes.need(Kept::Flash, |own| own == entry);
+                self.notes.need_named(Kept::Flash, Names::Exactly(&entry));
                 if kind.is_loaded() {
                     self.note_file(Kept::Download, &(kind.shelf() + &key(name)));
                 }

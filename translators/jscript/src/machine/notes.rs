@@ -1,6 +1,6 @@
 //! The ledger's entries for a cab printer: what they are called, and how they are spelt.
 
-use label::{Kept, Notes};
+use label::{Kept, Names, Notes};
 
 use super::download::Download;
 use super::{Machine, Phase};
@@ -156,8 +156,14 @@ impl Machine {
         let names_any = pictures().any(|field| field.data.calls().next().is_some());
         let is_from_the_card = self.format.fields.iter().any(|field| field.place.file.is_some());
         self.notes.need_layout();
-        self.notes.need(Kept::Flash, |name| name.starts_with("FNT:") || (names_any && name.starts_with("IMG:")));
-        self.notes.need(Kept::Download, |name| name.starts_with("FNT:") || names_any || is_from_the_card);
+        self.notes.need_named(Kept::Flash, Names::StartingWith("FNT:"));
+        self.notes.need_named(Kept::Download, Names::StartingWith("FNT:"));
+        if names_any {
+            self.notes.need_named(Kept::Flash, Names::StartingWith("IMG:"));
+        }
+        if names_any || is_from_the_card {
+            self.notes.need(Kept::Download, |_| true);
+        }
         if self.format.failed {
             self.notes.need_anything();
         }

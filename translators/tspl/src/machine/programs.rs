@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use common::lines::Statement;
-use label::{Code, Diagnostic, Kept, Position};
+use label::{Code, Diagnostic, Kept, Names, Position};
 
 use super::{Machine, Outcome};
 use crate::basic::{Program, Run};
@@ -53,7 +53,7 @@ impl Machine {
     /// A program that cannot run prints nothing, and leaves the buffer as it is.
     pub(super) fn run(&mut self, key: &str, position: Position) {
         self.notes.need(Kept::Setting, |_| true);
-        self.notes.need(Kept::Download, |own| own == key);
+        self.notes.need_named(Kept::Download, Names::Exactly(key));
         match self.files.get(key).map(|file| file.content) {
             Some(Content::Program(program)) => self.program = Some(Run::new(key, program, position)),
             found => {

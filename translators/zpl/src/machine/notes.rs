@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use label::{Kept, Position};
+use label::{Kept, Names, Position};
 
 use super::{Machine, OpenFormat};
 use crate::syntax::{Arguments, Command, Marks, ObjectName};
@@ -15,7 +15,7 @@ const SETTINGS: [&str; 26] = [
 /// In these, a parameter that is left out may keep its value.
 const PARTIAL_SETTINGS: [&str; 6] = ["^BY", "^CF", "^FW", "^LH", "^MU", "^SL"];
 /// Fonts, and the tables of their encodings.
-const FONT_EXTENSIONS: [&str; 4] = [".FNT", ".TTF", ".TTE", ".DAT"];
+const FONT_EXTENSIONS: [&str; 4] = ["FNT", "TTF", "TTE", "DAT"];
 /// The entry that changes the prefixes. It is kept as the layout, so that a printer gets it last.
 const MARKS: &str = "prefixes";
 
@@ -107,7 +107,7 @@ impl Machine {
         if !format.fields.is_empty() || !format.lacks.is_empty() || format.failed {
             self.notes.need(Kept::Setting, |_| true);
             for kind in [Kept::Flash, Kept::Download] {
-                self.notes.need(kind, |name| FONT_EXTENSIONS.iter().any(|font| name.ends_with(font)));
+                FONT_EXTENSIONS.iter().for_each(|font| self.notes.need_named(kind, Names::WithExtension(font)));
             }
         }
         let stored = format.storing.as_ref().map(|(name, _)| (name, !format.fields.is_empty()));
@@ -137,10 +137,12 @@ impl Machine {
 
     /// Hosts are careless with extensions, so the stem alone counts.
     pub(super) fn need_object(&mut self, name: &ObjectName) {
-        let has_stem = |file: &str| file.split('.').next() == Some(&name.stem);
-        self.notes.need(Kept::Download, |file| name.may_be_on('R') && has_stem(file));
-        let is_meant = |(drive, file): (&str, &str)| has_stem(file) && drive.chars().all(|own| name.may_be_on(own));
-        self.notes.need(Kept::Flash, |entry| entry.split_once(':').is_some_and(is_meant));
+        self.notes.with(|ledger| {
+            for drive in ('A'..='Z').filter(|drive| name.may_be_on(*drive)) {
+                let (kind, start) = entry_of(&name.on(drive).with_extension(""));
+                ledger.need_named(kind, Names::StartingWith(&start));
+            }
+        });
     }
 
     pub(super) fn note_recall(&mut self, name: &ObjectName) {
