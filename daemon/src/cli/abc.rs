@@ -90,6 +90,10 @@ impl abc::Printer for Terminal<'_> {
         self.out.write_all(bytes)
     }
 
+    fn has_room(&self, bytes: usize) -> bool {
+        self.out.buffer().len() + bytes < self.out.capacity()
+    }
+
     fn read(&mut self, device: &Device, patience: Duration) -> io::Result<Received> {
         if *device == Device::Jscript {
             return Ok(Received::End);

@@ -1,6 +1,5 @@
 //! What the compiler makes and the machine runs.
 
-use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use crate::machine::{Machine, Outcome};
@@ -43,25 +42,29 @@ pub struct Operand {
     pub slot: Slot,
 }
 
-/// The outcomes of a comparison for which it holds, a bit each: less, equal, greater, and not comparable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Relation(u8);
+pub enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
 
 impl Relation {
-    pub const LESS: Relation = Relation(0b0001);
-    pub const EQUAL: Relation = Relation(0b0010);
-    pub const AT_MOST: Relation = Relation(0b0011);
-    pub const GREATER: Relation = Relation(0b0100);
-    pub const AT_LEAST: Relation = Relation(0b0110);
-    pub const UNEQUAL: Relation = Relation(0b1101);
-
-    pub fn negated(self) -> Relation {
-        Relation(!self.0)
-    }
-
     #[inline]
-    pub fn holds(self, ordering: Option<Ordering>) -> bool {
-        self.0 >> ordering.map_or(3, |ordering| ordering as i8 + 1) & 1 == 1
+    pub fn holds(self, left: &[char], right: &[char]) -> bool {
+        // Most strings that are compared differ at once, which is seen quicker without a call.
+        let ordering = left.iter().cmp(right);
+        match self {
+            Relation::Less => ordering.is_lt(),
+            Relation::AtMost => ordering.is_le(),
+            Relation::Equal => ordering.is_eq(),
+            Relation::Unequal => ordering.is_ne(),
+            Relation::AtLeast => ordering.is_ge(),
+            Relation::Greater => ordering.is_gt(),
+        }
     }
 }
 
@@ -73,6 +76,9 @@ pub enum Op {
     Add(Slot, Slot, Slot),
     Subtract(Slot, Slot, Slot),
     Multiply(Slot, Slot, Slot),
+    Divide(Slot, Slot, Slot),
+    Modulo(Slot, Slot, Slot),
+    Truncate(Slot, Slot),
     Unary(Slot, Slot, fn(f64) -> f64),
     Binary(Slot, Slot, Slot, fn(f64, f64) -> f64),
     /// From an array of numbers with one dimension.
@@ -86,9 +92,23 @@ pub enum Op {
         index: Slot,
         from: Slot,
     },
+    /// From one with two dimensions.
+    LoadCell {
+        to: Slot,
+        array: Slot,
+        indices: [Slot; 2],
+    },
+    StoreCell {
+        array: Slot,
+        indices: [Slot; 2],
+        from: Slot,
+    },
     Jump(Address),
-    Branch(Slot, Relation, Slot, Address),
-    BranchText(Slot, Relation, Slot, Address),
+    /// These three jump if the comparison of two numbers comes out as wanted.
+    BranchLess(Slot, Slot, bool, Address),
+    BranchAtMost(Slot, Slot, bool, Address),
+    BranchEqual(Slot, Slot, bool, Address),
+    BranchText(Slot, Relation, Slot, bool, Address),
     /// Leaves a FOR loop that is not to run at all.
     For {
         counter: Slot,
@@ -125,6 +145,22 @@ pub enum Op {
     /// The end of a subroutine's text.
     Leave,
     Native(Native, u32),
+}
+
+impl Op {
+    /// Jumps to `target` if the truth of the relation is `wanted`.
+    pub fn branch(left: Operand, relation: Relation, right: Operand, wanted: bool, target: Address) -> Op {
+        let (a, b) = (left.slot, right.slot);
+        match relation {
+            _ if left.kind == Kind::Text => Op::BranchText(a, relation, b, wanted, target),
+            Relation::Less => Op::BranchLess(a, b, wanted, target),
+            Relation::Greater => Op::BranchLess(b, a, wanted, target),
+            Relation::AtMost => Op::BranchAtMost(a, b, wanted, target),
+            Relation::AtLeast => Op::BranchAtMost(b, a, wanted, target),
+            Relation::Equal => Op::BranchEqual(a, b, wanted, target),
+            Relation::Unequal => Op::BranchEqual(a, b, !wanted, target),
+        }
+    }
 }
 
 pub type Native = fn(&mut Machine, &Site) -> Outcome;
@@ -171,6 +207,7 @@ pub struct Code {
 }
 
 impl Site {
+    #[inline]
     pub fn slot(&self, index: usize) -> usize {
         self.arguments[index].slot as usize
     }

@@ -36,6 +36,11 @@ pub trait Printer {
         Ok(())
     }
 
+    /// Whether so many bytes are sure to be written without waiting. The clock is then not read around the write.
+    fn has_room(&self, _bytes: usize) -> bool {
+        false
+    }
+
     /// The program pauses, or polls something other than a stream.
     fn sleep(&mut self, time: Duration) {
         std::thread::sleep(time);

@@ -11,7 +11,8 @@ impl Compiler<'_> {
         match word {
             "if" => self.conditional(),
             "for" => self.counted_loop(),
-            "while" | "repeat" | "do" => self.open_loop(word),
+            "while" => self.guarded_loop(),
+            "repeat" | "do" => self.open_loop(word),
             "switch" => self.switch(),
             "break" => self.leave(),
             "continue" => self.go_round(),
@@ -98,11 +99,23 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    /// The condition stands at both ends, so that a pass takes one jump.
+    fn guarded_loop(&mut self) -> Compiled {
+        let (opened, again, exit) = (self.line, self.mark(), self.mark());
+        let condition = self.number()?;
+        self.branch(&condition, false, exit);
+        let body = self.mark();
+        self.body(exit, Some(again))?;
+        self.close(&["wend", "end while"], "while", opened)?;
+        self.place(again);
+        self.line = opened;
+        self.branch(&condition, true, body);
+        self.place(exit);
+        Ok(())
+    }
+
     fn open_loop(&mut self, word: &str) -> Compiled {
         let (opened, top, exit) = (self.line, self.mark(), self.mark());
-        if word == "while" {
-            self.unless(exit)?;
-        }
         let again = if word == "repeat" { self.mark() } else { top };
         self.body(exit, Some(again))?;
         if word == "repeat" {
@@ -110,7 +123,7 @@ impl Compiler<'_> {
             self.place(again);
             self.unless(top)?;
         } else {
-            self.close(if word == "do" { &["loop"] } else { &["wend", "end while"] }, word, opened)?;
+            self.close(&["loop"], word, opened)?;
             self.jump(top);
         }
         self.place(exit);
@@ -129,7 +142,7 @@ impl Compiler<'_> {
             self.jump(matched);
             self.place(test);
             test = self.mark();
-            self.branch(&Expression::new(Kind::Number, Form::Compare(Relation::EQUAL), sides), false, test);
+            self.branch(&Expression::new(Kind::Number, Form::Compare(Relation::Equal), sides), false, test);
             self.place(matched);
             self.body(exit, None)?;
         }

@@ -42,7 +42,8 @@ impl Compiler<'_> {
                 let mut parts = self.values(&expression.parts);
                 match form {
                     Form::Element => return self.load(parts, result),
-                    Form::Arithmetic(op) => op(to, parts[0].slot, parts[1].slot),
+                    Form::Function(Body::UnaryOp(op)) => op(to, parts[0].slot),
+                    Form::Function(Body::BinaryOp(op)) => op(to, parts[0].slot, parts[1].slot),
                     Form::Function(Body::Unary(function)) => Op::Unary(to, parts[0].slot, function),
                     Form::Function(Body::Binary(function)) => Op::Binary(to, parts[0].slot, parts[1].slot, function),
                     Form::Function(Body::Native(native)) => Op::Native(native, self.site(parts, result)),
@@ -81,10 +82,9 @@ impl Compiler<'_> {
                 let sides = self.values(parts);
                 (relation, sides[0], sides[1])
             }
-            _ => (Relation::UNEQUAL, self.value(condition), self.constant(0.0)),
+            _ => (Relation::Unequal, self.value(condition), self.constant(0.0)),
         };
-        let op = if left.kind == Kind::Text { Op::BranchText } else { Op::Branch };
-        self.push(op(left.slot, if wanted { relation } else { relation.negated() }, right.slot, target.address()));
+        self.push(Op::branch(left, relation, right, wanted, target.address()));
     }
 
     /// `element` is an array and its indices.
@@ -92,6 +92,9 @@ impl Compiler<'_> {
         match element[..] {
             [Operand { kind: Kind::Numbers, slot: array }, index] => {
                 self.push(Op::Load { to: result.slot, array, index: index.slot });
+            }
+            [Operand { kind: Kind::Numbers, slot: array }, row, column] => {
+                self.push(Op::LoadCell { to: result.slot, array, indices: [row.slot, column.slot] });
             }
             _ => self.native(arrays::load, element, result),
         }
@@ -102,6 +105,9 @@ impl Compiler<'_> {
             [Operand { kind: Kind::Numbers, slot: array }, index] => {
                 self.push(Op::Store { array, index: index.slot, from: value.slot });
             }
+            [Operand { kind: Kind::Numbers, slot: array }, row, column] => {
+                self.push(Op::StoreCell { array, indices: [row.slot, column.slot], from: value.slot });
+            }
             _ => self.native(arrays::store, element, value),
         }
     }
@@ -110,11 +116,14 @@ impl Compiler<'_> {
         if let Form::Variable(slot) = target.form {
             return self.value_into(&value, Operand { kind: target.kind, slot });
         }
+        let is_spare_text = value.kind == Kind::Text && !matches!(value.form, Form::Variable(_) | Form::Fixed(_));
         let mut parts = target.parts;
         parts.push(value);
         let mut element = self.values(&parts);
-        if let Some(value) = element.pop() {
-            self.store(element, value);
+        match element.pop() {
+            Some(value) if is_spare_text => self.native(arrays::store_spare_text, element, value),
+            Some(value) => self.store(element, value),
+            None => {}
         }
     }
 

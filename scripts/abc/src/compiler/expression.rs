@@ -29,7 +29,6 @@ pub enum Form {
     Fixed(Slot),
     /// The parts are the array and its indices.
     Element,
-    Arithmetic(fn(Slot, Slot, Slot) -> Op),
     Function(Body),
     /// A function that also changes its first argument.
     Consuming(Native),
@@ -72,19 +71,20 @@ const SIGN: u8 = 8;
 
 fn operator(spelling: &str) -> Option<(u8, Form)> {
     let compare = |relation| (COMPARISON, Form::Compare(relation));
+    let arithmetic = |op| Form::Function(Body::BinaryOp(op));
     Some(match spelling {
         "or" => (1, Form::Or),
         "and" => (2, Form::And),
-        "=" | "==" => compare(Relation::EQUAL),
-        "<>" | "!=" => compare(Relation::UNEQUAL),
-        "<" => compare(Relation::LESS),
-        "<=" => compare(Relation::AT_MOST),
-        ">" => compare(Relation::GREATER),
-        ">=" => compare(Relation::AT_LEAST),
-        "+" => (5, Form::Arithmetic(Op::Add)),
-        "-" => (5, Form::Arithmetic(Op::Subtract)),
-        "*" => (6, Form::Arithmetic(Op::Multiply)),
-        "/" => (6, Form::Function(Body::Binary(numbers::divide))),
+        "=" | "==" => compare(Relation::Equal),
+        "<>" | "!=" => compare(Relation::Unequal),
+        "<" => compare(Relation::Less),
+        "<=" => compare(Relation::AtMost),
+        ">" => compare(Relation::Greater),
+        ">=" => compare(Relation::AtLeast),
+        "+" => (5, arithmetic(Op::Add)),
+        "-" => (5, arithmetic(Op::Subtract)),
+        "*" => (6, arithmetic(Op::Multiply)),
+        "/" => (6, arithmetic(Op::Divide)),
         "^" | "**" => (7, Form::Function(Body::Native(numbers::power))),
         _ => return None,
     })

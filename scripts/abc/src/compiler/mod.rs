@@ -107,7 +107,9 @@ impl<'a> Compiler<'a> {
         }
         for op in &mut self.code.ops {
             if let Op::Jump(target)
-            | Op::Branch(.., target)
+            | Op::BranchLess(.., target)
+            | Op::BranchAtMost(.., target)
+            | Op::BranchEqual(.., target)
             | Op::BranchText(.., target)
             | Op::For { exit: target, .. }
             | Op::Next { body: target, .. }

@@ -1,9 +1,10 @@
 //! Arrays.
 
-use std::mem::take;
+use std::mem::{swap, take};
 
 use super::Body::Native;
 use super::Function;
+use super::numbers::small_whole;
 use crate::bytecode::{Kind, Operand, Site, Slot, Text};
 use crate::machine::{Halt, Machine, Outcome, failure};
 
@@ -22,31 +23,60 @@ pub struct Array {
     pub strings: Vec<Text>,
 }
 
+impl Array {
+    /// `None` unless there is an index within bounds for each dimension.
+    #[inline(always)]
+    fn offset(&self, indices: impl ExactSizeIterator<Item = f64>) -> Option<usize> {
+        if self.sizes.len() != indices.len() {
+            return None;
+        }
+        let mut offset = 0;
+        for (index, &size) in indices.zip(&self.sizes) {
+            let at = small_whole(index).map_or_else(|| odd_index(index), |at| at as usize);
+            offset = offset * size + Some(at).filter(|at| *at < size)?;
+        }
+        Some(offset)
+    }
+}
+
+#[cold]
+fn odd_index(index: f64) -> usize {
+    index as i32 as usize
+}
+
+#[inline(always)]
+fn handle_in(number: f64) -> usize {
+    small_whole(number).unwrap_or(0) as usize
+}
+
+/// An element of an array of numbers. The array's handle and the indices are among the machine's `numbers`.
+#[inline(always)]
+pub fn element<'a, const N: usize>(
+    arrays: &'a mut [Array],
+    numbers: &[f64],
+    array: Slot,
+    indices: [Slot; N],
+) -> Option<&'a mut f64> {
+    let array = &mut arrays[handle_in(numbers[array as usize])];
+    let offset = array.offset(indices.iter().map(|index| numbers[*index as usize]))?;
+    array.numbers.get_mut(offset)
+}
+
 impl Machine<'_> {
     #[inline(always)]
     fn handle(&self, array: Slot) -> usize {
-        self.get(array) as u32 as usize
-    }
-
-    /// An element of an array of numbers with one dimension.
-    #[inline(always)]
-    pub fn element(&mut self, array: Slot, index: Slot) -> Outcome<&mut f64> {
-        let (handle, at) = (self.handle(array), self.get(index) as i32 as usize);
-        if self.arrays[handle].sizes.len() != 1 || at >= self.arrays[handle].numbers.len() {
-            return Err(self.bad_index(array, &[Operand { kind: Kind::Number, slot: index }]));
-        }
-        Ok(&mut self.arrays[handle].numbers[at])
+        handle_in(self.get(array))
     }
 
     /// The handle and the offset of the element that a site's arguments name.
+    #[inline(always)]
     fn locate(&self, site: &Site) -> Outcome<(usize, usize)> {
         let (array, indices) = (site.arguments[0].slot, &site.arguments[1..]);
-        let sizes = &self.arrays[self.handle(array)].sizes;
-        let offset = sizes.iter().zip(indices).try_fold(0, |offset, (&size, index)| {
-            Some(self.get(index.slot) as i32 as usize).filter(|&at| at < size).map(|at| offset * size + at)
-        });
-        let offset = offset.filter(|_| sizes.len() == indices.len()).ok_or_else(|| self.bad_index(array, indices))?;
-        Ok((self.handle(array), offset))
+        let handle = self.handle(array);
+        match self.arrays[handle].offset(indices.iter().map(|index| self.get(index.slot))) {
+            Some(offset) => Ok((handle, offset)),
+            None => Err(self.bad_index(array, &Vec::from_iter(indices.iter().map(|index| index.slot)))),
+        }
     }
 
     fn array_name(&self, array: Slot) -> &str {
@@ -54,12 +84,12 @@ impl Machine<'_> {
     }
 
     #[cold]
-    fn bad_index(&self, array: Slot, indices: &[Operand]) -> Halt {
+    pub fn bad_index(&self, array: Slot, indices: &[Slot]) -> Halt {
         let (name, sizes) = (self.array_name(array), &self.arrays[self.handle(array)].sizes);
         if sizes.is_empty() {
             return failure(format!("{name}() is neither a subroutine nor an array that has been dimensioned"));
         }
-        let asked: Vec<String> = indices.iter().map(|index| (self.get(index.slot) as i64).to_string()).collect();
+        let asked: Vec<String> = indices.iter().map(|index| (self.get(*index) as i64).to_string()).collect();
         let bounds: Vec<String> = sizes.iter().map(|size| (size - 1).to_string()).collect();
         failure(format!("{name}({}) is outside the array {name}({})", asked.join(","), bounds.join(",")))
     }
@@ -87,13 +117,20 @@ impl Machine<'_> {
     }
 }
 
+/// `clone_from` would copy in two parts.
+#[inline]
+fn replace(text: &mut Text, new: &[char]) {
+    text.clear();
+    text.extend_from_slice(new);
+}
+
 pub fn load(machine: &mut Machine, site: &Site) -> Outcome {
     let (handle, offset) = machine.locate(site)?;
     if site.result.kind == Kind::Number {
         return machine.give(site, machine.arrays[handle].numbers[offset]);
     }
     let text = &mut machine.strings[site.result.slot as usize];
-    text.clone_from(&machine.arrays[handle].strings[offset]);
+    replace(text, &machine.arrays[handle].strings[offset]);
     let length = text.len();
     machine.allocated(length)
 }
@@ -106,8 +143,15 @@ pub fn store(machine: &mut Machine, site: &Site) -> Outcome {
         return Ok(());
     }
     let text = &machine.strings[site.result.slot as usize];
-    machine.arrays[handle].strings[offset].clone_from(text);
+    replace(&mut machine.arrays[handle].strings[offset], text);
     machine.allocated(text.len() + 4)
+}
+
+/// The same for a string that is not needed afterwards, and so need not be copied.
+pub fn store_spare_text(machine: &mut Machine, site: &Site) -> Outcome {
+    let (handle, offset) = machine.locate(site)?;
+    swap(&mut machine.arrays[handle].strings[offset], &mut machine.strings[site.result.slot as usize]);
+    machine.allocated(machine.arrays[handle].strings[offset].len() + 4)
 }
 
 /// Dimensioning again keeps the contents, and never shrinks.

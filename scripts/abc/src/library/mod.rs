@@ -10,10 +10,13 @@ pub mod program;
 pub mod strings;
 pub mod transfer;
 
-use crate::bytecode::{Kind, Native};
+use crate::bytecode::{Kind, Native, Op, Slot};
 
 #[derive(Clone, Copy)]
 pub enum Body {
+    /// What programs use most has an operation of its own.
+    UnaryOp(fn(Slot, Slot) -> Op),
+    BinaryOp(fn(Slot, Slot, Slot) -> Op),
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
     Native(Native),

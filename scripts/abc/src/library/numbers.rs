@@ -1,8 +1,8 @@
 //! Arithmetic.
 
-use super::Body::{Binary, Native, Unary};
+use super::Body::{Binary, BinaryOp, Native, Unary, UnaryOp};
 use super::Function;
-use crate::bytecode::Site;
+use crate::bytecode::{Op, Site};
 use crate::machine::{Machine, Outcome, failure};
 
 pub const FUNCTIONS: &[Function] = &[
@@ -19,12 +19,12 @@ pub const FUNCTIONS: &[Function] = &[
     ("exp", "n", Unary(f64::exp)),
     ("floor", "n", Unary(f64::floor)),
     ("frac", "n", Unary(|a| a - truncate(a))),
-    ("int", "n", Unary(truncate)),
+    ("int", "n", UnaryOp(Op::Truncate)),
     ("log", "n", Unary(f64::ln)),
     ("log", "nn", Binary(|a, base| a.ln() / base.ln())),
     ("max", "nn", Binary(f64::max)),
     ("min", "nn", Binary(f64::min)),
-    ("mod", "nn", Binary(modulo)),
+    ("mod", "nn", BinaryOp(Op::Modulo)),
     ("or", "nn", Binary(|a, b| f64::from(bits(a) | bits(b)))),
     ("ran", "|n", Native(random)),
     ("round", "n", Unary(f64::round)),
@@ -56,15 +56,29 @@ fn exclusive_or(a: f64, b: f64) -> f64 {
     f64::from(bits(a) ^ bits(b))
 }
 
+/// From this on, a number has no room for a fraction.
+const LEAST_WITHOUT_FRACTION: f64 = (1_u64 << 52) as f64;
+
 /// Without a call into the C library, which `trunc` is on most targets.
-fn truncate(number: f64) -> f64 {
-    if number.abs() < 1e18 { (number as i64 as f64).copysign(number) } else { number }
+#[inline(always)]
+pub fn truncate(number: f64) -> f64 {
+    let size = number.abs();
+    let nearest = size + LEAST_WITHOUT_FRACTION - LEAST_WITHOUT_FRACTION;
+    let whole = nearest - if nearest > size { 1.0 } else { 0.0 };
+    if size < LEAST_WITHOUT_FRACTION { whole.copysign(number) } else { number }
 }
 
-fn modulo(a: f64, b: f64) -> f64 {
+/// The number, if it is a whole one that fits. Quicker than a cast, which has to saturate.
+#[inline(always)]
+pub fn small_whole(number: f64) -> Option<u32> {
+    let low = (number + LEAST_WITHOUT_FRACTION).to_bits() as u32;
+    (f64::from(low) == number).then_some(low)
+}
+
+#[inline(always)]
+pub fn modulo(a: f64, b: f64) -> f64 {
     // Check digits and counters divide small whole numbers, which is quicker without fractions.
-    let whole = |number: f64| Some(number as u32).filter(|&whole| f64::from(whole) == number);
-    match (whole(a), whole(b)) {
+    match (small_whole(a), small_whole(b)) {
         (Some(a), Some(b @ 1..)) => f64::from(a % b),
         _ if b == 0.0 => a,
         _ => a - b * truncate(a / b),
@@ -72,6 +86,7 @@ fn modulo(a: f64, b: f64) -> f64 {
 }
 
 /// Division by zero gives the largest number, and no error.
+#[inline(always)]
 pub fn divide(a: f64, b: f64) -> f64 {
     if b.abs() < f64::MIN_POSITIVE { f64::MAX } else { a / b }
 }
@@ -91,7 +106,16 @@ fn random(machine: &mut Machine, site: &Site) -> Outcome {
 
 #[cfg(test)]
 mod tests {
-    use super::modulo;
+    use super::{modulo, truncate};
+
+    #[test]
+    fn truncating_is_that_of_the_library() {
+        for near in [0.0, 0.5, 1.0, 1.5, 2.5, 4e15, 2_f64.powi(52), 1e19, f64::INFINITY] {
+            for number in [near, near.next_down(), near.next_up()].into_iter().flat_map(|number| [number, -number]) {
+                assert_eq!(truncate(number).to_bits(), number.trunc().to_bits(), "{number}");
+            }
+        }
+    }
 
     #[test]
     fn a_remainder_has_the_sign_of_the_dividend_whichever_way_it_is_worked_out() {

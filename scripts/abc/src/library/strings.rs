@@ -20,7 +20,7 @@ pub const FUNCTIONS: &[Function] = &[
     ("instr", "ss|ssn", Native(find)),
     ("left$", "sn", Native(|m, site| cut(m, site, 1, m.whole(site, 1)))),
     ("len", "s", Native(|m, site| m.give(site, m.text(site, 0).len() as f64))),
-    ("lower$", "s", Native(|m, site| recase(m, site, char::to_lowercase))),
+    ("lower$", "s", Native(|m, site| recase(m, site, char::to_ascii_lowercase, char::to_lowercase))),
     ("ltrim$", "s", Native(|m, site| part(m, site, trim_start))),
     ("mid$", "sn|snn", Native(|m, site| cut(m, site, m.whole(site, 1).unwrap_or(1), m.whole(site, 2)))),
     ("right$", "sn", Native(|m, site| cut(m, site, start_of_last(m, site, 1), None))),
@@ -32,7 +32,7 @@ pub const FUNCTIONS: &[Function] = &[
     ("token", "sS|sSs", Native(|m, site| fields(m, site, false))),
     ("token$", "s|ss", Native(|m, site| first_field(m, site, false))),
     ("trim$", "s", Native(|m, site| part(m, site, |text| trim_start(trim_end(text))))),
-    ("upper$", "s", Native(|m, site| recase(m, site, char::to_uppercase))),
+    ("upper$", "s", Native(|m, site| recase(m, site, char::to_ascii_uppercase, char::to_uppercase))),
     ("val", "s", Native(to_number)),
 ];
 
@@ -117,8 +117,16 @@ fn overwrite(machine: &mut Machine, site: &Site, start: i64, count: Option<i64>)
 }
 
 /// A letter whose other case is several letters, such as ß, stays as it is.
-fn recase<C: ExactSizeIterator<Item = char>>(machine: &mut Machine, site: &Site, change: fn(char) -> C) -> Outcome {
+fn recase<C: ExactSizeIterator<Item = char>>(
+    machine: &mut Machine,
+    site: &Site,
+    change_ascii: impl Fn(&char) -> char,
+    change: fn(char) -> C,
+) -> Outcome {
     let one = |&letter: &char| {
+        if letter.is_ascii() {
+            return change_ascii(&letter);
+        }
         Some(change(letter)).filter(|new| new.len() == 1).and_then(|mut new| new.next()).unwrap_or(letter)
     };
     machine.build(site.result.slot, |strings, out| out.extend(strings[site.slot(0)].iter().map(one)))
@@ -147,21 +155,24 @@ fn from_radix(machine: &mut Machine, site: &Site) -> Outcome {
     machine.give(site, number.ok_or_else(|| failure(format!("'{text:.40}' is not a number in base {radix}")))?)
 }
 
-/// The number in argument `index`, in the format that may follow it.
-pub fn formatted(machine: &mut Machine, site: &Site, index: usize) -> Outcome<Option<String>> {
-    let Some(format) = machine.string(site, index + 1) else { return Ok(None) };
+/// Adds the number in argument `index` to `out`, in the format that follows it.
+pub fn formatted(machine: &mut Machine, site: &Site, index: usize, out: &mut String) -> Outcome {
+    machine.meter.owe(machine.text(site, index + 1).len());
+    let format = machine.text(site, index + 1);
     let marks = if site.arguments.len() > index + 2 { machine.text(site, index + 2) } else { &[] };
-    let text = format::formatted(machine.number(site, index), &format, marks);
-    text.map(Some).ok_or_else(|| failure(format!("'{format:.40}' is not a format such as \"##.##\" or \"%.2f\"")))
+    format::formatted(machine.number(site, index), format, marks, out).ok_or_else(|| {
+        failure(format!("'{:.40}' is not a format such as \"##.##\" or \"%.2f\"", String::from_iter(format)))
+    })
 }
 
 fn from_number(machine: &mut Machine, site: &Site) -> Outcome {
-    if let Some(text) = formatted(machine, site, 0)? {
-        return machine.give_text(site, &text);
-    }
     let mut digits = take(&mut machine.digits);
     digits.clear();
-    format::general(machine.number(site, 0), &mut digits);
+    if site.arguments.len() > 1 {
+        formatted(machine, site, 0, &mut digits)?;
+    } else {
+        format::general(machine.number(site, 0), &mut digits);
+    }
     machine.give_text(site, &digits).map(|()| machine.digits = digits)
 }
 

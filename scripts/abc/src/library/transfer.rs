@@ -35,6 +35,7 @@ impl Machine<'_> {
     fn write_bytes(&mut self, number: i32, bytes: &[u8]) -> Outcome {
         self.meter.wrote(bytes.len())?;
         match &mut self.streams.get(number)?.end {
+            End::Device(device) if self.printer.has_room(bytes.len()) => Ok(self.printer.write(device, bytes)?),
             End::Device(device) => {
                 let since = Instant::now();
                 self.printer.write(device, bytes)?;
@@ -187,8 +188,8 @@ pub fn print(machine: &mut Machine, site: &Site) -> Outcome {
     }
     if !is_number {
         text.extend(machine.text(site, 1));
-    } else if let Some(formatted) = formatted(machine, site, 1)? {
-        text.push_str(&formatted);
+    } else if site.arguments.len() > 2 {
+        formatted(machine, site, 1, &mut text)?;
     } else {
         format::printed(machine.number(site, 1), &mut text);
     }

@@ -58,6 +58,7 @@ impl Machine<'_> {
         self.call(found.ok_or_else(missing)?, site, back)
     }
 
+    #[inline(never)]
     pub(super) fn call(&mut self, index: usize, site: &Site, back: usize) -> Outcome<usize> {
         let sub = &self.code.subs[index];
         self.enter(Frame::Call { back, sub: index, result: site.result, arrays: self.arrays.len() })?;
@@ -113,6 +114,7 @@ impl Machine<'_> {
         Ok(back)
     }
 
+    #[inline(never)]
     pub(super) fn leave(&mut self, value: Option<Operand>) -> Outcome<usize> {
         let (back, index, result, arrays) = loop {
             match self.calls.frames.pop().ok_or_else(|| failure("RETURN without GOSUB"))? {

@@ -1,6 +1,7 @@
 //! The register machine.
 
 mod calls;
+mod execute;
 mod memory;
 mod meter;
 
@@ -10,7 +11,7 @@ use label::Environment;
 
 pub use meter::Meter;
 
-use crate::bytecode::{Code, Kind, Op, Site, Slot, Text};
+use crate::bytecode::{Code, Kind, Site, Slot, Text};
 use crate::library::arrays::Array;
 use crate::library::drawing::Pen;
 use crate::library::files::Streams;
@@ -106,67 +107,6 @@ impl<'a> Machine<'a> {
 
     pub fn show_line(&self) {
         self.panel.set_line(self.code.lines.get(self.next.saturating_sub(1)).copied().unwrap_or(0));
-    }
-
-    fn execute(&mut self) -> Outcome {
-        const BATCH: usize = 4096;
-        let (code, mut next) = (self.code, 0);
-        loop {
-            for _ in 0..BATCH {
-                let Some(op) = code.ops.get(next) else { return Ok(()) };
-                self.next = next + 1;
-                next = self.step(op, next + 1)?;
-            }
-            self.show_line();
-            self.meter.spend(BATCH)?;
-        }
-    }
-
-    /// Gives the address of the operation that is to follow.
-    #[inline(always)]
-    fn step(&mut self, op: &Op, next: usize) -> Outcome<usize> {
-        let code = self.code;
-        let jump_if = |taken: bool, target: u32| Ok(if taken { target as usize } else { next });
-        match *op {
-            Op::Move(to, from) => self.set(to, self.get(from)),
-            Op::MoveText(to, from) => self.build(to, |strings, out| out.extend_from_slice(&strings[from as usize]))?,
-            Op::Add(to, a, b) => self.set(to, self.get(a) + self.get(b)),
-            Op::Subtract(to, a, b) => self.set(to, self.get(a) - self.get(b)),
-            Op::Multiply(to, a, b) => self.set(to, self.get(a) * self.get(b)),
-            Op::Unary(to, a, function) => self.set(to, function(self.get(a))),
-            Op::Binary(to, a, b, function) => self.set(to, function(self.get(a), self.get(b))),
-            Op::Load { to, array, index } => self.numbers[to as usize] = *self.element(array, index)?,
-            Op::Store { array, index, from } => *self.element(array, index)? = self.get(from),
-            Op::Jump(target) => return Ok(target as usize),
-            Op::Branch(a, relation, b, target) => {
-                return jump_if(relation.holds(self.get(a).partial_cmp(&self.get(b))), target);
-            }
-            Op::BranchText(a, relation, b, target) => {
-                let (a, b) = (&self.strings[a as usize], &self.strings[b as usize]);
-                self.meter.spend(a.len())?;
-                return jump_if(relation.holds(Some(a.cmp(b))), target);
-            }
-            Op::For { counter, limit, step, exit } => return jump_if(!self.within(counter, limit, step), exit),
-            Op::Next { counter, limit, step, body } => {
-                self.set(counter, self.get(counter) + self.get(step));
-                return jump_if(self.within(counter, limit, step), body);
-            }
-            Op::Select { choice, count } => return Ok(next + (self.get(choice) as u32).clamp(1, count) as usize - 1),
-            Op::Gosub { target, back } => return self.gosub(back as usize).map(|()| target as usize),
-            Op::Call { sub, site } => return self.call(sub as usize, &code.sites[site as usize], next),
-            Op::Execute { name, site } => return self.call_by_name(name, &code.sites[site as usize], next),
-            Op::Return(None) => return self.come_back(),
-            Op::Return(value) => return self.leave(value),
-            Op::Leave => return self.leave(None),
-            Op::Native(native, site) => native(self, &code.sites[site as usize])?,
-        }
-        Ok(next)
-    }
-
-    #[inline(always)]
-    fn within(&self, counter: Slot, limit: Slot, step: Slot) -> bool {
-        let (counter, limit) = (self.get(counter), self.get(limit));
-        if self.get(step) < 0.0 { counter >= limit } else { counter <= limit }
     }
 
     #[inline(always)]
