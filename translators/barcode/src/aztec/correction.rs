@@ -1,17 +1,10 @@
 //! Aztec's Reed-Solomon check words. Those of anyd took longer than all the rest of a label.
 
-/// For words of `bits` bits: 4 in the mode message, else 6, 8, 10 or 12.
+/// For words of `bits` bits: 4 in the mode message, else 6, 8, 10 or 12. With their check words, they are fewer
+/// than 2^bits.
 pub(super) fn check_words(words: &[u16], count: usize, bits: usize) -> Vec<u16> {
     let field = Field::new(bits);
-    // The product of x + a^1 to x + a^count, highest power first.
-    let mut generator = vec![0; count + 1];
-    generator[0] = 1;
-    for root in 1..=count {
-        for at in (1..=root).rev() {
-            generator[at] ^= field.power(field.logarithms[usize::from(generator[at - 1])], root as u16);
-        }
-    }
-    let factors: Vec<u16> = generator[1..].iter().map(|&factor| field.logarithms[usize::from(factor)]).collect();
+    let factors = field.generator(count);
     let mut rest = [words, &vec![0; count]].concat();
     for at in 0..words.len() {
         let lead = field.logarithms[usize::from(rest[at])];
@@ -41,6 +34,18 @@ impl Field {
         let mut logarithms = vec![u16::MAX; 1 << bits];
         powers.iter().zip(0..).for_each(|(&power, exponent)| logarithms[usize::from(power)] = exponent);
         Field { powers: powers.repeat(2), logarithms }
+    }
+
+    /// The logarithms of the coefficients of (x + a^1) … (x + a^count), from the second highest power down. By Gauss's
+    /// binomial theorem, the k-th is the one before it times a^k (1 + a^(count + 1 - k)) / (1 + a^k).
+    fn generator(&self, count: usize) -> Vec<u16> {
+        let order = self.powers.len() / 2;
+        let one_more = |exponent: usize| usize::from(self.logarithms[usize::from(self.powers[exponent] ^ 1)]);
+        let next = |logarithm: &mut usize, k: usize| {
+            *logarithm = (*logarithm + k + one_more(count + 1 - k) + order - one_more(k)) % order;
+            Some(*logarithm as u16)
+        };
+        (1..=count).scan(0, next).collect()
     }
 
     /// The product of the numbers with these logarithms.
