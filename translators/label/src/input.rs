@@ -145,10 +145,13 @@ impl Input {
         self.start += count.min(self.buffer.len() - from);
         let passed = &self.buffer[from..self.start];
         let mut line_start = 0;
-        for at in memchr::memchr2_iter(b'\r', b'\n', passed) {
-            let after_cr = at.checked_sub(1).map_or(self.after_cr, |before| passed[before] == b'\r');
-            self.position.line += u64::from(passed[at] == b'\r' || !after_cr);
-            (self.position.column, line_start) = (1, at + 1);
+        // Readers mostly take a byte or a few, which are looked at sooner than a search is set up.
+        if passed.len() > 8 || passed.iter().any(|byte| matches!(byte, b'\r' | b'\n')) {
+            for at in memchr::memchr2_iter(b'\r', b'\n', passed) {
+                let after_cr = at.checked_sub(1).map_or(self.after_cr, |before| passed[before] == b'\r');
+                self.position.line += u64::from(passed[at] == b'\r' || !after_cr);
+                (self.position.column, line_start) = (1, at + 1);
+            }
         }
         self.position.column += (passed.len() - line_start) as u64;
         self.after_cr = passed.last().map_or(self.after_cr, |&byte| byte == b'\r');

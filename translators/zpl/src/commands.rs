@@ -1,7 +1,8 @@
 //! Every documented command, and what the reader does with it.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use foldhash::HashMap;
 
 use crate::syntax::Name;
 

@@ -1,12 +1,18 @@
 //! The forms in which pictures and fonts travel: hexadecimal with run lengths, and Base64 with a CRC.
 
+use std::fmt::Display;
+use std::io::Read;
+
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use crc::{Crc, Table};
+use flate2::bufread::ZlibEncoder;
+use flate2::{Compression, Decompress, FlushDecompress, Status};
 use label::{Code, Diagnostic};
 
 use crate::syntax::{Arguments, excerpt};
 
-const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_XMODEM);
+static CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&crc::CRC_16_XMODEM);
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
     GeneralPurposeConfig::new()
@@ -44,16 +50,27 @@ fn from_base64(args: &Arguments, text: &[u8]) -> Result<Vec<u8>, Diagnostic> {
 }
 
 fn inflate(args: &Arguments, packed: &[u8], most: usize) -> Result<Vec<u8>, Diagnostic> {
-    use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit, decompress_to_vec_zlib_with_limit};
-    let outcome = match packed {
+    let damaged =
+        |cause: &dyn Display| args.error(Code::BadDownload, format!("the compressed data is damaged: {cause}"));
+    let (mut inflater, stream) = match packed {
         // Some libraries wrap the stream as gzip does.
-        [0x1f, 0x8b, 8, 0, _, _, _, _, _, _, stream @ ..] => decompress_to_vec_with_limit(stream, most),
-        _ => decompress_to_vec_zlib_with_limit(packed, most),
+        [0x1f, 0x8b, 8, 0, _, _, _, _, _, _, stream @ ..] => (Decompress::new(false), stream),
+        _ => (Decompress::new(true), packed),
     };
-    outcome.or_else(|error| match error.status {
-        TINFLStatus::HasMoreOutput => Ok(error.output),
-        _ => Err(args.error(Code::BadDownload, format!("the compressed data is damaged: {error}"))),
-    })
+    let mut out = Vec::new();
+    loop {
+        // With room for a byte more than is wanted, the checksum behind the last one is reached.
+        out.reserve_exact((out.len() + 8 * stream.len()).min(most - out.len()) + 1);
+        let rest = &stream[inflater.total_in() as usize..];
+        let status = inflater.decompress_vec(rest, &mut out, FlushDecompress::None).map_err(|error| damaged(&error))?;
+        if status == Status::StreamEnd || out.len() > most {
+            out.truncate(most);
+            return Ok(out);
+        }
+        if out.len() < out.capacity() {
+            return Err(damaged(&"it stops before its end"));
+        }
+    }
 }
 
 fn from_hex(args: &Arguments, text: &[u8], stride: usize, most: usize) -> Vec<u8> {
@@ -146,7 +163,11 @@ impl Nibbles {
 
 /// `:Z64:`, the deflated bytes in Base64, and the CRC of that text.
 pub fn to_z64(bytes: &[u8]) -> String {
-    with_crc("Z64", &miniz_oxide::deflate::compress_to_vec_zlib(bytes, 6))
+    let mut packed = Vec::new();
+    match ZlibEncoder::new(bytes, Compression::new(6)).read_to_end(&mut packed) {
+        Ok(_) => with_crc("Z64", &packed),
+        Err(_) => to_b64(bytes),
+    }
 }
 
 /// The same without deflating.

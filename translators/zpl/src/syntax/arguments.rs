@@ -72,6 +72,10 @@ impl<'a> Arguments<'a> {
     /// The first number in the parameter, whatever surrounds it.
     pub fn number(&self, index: usize) -> Option<f64> {
         let raw = self.raw(index);
+        // Nearly all are a few digits and nothing else.
+        if (1..10).contains(&raw.len()) && raw.iter().all(u8::is_ascii_digit) {
+            return Some(raw.iter().fold(0, |number, digit| 10 * number + u32::from(digit - b'0')).into());
+        }
         let digits = (0..raw.len()).find_map(|start| decimal(&raw[start..]).ok()).map(|(_, digits)| digits);
         let value = digits.and_then(|digits| std::str::from_utf8(digits).ok()?.parse::<f64>().ok());
         match value {
