@@ -33,33 +33,40 @@ impl Bitmap {
         bitmap
     }
 
+    #[inline]
     pub fn width(&self) -> usize {
         self.width
     }
 
+    #[inline]
     pub fn height(&self) -> usize {
         self.height
     }
 
     /// Bytes in a row.
+    #[inline]
     pub fn stride(&self) -> usize {
         self.width.div_ceil(8)
     }
 
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.bits
     }
 
     /// The caller keeps the padding white.
+    #[inline]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.bits
     }
 
+    #[inline]
     pub fn row(&self, y: usize) -> &[u8] {
         &self.bits[y * self.stride()..][..self.stride()]
     }
 
     /// The caller keeps the padding white.
+    #[inline]
     pub fn row_mut(&mut self, y: usize) -> &mut [u8] {
         let stride = self.stride();
         &mut self.bits[y * stride..][..stride]
@@ -70,11 +77,13 @@ impl Bitmap {
     }
 
     /// Everything outside the picture is white.
+    #[inline]
     pub fn get(&self, x: usize, y: usize) -> bool {
         x < self.width && y < self.height && self.bits[y * self.stride() + x / 8] & (0x80 >> (x % 8)) != 0
     }
 
     /// Does nothing outside the picture.
+    #[inline]
     pub fn set(&mut self, x: usize, y: usize, black: bool) {
         if x < self.width && y < self.height {
             let byte = &mut self.row_mut(y)[x / 8];
@@ -93,20 +102,21 @@ impl Bitmap {
 
     /// Left and right change places.
     pub fn mirror(&mut self) {
-        let (stride, padding) = (self.stride(), self.stride() * 8 - self.width);
-        // Most rows of a label repeat the one above, so the last one is kept with its mirror image.
-        let (mut last, mut image) = (vec![0; stride], vec![0; stride + 1]);
-        for row in self.bits.chunks_exact_mut(stride.max(1)) {
-            if *row != *last {
-                last.copy_from_slice(row);
-                row.reverse();
-                image.iter_mut().zip(&*row).for_each(|(to, from)| *to = from.reverse_bits());
-                let shifted = |(&byte, &next): (&u8, &u8)| (u16::from_be_bytes([byte, next]) << padding >> 8) as u8;
-                row.iter_mut().zip(image.iter().zip(&image[1..]).map(shifted)).for_each(|(to, from)| *to = from);
-                image[..stride].copy_from_slice(row);
-            } else {
-                row.copy_from_slice(&image[..stride]);
+        let stride = self.stride().max(1);
+        // A row is filled up to whole words on the right, and has a white word before it.
+        let mut line = vec![0; 8 + stride.next_multiple_of(8)];
+        let padding = 8 * (line.len() - 8) - self.width;
+        let mut image = vec![0; line.len() - 8];
+        for row in self.bits.chunks_exact_mut(stride) {
+            // Most rows of a label repeat the one above, whose image is still there.
+            if *row != line[8..][..stride] {
+                line[8..][..stride].copy_from_slice(row);
+                for (to, pair) in image.as_chunks_mut().0.iter_mut().zip(line.as_chunks().0.windows(2).rev()) {
+                    let both = u128::from(u64::from_be_bytes(pair[0])) << 64 | u128::from(u64::from_be_bytes(pair[1]));
+                    *to = ((both >> (padding % 64)) as u64).reverse_bits().to_be_bytes();
+                }
             }
+            row.copy_from_slice(&image[..stride]);
         }
     }
 
@@ -170,7 +180,7 @@ mod tests {
 
     #[test]
     fn mirroring_crosses_byte_boundaries() {
-        for width in 1..30 {
+        for width in 1..200 {
             let black = |x: usize| x * x % 7 < 3;
             let mirrored = Bitmap::from_fn(width, 2, |x, _| black(x)).mirrored();
             assert_eq!(mirrored, Bitmap::from_fn(width, 2, |x, _| black(width - 1 - x)));

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use label::{Bitmap, Dots, Field, Ink, Resolution};
 
 /// So many dots fit in one word, wherever in a byte they start.
-const STRIP: Dots = 56;
+pub(crate) const STRIP: Dots = 56;
 /// So many rows are finished before the next, which keeps a large picture's strips in the processor's cache.
 const BAND: Dots = 256;
 const PAGE_BYTES: usize = 4096;
@@ -13,7 +13,7 @@ const PAGE_BYTES: usize = 4096;
 const MOST_CLAIMED_PAGES: usize = 128;
 
 /// The dots from `left` and `top` up to, but not including, `right` and `bottom`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Area {
     pub left: Dots,
     pub top: Dots,
@@ -178,14 +178,12 @@ impl From<Sprite> for Canvas {
 
 impl Canvas {
     pub fn new(area: Area) -> Canvas {
-        Canvas { area, bitmap: Bitmap::new(area.width() as usize, area.height() as usize) }
-    }
-
-    /// Writes to each page of a blank canvas. Drawing reads a word before it writes it, and for fresh memory the system
-    /// would then step in twice: to map a shared page of zeros, and to copy it.
-    pub fn claim_memory(&mut self) {
-        let pages = self.bitmap.bytes_mut().iter_mut().step_by(PAGE_BYTES);
+        let mut bitmap = Bitmap::new(area.width() as usize, area.height() as usize);
+        // Drawing reads a word before it writes it, and for fresh memory the system would then step in twice: to map a
+        // shared page of zeros, and to copy it.
+        let pages = bitmap.bytes_mut().iter_mut().step_by(PAGE_BYTES);
         pages.take(MOST_CLAIMED_PAGES).for_each(|byte| *byte = black_box(0));
+        Canvas { area, bitmap }
     }
 
     pub fn area(&self) -> Area {
@@ -233,10 +231,31 @@ impl Canvas {
 
     pub fn blit(&mut self, bitmap: &Bitmap, x: Dots, y: Dots, ink: Ink) {
         let (bytes, stride) = (bitmap.bytes(), bitmap.stride());
-        self.combine(Area::new(x, y, bitmap.width() as Dots, bitmap.height() as Dots), ink, |left, _| {
+        let area = Area::new(x, y, bitmap.width() as Dots, bitmap.height() as Dots);
+        // With a row to spare below it, no word of a letter reaches beyond the canvas.
+        let roomy = Area { bottom: area.bottom.saturating_add(1), ..area };
+        if ink == Ink::Black
+            && (1..=STRIP).contains(&area.width())
+            && self.bitmap.stride() >= 8
+            && self.area.contains(roomy)
+        {
+            return self.stamp(bitmap, (x - self.area.left) as usize, (y - self.area.top) as usize);
+        }
+        self.combine(area, ink, |left, _| {
             let column = (left - x) as usize;
             move |row| word_at(bytes, (row - y) as usize * stride + column / 8) << (column % 8)
         });
+    }
+
+    /// The quick way for letters, which are most of what is drawn.
+    fn stamp(&mut self, letter: &Bitmap, column: usize, row: usize) {
+        let (stride, mask) = (self.bitmap.stride(), leftmost(letter.width() as Dots));
+        let rows = self.bitmap.bytes_mut()[row * stride + column / 8..].chunks_exact_mut(stride);
+        let (bytes, step) = (letter.bytes(), letter.stride());
+        for (row, y) in rows.zip(0..letter.height()) {
+            let dots = (word_at(bytes, y * step) & mask) >> (column % 8);
+            change_word(row, 0, |old| old | dots);
+        }
     }
 
     /// Inks the dots of `area` for which `black`, given a dot of the label, is true.
@@ -274,13 +293,13 @@ impl Canvas {
 }
 
 /// A word with so many dots set, from 1 to 64.
-fn leftmost(count: Dots) -> u64 {
+pub(crate) fn leftmost(count: Dots) -> u64 {
     u64::MAX << (64 - count)
 }
 
 /// Eight bytes, with zeros for those beyond the end.
 #[inline(always)]
-fn word_at(bytes: &[u8], at: usize) -> u64 {
+pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
     if let Some(eight) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
         return u64::from_be_bytes(*eight);
     }

@@ -111,7 +111,6 @@ pub fn missing_glyphs(label: &Label) -> Vec<Diagnostic> {
 
 fn render_fields(label: &Label, modules: &Modules) -> Result<Sprite, Diagnostic> {
     let mut canvas = Canvas::new(label_area(label)?);
-    canvas.claim_memory();
     let mut budget = Budget::of(label, modules)?;
     for field in &label.fields {
         budget.drawing(field, label)?.draw(&mut canvas, field.ink);

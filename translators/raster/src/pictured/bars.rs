@@ -7,7 +7,7 @@ use label::{Bitmap, Dots};
 use super::pattern::{Guard, Pattern, Widths};
 use super::{CodeKind, MOST_CODES, PicturedCode, Trust, is_taken, widths};
 use crate::canvas::Area;
-use crate::runs::{edges_of, is_black};
+use crate::runs::{count_passing, edges_of, is_black};
 
 /// The shortest codes have 13 bars, and some of those may be printed over.
 const FEWEST_EDGES: usize = 20;
@@ -94,6 +94,9 @@ fn narrowest(edges: &[Dots]) -> Option<f64> {
 
 /// The rows of bars that quiet zones set apart. Each begins and ends with a bar.
 fn chains(edges: &[Dots], widest: f64) -> Vec<&[Dots]> {
+    if edges.len() < FEWEST_EDGES {
+        return Vec::new();
+    }
     let (mut waiting, mut chains) = (vec![edges], Vec::new());
     while let Some(edges) = waiting.pop() {
         if !(FEWEST_EDGES..=MOST_EDGES).contains(&edges.len()) {
@@ -134,9 +137,9 @@ impl<'a> Bars<'a> {
             dots_per_mm[1] * if widths::are_postal(&edges) { LONGEST_POSTAL_BAR_MM } else { LONGEST_GUARD_MM };
         let mut bars = Bars { picture, dots_per_mm, edges, rows: y..y + 1, is_crowded: false, longest_guard };
         // Letters may run over the spaces.
-        let is_crossed = |y: &Dots| matches!(bars.black_shares(*y), [0.85..=1.0, 0.0..0.6]);
-        let above = (0..y).rev().take_while(is_crossed).count() as Dots;
-        let below = (y + 1..picture.height() as Dots).take_while(is_crossed).count() as Dots;
+        let is_crossed = |y: Dots| matches!(bars.black_shares(y), [0.85..=1.0, 0.0..0.6]);
+        let above = count_passing(picture, (0..y).rev(), bars.columns(0), is_crossed);
+        let below = count_passing(picture, y + 1..picture.height() as Dots, bars.columns(0), is_crossed);
         bars.rows = y - above..y + 1 + below;
         bars
     }
@@ -148,6 +151,11 @@ impl<'a> Bars<'a> {
             right: self.edges[self.edges.len() - 1],
             bottom: self.rows.end,
         }
+    }
+
+    /// Those that decide which edges a row has among the bars, and within `leeway` of them.
+    fn columns(&self, leeway: Dots) -> Range<Dots> {
+        self.edges[0] - leeway - 1..self.edges[self.edges.len() - 1] + leeway + 1
     }
 
     /// Of the bars and of the spaces, in a row.
@@ -171,12 +179,14 @@ impl<'a> Bars<'a> {
         let leeway = (module / 2.0).max(1.0) as Dots;
         // The ends may be ragged, but are not closed as those of noughts are.
         let is_open = |y: &Dots| self.black_shares(*y)[1] < 0.2;
+        let has_same_edges = |y: Dots| {
+            let edges = self.edges_in(y, leeway);
+            edges.len() == self.edges.len()
+                && edges.iter().zip(&self.edges).all(|(own, usual)| (own - usual).abs() <= leeway)
+        };
+        let inner = self.rows.start + 1..self.rows.end - 1;
         [self.rows.start, self.rows.end - 1].iter().all(is_open)
-            && (self.rows.start + 1..self.rows.end - 1).all(|y| {
-                let edges = self.edges_in(y, leeway);
-                edges.len() == self.edges.len()
-                    && edges.iter().zip(&self.edges).all(|(own, usual)| (own - usual).abs() <= leeway)
-            })
+            && count_passing(self.picture, inner.clone(), self.columns(leeway), has_same_edges) == inner.len() as Dots
     }
 
     /// So many rows, spread over the bars' height.
@@ -263,8 +273,7 @@ impl<'a> Bars<'a> {
         let mut area = self.area();
         let narrow = narrowest(&self.edges)?;
         let height = self.rows.len() as f64 / down * along / narrow;
-        let reading = widths::read(&self.edges);
-        let is_postal = reading.as_ref().is_some_and(|reading| matches!(reading.widths, Widths::Postal { .. }));
+        let is_postal = widths::are_postal(&self.edges);
         let is_straight = self.are_straight(narrow);
         let is_high = height >= TEXT_HEIGHT && self.rows.len() as f64 >= LOWEST_BLURRED_MM * down;
         if !(is_straight || is_high) || (!is_postal && height < LEAST_HEIGHT) {
@@ -275,7 +284,8 @@ impl<'a> Bars<'a> {
             .map(|(inside, outside)| (self.black_shares(inside), self.black_shares(outside)));
         let is_slanted =
             ends.iter().any(|(inside, outside)| (inside[0] - outside[0]).max(outside[1] - inside[1]) < 0.12);
-        let Some(widths::Reading { widths, module, mut trust }) = reading.filter(|_| !is_slanted) else {
+        let reading = if is_slanted { None } else { widths::read(&self.edges) };
+        let Some(widths::Reading { widths, module, mut trust }) = reading else {
             return is_high.then(|| PicturedCode::new(CodeKind::Linear, area, None, Trust::Doubtful));
         };
         let are_clean = ends.iter().all(|(_, outside)| !(0.12..0.9).contains(&outside[1]));

@@ -1,14 +1,14 @@
 //! Asks the decoder rxing what a barcode says.
 
-use std::panic::catch_unwind;
+use std::panic::{UnwindSafe, catch_unwind};
 
-use label::Bitmap;
-use rxing::common::{BitArray, GlobalHistogramBinarizer};
+use label::{Bitmap, Dots};
+use rxing::common::{BitArray, BitMatrix, GlobalHistogramBinarizer};
 use rxing::oned::{MultiFormatOneDReader, OneDReader};
 use rxing::{BarcodeFormat, BinaryBitmap, DecodeHints, Luma8LuminanceSource, RXingResult, Reader};
 
 use super::CodeKind;
-use crate::runs::edges_of;
+use crate::runs::{bands, edges_of};
 
 /// The decoder is shown so many rows of a linear code.
 const ROWS: usize = 7;
@@ -17,14 +17,24 @@ const FEWEST_EDGES: usize = 20;
 /// A 2D code is enlarged or reduced to about this many dots along its longer side.
 const MATRIX_DOTS: usize = 400;
 const STACKED_DOTS: usize = 1600;
+const MARGIN: usize = 24;
 
 /// The picture holds one code, which lies along its rows, and needs no quiet zone.
 pub fn read(picture: &Bitmap, kind: CodeKind) -> Option<String> {
+    guarded(picture, || if kind == CodeKind::Linear { read_linear(picture) } else { read_2d(picture, kind) })
+}
+
+/// The same for a 2D code that is drawn so evenly that it need not be enlarged.
+pub fn read_as_it_is(picture: &Bitmap, kind: CodeKind) -> Option<String> {
+    guarded(picture, || decode_2d(picture, [picture.width(), picture.height()], kind))
+}
+
+fn guarded(picture: &Bitmap, read: impl FnOnce() -> Option<String> + UnwindSafe) -> Option<String> {
     if picture.bytes().is_empty() {
         return None;
     }
     // The picture comes from a job, and the decoder does not promise to take any picture.
-    catch_unwind(|| if kind == CodeKind::Linear { read_linear(picture) } else { read_2d(picture, kind) }).ok()?
+    catch_unwind(read).ok()?
 }
 
 /// The decoder finds short codes in a row of letters now and then, but not in most rows.
@@ -76,16 +86,30 @@ fn read_2d(picture: &Bitmap, kind: CodeKind) -> Option<String> {
         CodeKind::Stacked => (near(width, STACKED_DOTS), near(height, MATRIX_DOTS)),
         _ => [width, height].map(|side| side * near(longer, MATRIX_DOTS).min(3 * MATRIX_DOTS) / longer).into(),
     };
-    let margin = 24;
-    let (stride, rows) = (across + 2 * margin, down + 2 * margin);
-    let mut greys = vec![255; stride * rows];
-    let columns: Vec<usize> = (0..across).map(|x| (2 * x + 1) * width / (2 * across)).collect();
-    for (y, row) in greys.chunks_exact_mut(stride).skip(margin).take(down).enumerate() {
-        let y = (2 * y + 1) * height / (2 * down);
-        row[margin..].iter_mut().zip(&columns).for_each(|(grey, x)| *grey = if picture.get(*x, y) { 0 } else { 255 });
+    decode_2d(picture, [across, down], kind)
+}
+
+/// The picture at this size, with a margin.
+fn matrix_of(picture: &Bitmap, [across, down]: [usize; 2]) -> Option<BitMatrix> {
+    let (width, height) = (picture.width(), picture.height());
+    let mut matrix = BitMatrix::new((across + 2 * MARGIN) as u32, (down + 2 * MARGIN) as u32).ok()?;
+    // Each dot takes the picture's dot under its centre, so this is the first one that lies beyond an edge.
+    let scaled = |edge: Dots, from: usize, to: usize| MARGIN + (2 * edge as usize * to + from - 1) / (2 * from);
+    for (row, rows) in bands(picture) {
+        let mut bits = BitArray::with_size(across + 2 * MARGIN);
+        for &[left, right] in edges_of(row).as_chunks().0 {
+            // `setRange` overflows at the last bit of a word.
+            (scaled(left, width, across)..scaled(right, width, across)).for_each(|x| bits.set(x));
+        }
+        (scaled(rows.start, height, down)..scaled(rows.end, height, down)).for_each(|y| matrix.setRow(y as u32, &bits));
     }
-    let source = Luma8LuminanceSource::new(greys, stride as u32, rows as u32).ok()?;
-    let mut image = BinaryBitmap::new(GlobalHistogramBinarizer::new(source));
+    Some(matrix)
+}
+
+fn decode_2d(picture: &Bitmap, size: [usize; 2], kind: CodeKind) -> Option<String> {
+    // These decoders look only at the matrix. Making that from greys would take longer than reading it.
+    let mut image = BinaryBitmap::new(GlobalHistogramBinarizer::new(Luma8LuminanceSource::new(vec![255], 1, 1).ok()?));
+    *image.get_black_matrix_mut() = matrix_of(picture, size)?;
     let formats = [BarcodeFormat::QR_CODE, BarcodeFormat::MICRO_QR_CODE];
     let hints = DecodeHints { PossibleFormats: Some(formats.into()), ..DecodeHints::default() };
     let found = match kind {
@@ -95,4 +119,22 @@ fn read_2d(picture: &Bitmap, kind: CodeKind) -> Option<String> {
             .or_else(|_| rxing::aztec::AztecReader.decode_with_hints(&mut image, &hints)),
     };
     found.ok().map(|found| found.getText().to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_dot_of_a_matrix_is_the_one_under_its_centre() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let [width, height, across, down] = std::array::from_fn(|_| random.usize(1..70));
+            let picture = Bitmap::from_fn(width, height, |_, _| random.bool());
+            let matrix = matrix_of(&picture, [across, down]).unwrap();
+            let under = |x, y| picture.get((2 * x + 1) * width / (2 * across), (2 * y + 1) * height / (2 * down));
+            let shown = |x, y| matrix.get((MARGIN + x) as u32, (MARGIN + y) as u32);
+            assert_eq!(Bitmap::from_fn(across, down, shown), Bitmap::from_fn(across, down, under));
+        }
+    }
 }

@@ -1,11 +1,12 @@
 //! Finds QR, Data Matrix and Aztec codes: busy patches of ink whose edges lie on a grid, with a finder pattern.
 
+use foldhash::HashMap;
 use label::{Bitmap, Dots};
 
 use super::pattern::{Inlay, Pattern, Widths};
-use super::{CodeKind, MOST_CODES, PicturedCode, Trust, eyes};
+use super::{CodeKind, MOST_CODES, PicturedCode, Trust, eyes, nearest};
 use crate::canvas::{Area, Sprite};
-use crate::runs::{blots, edges_of, is_black, transposed, whole};
+use crate::runs::{bands, blots, for_each_edge, ink_in, is_black, runs_in, transposed, whole};
 
 /// The smallest Data Matrix has so many rows.
 const FEWEST_MODULES: usize = 8;
@@ -36,11 +37,17 @@ pub fn find(picture: &Bitmap, codes: &mut Vec<PicturedCode>) {
         short >= FEWEST_MODULES as Dots && long <= 12 * short && 8 * blot.dots as i64 >= blot.area.dots()
     });
     seeds.sort_by_key(|blot| -blot.area.dots());
+    // The parts of a logo all grow to the same area.
+    let mut in_dense_areas: HashMap<Area, Option<PicturedCode>> = HashMap::default();
     for seed in seeds.into_iter().map(|blot| blot.area) {
         if dots_left < 0 || codes.len() >= MOST_CODES || codes.iter().any(|code| code.area.contains(seed)) {
             continue;
         }
         dots_left -= seed.dots();
+        // Most seeds are letters, which their rows give away before a patch is made of them.
+        if (runs_in(picture, seed) as f64 / f64::from(seed.height())) < SEED_RUNS {
+            continue;
+        }
         let first = Patch::of(picture, seed);
         if first.runs() < SEED_RUNS {
             continue;
@@ -48,9 +55,13 @@ pub fn find(picture: &Bitmap, codes: &mut Vec<PicturedCode>) {
         let code = first.code().or_else(|| {
             let dense = grown(picture, seed, 0.15);
             dots_left -= 2 * dense.dots();
-            let patch = Patch::of(picture, dense);
-            let all = || Patch::of(picture, grown(picture, dense, 0.0)).code();
-            patch.code().or_else(all).or_else(|| patch.suspect())
+            let look = || {
+                let patch = Patch::of(picture, dense);
+                let own = || if dense == seed { None } else { patch.code() };
+                let all = || Patch::of(picture, Some(grown(picture, dense, 0.0)).filter(|all| *all != dense)?).code();
+                own().or_else(all).or_else(|| patch.suspect())
+            };
+            in_dense_areas.entry(dense).or_insert_with(look).clone()
         });
         if let Some(code) = code {
             // What was only suspected may have been a frame around this one, or a part of it.
@@ -72,9 +83,8 @@ fn grown(picture: &Bitmap, mut area: Area, share: f64) -> Area {
     let reach = 3 * area.width().max(area.height());
     let bounds = area.grown(reach, reach).within(whole(picture));
     let has_ink = |line: &Area| {
-        let dots = (line.top..line.bottom).flat_map(|y| (line.left..line.right).map(move |x| (x, y)));
         let least = (share * line.dots() as f64) as usize;
-        bounds.contains(*line) && dots.filter(|&(x, y)| is_black(picture, x, y)).nth(least).is_some()
+        bounds.contains(*line) && ink_in(picture, *line) > least
     };
     loop {
         let before = area;
@@ -108,7 +118,7 @@ struct Crossings {
 impl Crossings {
     fn of(dots: &Bitmap) -> Crossings {
         let mut counts = vec![0_u32; dots.width() + 1];
-        dots.rows().flat_map(edges_of).for_each(|edge| counts[edge as usize] += 1);
+        bands(dots).for_each(|(row, rows)| for_each_edge(row, |edge| counts[edge as usize] += rows.len() as u32));
         let total = f64::from(counts.iter().sum::<u32>());
         let places = (0..).zip(counts).filter(|(_, count)| *count > 0).map(|(at, count)| (f64::from(at), count.into()));
         Crossings {
@@ -124,7 +134,7 @@ impl Crossings {
         let stray = |modules: usize| {
             let each = self.places.iter().map(|(at, count)| {
                 let place = at * modules as f64 / self.length;
-                (place - f64::from((place + 0.5) as u32)).abs() * count
+                (place - nearest(place)).abs() * count
             });
             (modules, each.sum::<f64>() / self.total)
         };

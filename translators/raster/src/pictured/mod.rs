@@ -67,7 +67,21 @@ impl PicturedCode {
 
     /// What it says, if a decoder can read it.
     pub fn read(&self) -> Option<String> {
-        self.data.clone().or_else(|| judge::read(&self.pattern.as_ref()?.sample(), self.kind))
+        let brief = |pattern: &Pattern| match self.kind {
+            CodeKind::Stacked => judge::read_as_it_is(&self.unmirrored(pattern.brief_sample()), self.kind),
+            CodeKind::Linear | CodeKind::Matrix => None,
+        };
+        let read =
+            |pattern: &Pattern| brief(pattern).or_else(|| judge::read(&self.unmirrored(pattern.sample()), self.kind));
+        self.data.clone().or_else(|| read(self.pattern.as_ref()?))
+    }
+
+    /// A sideways code is mirrored when its columns become rows, and the decoder reads no stacked code like that.
+    fn unmirrored(&self, mut lying: Bitmap) -> Bitmap {
+        if self.is_sideways && self.kind == CodeKind::Stacked {
+            lying.flip();
+        }
+        lying
     }
 
     /// What a decoder reads at its place.
@@ -84,7 +98,7 @@ impl PicturedCode {
             let mut part = Canvas::new(area);
             part.blit(picture, origin[0], origin[1], label::Ink::Black);
             let part = part.into_sprite().bitmap;
-            judge::read(&if self.is_sideways { transposed(&part) } else { part }, self.kind)
+            judge::read(&self.unmirrored(if self.is_sideways { transposed(&part) } else { part }), self.kind)
         };
         read(area).or_else(|| if self.kind == CodeKind::Linear { read(self.area) } else { None })
     }
@@ -131,6 +145,15 @@ impl PicturedCode {
     fn transposed(self) -> PicturedCode {
         PicturedCode { area: self.area.transposed(), is_sideways: !self.is_sideways, ..self }
     }
+}
+
+/// The nearest whole number to one of moderate size. `round` is a call into the C library on the oldest processors that
+/// the program is built for.
+#[inline]
+fn nearest(number: f64) -> f64 {
+    // A sum with this has no room for a fraction.
+    const ROUNDING: f64 = (3_u64 << 51) as f64;
+    number + ROUNDING - ROUNDING
 }
 
 fn is_taken(codes: &[PicturedCode], x: Dots, y: Dots) -> bool {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use label::{Bitmap, Dots, Ink};
 
 use crate::canvas::{Area, Canvas};
-use crate::runs::is_black;
+use crate::runs::{bands, bytes_of, is_black};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Widths {
@@ -46,9 +46,22 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// The dots of `picture` in these columns and rows.
+    /// The dots of `picture` in these columns, which run to the right, and rows.
     pub fn cells_of(picture: &Bitmap, columns: &[Dots], rows: Range<Dots>) -> Bitmap {
-        Bitmap::from_fn(columns.len(), rows.len(), |x, y| is_black(picture, columns[x], rows.start + y as Dots))
+        let mut cells = Bitmap::new(columns.len(), rows.len());
+        let span = columns.first().zip(columns.last()).map_or(0..0, |(first, last)| *first..last + 1);
+        let stride = cells.stride();
+        for (row, y) in rows.enumerate() {
+            if row > 0 && bytes_of(picture, y, span.clone()) == bytes_of(picture, y - 1, span.clone()) {
+                cells.bytes_mut().copy_within((row - 1) * stride..row * stride, row * stride);
+                continue;
+            }
+            for (byte, eight) in cells.row_mut(row).iter_mut().zip(columns.chunks(8)) {
+                let dots = eight.iter().fold(0, |dots, x| dots << 1 | u8::from(is_black(picture, *x, y)));
+                *byte = dots << (8 - eight.len());
+            }
+        }
+        cells
     }
 
     pub fn new(cells: Bitmap, widths: Widths, module: f64, quiet_zone: f64) -> Pattern {
@@ -100,6 +113,13 @@ impl Pattern {
             }
         }
         canvas.into_sprite().bitmap
+    }
+
+    /// For a decoder of stacked codes, which looks at every row of dots that it is given.
+    pub fn brief_sample(&self) -> Bitmap {
+        let rows: Vec<&[u8]> = bands(&self.cells).map(|(row, _)| row).collect();
+        let cells = Bitmap::from_rows(self.cells.width(), rows.len(), rows.concat());
+        Pattern::new(cells, self.widths.clone(), self.module, self.quiet_zone).draw(2, 3 * rows.len() as Dots)
     }
 
     /// For a decoder.

@@ -7,7 +7,7 @@ use super::pattern::{Pattern, Widths};
 use super::widths::CLEAR_STRAY;
 use super::{CodeKind, MOST_CODES, PicturedCode, Trust, is_taken};
 use crate::canvas::Area;
-use crate::runs::{edges_of, is_black};
+use crate::runs::{bands, count_passing, edges_of, is_black};
 
 /// The bars and spaces that each row begins with, in modules.
 const START: [f64; 8] = [8.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 3.0];
@@ -19,6 +19,7 @@ const FEWEST_WORDS: usize = 3;
 /// three bars.
 const MICRO_ROWS: [&[usize]; 4] =
     [&[10, 17, 10], &[10, 17, 17, 10], &[10, 17, 10, 17, 17, 10], &[10, 17, 17, 10, 17, 17, 10]];
+const MOST_MICRO_WORDS: usize = MICRO_ROWS[3].len();
 
 /// Adds to `codes` those that they lack. `dots_per_mm` is along the rows and down.
 pub fn find(picture: &Bitmap, dots_per_mm: [f64; 2], codes: &mut Vec<PicturedCode>) {
@@ -81,29 +82,29 @@ fn micro(picture: &Bitmap, edges: &[Dots], y: Dots, dots_per_mm: [f64; 2]) -> Op
         return None;
     }
     MICRO_ROWS.into_iter().rev().find_map(|words| {
-        let mut starts = vec![0];
-        for word in words {
-            let (start, end) = (starts[starts.len() - 1], starts[starts.len() - 1] + if *word == 10 { 6 } else { 8 });
+        let mut starts = [0; MOST_MICRO_WORDS + 1];
+        for (number, word) in words.iter().enumerate() {
+            let (start, end) = (starts[number], starts[number] + if *word == 10 { 6 } else { 8 });
             let is_right =
                 end + 1 < edges.len() && (span(edges, start, end) - *word as f64 * module).abs() <= 0.3 * module + 1.0;
-            starts.push(Some(end).filter(|_| is_right)?);
+            starts[number + 1] = Some(end).filter(|_| is_right)?;
         }
-        let last = starts[starts.len() - 1];
+        let (starts, last) = (&starts[..=words.len()], starts[words.len()]);
         if span(edges, last, last + 1) > 1.5 * module + 0.5 {
             return None;
         }
         let inward = (module / 2.0).copysign(f64::from(edges[1] - edges[0]));
+        let [inside, outside] = [inward, -inward].map(|offset| offset.floor() as Dots);
         let is_start = |edge: &usize, y: Dots| {
-            let black_at = |offset: f64| is_black(picture, (f64::from(edges[*edge]) + offset).floor() as Dots, y);
-            black_at(inward) && !black_at(-inward)
+            is_black(picture, edges[*edge] + inside, y) && !is_black(picture, edges[*edge] + outside, y)
         };
         let has_words = |y: Dots| starts.iter().all(|edge| is_start(edge, y));
         let code = with_rows(picture, &edges[..last + 2], words.iter().sum::<usize>() + 1, y, dots_per_mm, has_words)?;
         // Each of its rows has all its bars, and another number at both ends. Those of letters do not.
         let cells = &code.pattern.as_ref()?.cells;
-        let rows: Vec<Vec<Dots>> = cells.rows().map(edges_of).collect();
-        let mut whole: Vec<&Vec<Dots>> = rows.iter().filter(|row| row.len() == last + 2).collect();
-        let are_whole = 10 * whole.len() >= 8 * rows.len();
+        let rows = bands(cells).map(|(row, rows)| (edges_of(row), rows.len()));
+        let (mut whole, heights): (Vec<Vec<Dots>>, Vec<usize>) = rows.filter(|(row, _)| row.len() == last + 2).unzip();
+        let are_whole = 10 * heights.iter().sum::<usize>() >= 8 * cells.height();
         whole.dedup();
         let numbered =
             whole.windows(2).filter(|pair| pair[0][..7] != pair[1][..7] && pair[0][last - 5..] != pair[1][last - 5..]);
@@ -112,7 +113,8 @@ fn micro(picture: &Bitmap, edges: &[Dots], y: Dots, dots_per_mm: [f64; 2]) -> Op
     })
 }
 
-/// The code that has this row of so many modules, with each row above and below it that `belongs`.
+/// The code that has this row of so many modules, with each row above and below it that `belongs`. That looks no
+/// further than a module beyond the row.
 fn with_rows(
     picture: &Bitmap,
     row: &[Dots],
@@ -123,8 +125,9 @@ fn with_rows(
 ) -> Option<PicturedCode> {
     let (left, right) = (row[0].min(row[row.len() - 1]), row[0].max(row[row.len() - 1]));
     let module = f64::from(right - left) / modules as f64;
-    let top = y - (0..y).rev().take_while(|y| belongs(*y)).count() as Dots;
-    let bottom = y + (y..).take_while(|y| belongs(*y)).count() as Dots;
+    let columns = left - module as Dots - 2..right + module as Dots + 2;
+    let top = y - count_passing(picture, (0..y).rev(), columns.clone(), &belongs);
+    let bottom = y + count_passing(picture, y.., columns, &belongs);
     if f64::from(bottom - top) / down < 5.0 * module / along {
         return None;
     }

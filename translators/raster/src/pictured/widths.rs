@@ -2,8 +2,8 @@
 
 use label::Dots;
 
-use super::Trust;
 use super::pattern::Widths;
+use super::{Trust, nearest};
 
 /// In modules. Most codes have no more than 4, and DataBar has 9.
 const USUAL_WIDEST: Dots = 4;
@@ -66,13 +66,12 @@ fn on_a_grid(edges: &[Dots], spread: f64) -> Option<Reading> {
         let module = (span - spread + last - first) / modules as f64;
         let places = edges.iter().enumerate().skip(1).map(|(index, edge)| {
             let place = (f64::from(edge - edges[0]) - first - if index % 2 == 1 { spread } else { 0.0 }) / module;
-            // `round` is a call into the C library on the oldest processors that the program is built for.
-            (place, f64::from((place + 0.5) as Dots))
+            (place, nearest(place))
         });
         if places.clone().any(|(place, nearest)| (place - nearest).abs() > MOST_STRAY) {
             return None;
         }
-        let (mut widths, mut before, mut worst, mut total) = (Vec::new(), 0.0, 0.0_f64, 0.0);
+        let (mut widths, mut before, mut worst, mut total) = (Vec::with_capacity(edges.len()), 0.0, 0.0_f64, 0.0);
         for (place, nearest) in places {
             let stray = (place - nearest).abs();
             widths.push(Some(nearest - before).filter(|width| (1.0..=WIDEST).contains(width))?);

@@ -12,7 +12,7 @@ use super::outline::Outline;
 use super::typeface::Origin;
 use super::{coverage, fill, line};
 use crate::canvas::{Area, Sprite};
-use crate::drawing::Stroke;
+use crate::drawing::{Drawing, Stroke};
 
 /// The cache is emptied when it holds more than this.
 const CACHE_BYTES: usize = 8 << 20;
@@ -36,6 +36,8 @@ type Key = (Font, Style, Rotation, u64);
 /// A glyph's dots, and where they lie from the pen.
 type Shared = (Arc<Bitmap>, Dots, Dots);
 
+type Glyphs = HashMap<(Origin, u32, char), Option<Shared>>;
+
 /// One font at one size, style and angle.
 pub(super) struct Strike {
     style: Style,
@@ -46,7 +48,7 @@ pub(super) struct Strike {
     /// Its strokes are about a dot thick, or thinner.
     is_small: bool,
     coverage: u8,
-    glyphs: Mutex<HashMap<(Origin, u32, char), Option<Shared>>>,
+    glyphs: Mutex<Glyphs>,
 }
 
 impl Strike {
@@ -82,8 +84,14 @@ impl Strike {
         Strike { style, rotation, unit, em: across.max(up), is_small, coverage, glyphs: Mutex::default() }
     }
 
-    /// The glyph with its pen at the dot `pen`. `None` if none of it shows in `clip`.
-    pub fn stroke(&self, glyph: &Glyph, pen: (Dots, Dots), clip: Area) -> Option<Stroke> {
+    /// Adds each glyph, with its pen at its dot, if any of it shows.
+    pub fn draw<'a>(&self, drawing: &mut Drawing, line: impl ExactSizeIterator<Item = (&'a Glyph<'a>, (Dots, Dots))>) {
+        let mut known = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
+        drawing.strokes.reserve(line.len());
+        drawing.strokes.extend(line.filter_map(|(glyph, pen)| self.stroke(&mut known, glyph, pen, drawing.clip)));
+    }
+
+    fn stroke(&self, known: &mut Glyphs, glyph: &Glyph, pen: (Dots, Dots), clip: Area) -> Option<Stroke> {
         let reach = (self.em * 3.0).min(1e8) as Dots + 2;
         let window = Area::new(clip.left - pen.0, clip.top - pen.1, clip.width(), clip.height());
         if window.within(Area::default().grown(reach, reach)).is_empty() {
@@ -98,19 +106,18 @@ impl Strike {
             }
             shared(self.rasterise(glyph, window)?)
         } else {
-            self.cached(glyph, Area::default().grown(reach, reach))?
+            self.cached(known, glyph, Area::default().grown(reach, reach))?
         };
         Some(Stroke::Picture { bitmap, x: pen.0 + x, y: pen.1 + y })
     }
 
-    fn cached(&self, glyph: &Glyph, window: Area) -> Option<Shared> {
+    fn cached(&self, known: &mut Glyphs, glyph: &Glyph, window: Area) -> Option<Shared> {
         let draw = || {
             let sprite = self.rasterise(glyph, window);
             CACHED.fetch_add(96 + sprite.as_ref().map_or(0, |sprite| sprite.bitmap.bytes().len()), Ordering::Relaxed);
             sprite.map(shared)
         };
-        let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
-        glyphs.entry((glyph.typeface.origin, glyph.id.to_u32(), glyph.character)).or_insert_with(draw).clone()
+        known.entry((glyph.typeface.origin, glyph.id.to_u32(), glyph.character)).or_insert_with(draw).clone()
     }
 
     /// Whether the glyph is its filled outline and no more.

@@ -18,7 +18,7 @@ mod scripts;
 mod system;
 mod typeface;
 
-use label::{Align, Dots, Field, Font, FontFile, Length, Paint, Resolution, Text};
+use label::{Align, Dots, Field, Font, FontFile, Length, Paint, Resolution, Text, rounded};
 use skrifa::MetadataProvider;
 use skrifa::string::StringId;
 
@@ -76,13 +76,12 @@ pub(crate) fn draw(drawing: &mut Drawing, field: &Field, text: &Text) {
     let (x, y) = (grid.exact_dots(field.origin.x), grid.exact_dots(field.origin.y));
     // The start is rounded first, so that a line looks the same wherever it stands.
     let (x, y) = ((x + start * cos + 0.5001).floor(), (y + start * sin + 0.5001).floor());
-    let strike = glyph::Strike::of(text, field.rotation, grid);
-    for placed in &line.glyphs {
-        let at = |exact: f64| exact.round().clamp(-2e8, 2e8) as Dots;
-        let (along, down) = (placed.x.round(), placed.y.round());
-        let pen = (at(x + along * cos - down * sin), at(y + along * sin + down * cos));
-        drawing.strokes.extend(strike.stroke(&placed.glyph, pen, drawing.clip));
-    }
+    let pens = line.glyphs.iter().map(|placed| {
+        let at = |exact: f64| rounded(exact).clamp(-200_000_000, 200_000_000) as Dots;
+        let (along, down) = (rounded(placed.x) as f64, rounded(placed.y) as f64);
+        (&placed.glyph, (at(x + along * cos - down * sin), at(y + along * sin + down * cos)))
+    });
+    glyph::Strike::of(text, field.rotation, grid).draw(drawing, pens);
 
     let dots = |length: Length| f64::from(grid.dots(length));
     let block = |left: f64, top: f64, right: f64, bottom: f64| {

@@ -6,6 +6,7 @@ use super::Reuse;
 use super::changes::{Change, Kind};
 use super::letters::{CHANGES_OF_A_LONG_RUN, FEW_LETTERS, MOST_LETTERS};
 use crate::canvas::{Area, Canvas, Sprite};
+use crate::runs::ink_in;
 
 /// The most dots of one changing part.
 const LARGEST_CELL: i64 = 1 << 18;
@@ -115,8 +116,11 @@ fn stretches(first: Dots, are_inked: impl Iterator<Item = bool>) -> Vec<std::ops
 fn enclosed(mut spot: Area, pictures: [&Sprite; 2], ground: Ink) -> Option<Area> {
     let limit = pictures[0].area().joined(pictures[1].area());
     let growth = |line: Area| {
-        let ground_dots = if ground == Ink::Black { dots(line) as u64 } else { 0 };
-        Dots::from(pictures.iter().any(|picture| picture.cut(line).ink() != ground_dots))
+        let ground_dots = if ground == Ink::Black { dots(line) as usize } else { 0 };
+        let ink = |picture: &Sprite| {
+            ink_in(&picture.bitmap, Area::new(line.left - picture.x, line.top - picture.y, line.width(), line.height()))
+        };
+        Dots::from(pictures.into_iter().any(|picture| ink(picture) != ground_dots))
     };
     while dots(spot) <= LARGEST_CELL && limit.contains(spot) {
         let ring = spot.grown(1, 1);

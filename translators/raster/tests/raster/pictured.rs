@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use label::{Bitmap, Code, Content, Face, Field, Font, Image, Label, Point, Resolution, Text};
+use label::{
+    Barcode, Bitmap, Code, Content, Face, Field, Font, Image, Label, Point, Resolution, Symbology, Text, Token,
+};
 use labelbridge_raster::runs::edges_of;
-use labelbridge_raster::{refit, render};
+use labelbridge_raster::{PicturedCode, find_drawn_codes, refit, render};
 use rxing::BarcodeFormat;
 
 /// The widths of the bars and spaces of "Wikipedia" in Code 128.
@@ -157,6 +159,20 @@ fn a_stacked_code_keeps_its_own_modules() {
         let symbol = trimmed(&result).turned((4 - quarters) % 4);
         let middles = (0..rows.len()).map(|row| symbol.row((2 * row + 1) * symbol.height() / (2 * rows.len())));
         assert!(middles.eq(drawn(6, rows.len()).rows()), "turned {quarters}");
+    }
+}
+
+#[test]
+fn a_stacked_code_is_read_at_every_turn() {
+    let (grid, text) = (dpi(203.2), "Ship 4711 to bay 12");
+    let symbology = Symbology::Pdf417 { security: 2, columns: Some(3), rows: None, truncated: false, aspect: None };
+    let code = Barcode::new(symbology, text.bytes().map(Token::Byte).collect(), grid.length(3), grid.length(9));
+    let fields = vec![Field::new(grid.point(40, 40), Content::Barcode(code))];
+    let picture = render(&Label { fields, ..Label::new(grid.size(480, 240), grid) }).unwrap();
+    for quarters in 0..4 {
+        let found = find_drawn_codes(&picture.turned(quarters), 8.0, &|_, _| unreachable!("its modules are plain"));
+        let read: Vec<_> = found.iter().map(PicturedCode::read).collect();
+        assert_eq!(read, [Some(text.to_owned())], "turned {quarters}");
     }
 }
 
