@@ -19,7 +19,7 @@ pub fn find(scene: &Scene, view: &View, drawn: &Bitmap, dots_per_mm: f64) -> Vec
         let zoom = Affine::translate(-Vec2::new(area.left.into(), area.top.into()))
             .then_scale_non_uniform(across.into(), down.into());
         let size = [area.width() * across, area.height() * down].map(|dots| dots as usize);
-        paint(scene, &view.through(zoom, size), Tone::CloseUp).black_from(128)
+        paint(scene, &view.through(zoom, size), Tone::CloseUp).into_black_from(128)
     };
     raster::find_drawn_codes(drawn, dots_per_mm, &close_up)
 }
@@ -40,7 +40,7 @@ pub fn to_redraw(scene: &Scene, view: &View, drawn: &Bitmap, dots_per_mm: f64) -
         let area = area.inflate(2.0, 2.0).expand().intersect(label.expand());
         let size = [area.width(), area.height()].map(|dots| (dots * zoom).ceil() as usize);
         let own = view.through(Affine::translate(-area.origin().to_vec2()).then_scale(zoom), size);
-        let codes = find(scene, &own, &paint(scene, &own, Tone::Print).black_from(128), dots_per_mm * zoom);
+        let codes = find(scene, &own, &paint(scene, &own, Tone::Print).into_black_from(128), dots_per_mm * zoom);
         codes.into_iter().map(move |code| code.scaled([area.x0 as Dots, area.y0 as Dots], [1.0 / zoom; 2]))
     };
     let is_plain = scene.pictures().count() == 1 && !scene.marks.iter().any(|mark| matches!(mark, Mark::Shape { .. }));

@@ -37,7 +37,7 @@ fn placed(marks: &[Mark]) -> Vec<Placed<'_>> {
             all.push(Placed { index, mark, area: area.intersect(clip), is_veiled: is_shaped || groups > 0 })
         };
         match mark {
-            Mark::Shape { path, place, .. } => add(place.transform_rect_bbox(path.control_box())),
+            Mark::Shape { outline, place, .. } => add(place.transform_rect_bbox(outline.bounds)),
             Mark::Picture { picture, place, .. } => add(place.transform_rect_bbox(picture.bounds())),
             Mark::BeginClip(path, _) => {
                 clips.push((clip.intersect(path.control_box()), is_shaped || as_rectangle(path).is_none()))
@@ -55,7 +55,9 @@ impl Placed<'_> {
     fn ink_at(&self, point: Point) -> Option<u8> {
         let shade = match self.mark {
             _ if !self.area.contains(point) => return None,
-            Mark::Shape { path, place, style: Style::Fill(_), paint } if path.contains(place.inverse() * point) => {
+            Mark::Shape { outline, place, style: Style::Fill(_), paint }
+                if outline.path.contains(place.inverse() * point) =>
+            {
                 match paint {
                     Paint::Flat(shade) | Paint::Lettering(shade) => *shade,
                     Paint::Shading(shading) => Shade::of(
@@ -86,8 +88,8 @@ impl Placed<'_> {
     }
 
     fn has_many_parts(&self) -> bool {
-        let Mark::Shape { path, .. } = self.mark else { return false };
-        path.elements().iter().filter(|part| matches!(part, PathEl::MoveTo(_))).count() >= FEWEST_BARS
+        let Mark::Shape { outline, .. } = self.mark else { return false };
+        outline.path.elements().iter().filter(|part| matches!(part, PathEl::MoveTo(_))).count() >= FEWEST_BARS
     }
 
     fn is_letter(&self) -> bool {

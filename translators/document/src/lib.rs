@@ -188,10 +188,9 @@ impl Pages<'_> {
 }
 
 fn label(scene: &Scene, placement: &Placement, setup: &Setup, on_page: impl Fn(Diagnostic) -> Diagnostic) -> Step {
-    let greys = paint::paint(scene, &placement.view, Tone::Print);
-    let plain = greys.black_from(128);
-    let codes = barcodes::to_redraw(scene, &placement.view, &plain, setup.resolution.dots_per_mm());
-    let mut bitmap = if setup.dither { greys.dithered() } else { plain };
+    let mut greys = paint::paint(scene, &placement.view, Tone::Print);
+    let codes = barcodes::to_redraw(scene, &placement.view, greys.black_from(128), setup.resolution.dots_per_mm());
+    let mut bitmap = if setup.dither { greys.dithered() } else { greys.into_black_from(128) };
     let mut diagnostics = scene.warnings.clone();
     diagnostics.extend(placement.warning());
     diagnostics.extend(raster::redraw_codes(&mut bitmap, &codes, setup.resolution));

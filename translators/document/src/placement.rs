@@ -235,9 +235,9 @@ fn draw_sheet(scene: &Scene, setup: &Setup, part: Rect) -> Drawn {
     let area = Area::around(window);
     let place = Affine::translate(-part.origin().to_vec2()).then_scale(zoom);
     let view = View { width: area.width().max(1), height: area.height().max(1), place, window };
-    let greys = paint(scene, &view, Tone::Survey);
+    let mut greys = paint(scene, &view, Tone::Survey);
     let dots_per_mm = zoom / MM_PER_POINT;
-    let codes = barcodes::find(scene, &view, &greys.black_from(128), dots_per_mm);
+    let codes = barcodes::find(scene, &view, greys.black_from(128), dots_per_mm);
     let panel = |mark: &Mark| match mark {
         Mark::Picture { picture, place, is_lone: true } => Some(place.transform_rect_bbox(picture.bounds())),
         Mark::BeginClip(path, _) => as_rectangle(path),
@@ -249,5 +249,5 @@ fn draw_sheet(scene: &Scene, setup: &Setup, part: Rect) -> Drawn {
     let panels =
         panels.into_iter().map(|panel| (panel - part.origin().to_vec2()).scale_from_origin(MM_PER_POINT)).collect();
     // A thin line of a finer picture has become grey.
-    Drawn { ink: greys.black_from(if setup.dither { 16 } else { 96 }), dots_per_mm, codes, panels }
+    Drawn { ink: greys.into_black_from(if setup.dither { 16 } else { 96 }), dots_per_mm, codes, panels }
 }

@@ -25,7 +25,7 @@ pub struct Scene {
 
 pub enum Mark {
     Shape {
-        path: Rc<BezPath>,
+        outline: Rc<Outline>,
         place: Affine,
         style: Style,
         paint: Paint,
@@ -40,6 +40,19 @@ pub enum Mark {
     EndClip,
     BeginGroup(Group),
     EndGroup,
+}
+
+#[derive(Default)]
+pub struct Outline {
+    pub path: BezPath,
+    /// Around its control points. Each close-up asks for those of every mark.
+    pub bounds: Rect,
+}
+
+impl Outline {
+    pub fn shared(path: BezPath) -> Rc<Outline> {
+        Rc::new(Outline { bounds: path.control_box(), path })
+    }
 }
 
 #[derive(Clone)]
@@ -71,12 +84,13 @@ impl Shade {
 }
 
 pub fn ink_of([red, green, blue]: [u8; 3]) -> u8 {
-    255 - ((77 * u32::from(red) + 150 * u32::from(green) + 29 * u32::from(blue)) >> 8) as u8
+    255 - ((77 * u16::from(red) + 150 * u16::from(green) + 29 * u16::from(blue)) >> 8) as u8
 }
 
 /// The product of two fractions of 255.
+#[inline]
 pub fn times(one: u8, other: u8) -> u8 {
-    ((u32::from(one) * u32::from(other) + 127) / 255) as u8
+    ((u16::from(one) * u16::from(other) + 127) / 255) as u8
 }
 
 pub struct Tiles {
@@ -112,7 +126,9 @@ pub struct Picture {
 
 impl Picture {
     pub fn new(width: usize, height: usize, ink: Vec<u8>, alpha: Option<Vec<u8>>) -> Picture {
-        let has_greys = ink.iter().filter(|ink| (32..224).contains(*ink)).count() > ink.len() / 200;
+        // A count that fits a byte is made for many pixels at once.
+        let greys = |some: &[u8]| some.iter().map(|ink| u8::from((32..224).contains(ink))).sum::<u8>();
+        let has_greys = ink.chunks(128).map(greys).map(usize::from).sum::<usize>() > ink.len() / 200;
         Picture { width, height, ink, alpha, has_greys }
     }
 

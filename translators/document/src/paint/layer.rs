@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use hayro_interpret::BlendMode;
 use hayro_interpret::kurbo::Rect;
-use label::Bitmap;
 
-use super::spans::Span;
+use super::plane::Plane;
+use super::spans::{Span, ceiling};
 use crate::scene::{Shade, times};
 
 /// In dots. The right and the bottom are the first that lie outside.
@@ -23,8 +23,7 @@ impl Area {
     /// All dots that the rectangle reaches into.
     pub fn around(rect: Rect) -> Area {
         let Rect { x0, y0, x1, y1 } = rect.inflate(-0.01, -0.01);
-        let dots = |value: f64| value.clamp(-1e9, 1e9) as i32;
-        Area { left: dots(x0.floor()), top: dots(y0.floor()), right: dots(x1.ceil()), bottom: dots(y1.ceil()) }
+        Area { left: -ceiling(-x0), top: -ceiling(-y0), right: ceiling(x1), bottom: ceiling(y1) }
     }
 
     pub fn within(self, other: Area) -> Area {
@@ -63,6 +62,11 @@ impl Area {
     pub fn indices(self, span: &Span) -> Range<usize> {
         let start = (span.y - self.top) as usize * self.width() + (span.left - self.left) as usize;
         start..start + (span.right - span.left) as usize
+    }
+
+    /// The row and the columns of a span inside the area, counted from its corner.
+    fn place_of(self, span: &Span) -> (usize, Range<usize>) {
+        ((span.y - self.top) as usize, (span.left - self.left) as usize..(span.right - self.left) as usize)
     }
 
     pub fn rows(self) -> impl Iterator<Item = Span> {
@@ -108,10 +112,10 @@ impl Clip {
 pub struct Layer {
     pub area: Area,
     /// Already multiplied by the alpha, so white paper is 0.
-    pub ink: Vec<u8>,
+    ink: Plane,
     /// Empty for the paper, which is opaque.
-    pub alpha: Vec<u8>,
-    /// All that has been drawn on.
+    alpha: Vec<u8>,
+    /// All that has been drawn on, unless it is the paper.
     pub touched: Area,
 }
 
@@ -139,22 +143,33 @@ fn blended(mode: BlendMode, below: u8, above: u8) -> u8 {
 impl Layer {
     pub fn paper(width: usize, height: usize) -> Layer {
         let area = Area { left: 0, top: 0, right: width as i32, bottom: height as i32 };
-        Layer { area, ink: vec![0; width * height], alpha: Vec::new(), touched: Area::default() }
+        Layer { area, ink: Plane::white(width, height), alpha: Vec::new(), touched: Area::default() }
     }
 
     pub fn clear(area: Area) -> Layer {
-        let dots = area.width() * area.height();
-        Layer { area, ink: vec![0; dots], alpha: vec![0; dots], touched: Area::default() }
+        let (width, height) = (area.width(), area.height());
+        Layer { area, ink: Plane::white(width, height), alpha: vec![0; width * height], touched: Area::default() }
     }
 
     /// Here and below, a span lies in the areas of the layer and of the clip.
-    pub fn fill(&mut self, span: &Span, shade: Shade, clip: &Clip) {
+    pub fn fill(&mut self, spans: &[Span], shade: Shade, clip: &Clip) {
         if shade.alpha < 255 || clip.shape.is_some() {
-            return self.cover(span, clip, std::iter::repeat((times(shade.ink, shade.alpha), shade.alpha)));
+            let dot = (times(shade.ink, shade.alpha), shade.alpha);
+            return spans.iter().for_each(|span| self.cover(span, clip, std::iter::repeat(dot)));
         }
-        self.touched = self.touched.joined(span.area());
-        self.ink[self.area.indices(span)].fill(shade.ink);
-        self.alpha.get_mut(self.area.indices(span)).into_iter().for_each(|alpha| alpha.fill(255));
+        for span in spans {
+            let (y, columns) = self.area.place_of(span);
+            self.ink.fill(y, columns, shade.ink);
+            self.make_opaque(span);
+        }
+    }
+
+    #[inline]
+    fn make_opaque(&mut self, span: &Span) {
+        if !self.alpha.is_empty() {
+            self.touched = self.touched.joined(span.area());
+            self.alpha[self.area.indices(span)].fill(255);
+        }
     }
 
     /// Lays opaque dots over a span.
@@ -162,65 +177,66 @@ impl Layer {
         if clip.shape.is_some() {
             return self.cover(span, clip, ink.iter().map(|ink| (*ink, 255)));
         }
-        self.fill(span, Shade { ink: 0, alpha: 255 }, clip);
-        self.ink[self.area.indices(span)].copy_from_slice(ink);
+        let (y, columns) = self.area.place_of(span);
+        self.ink.copy(y, columns.start, ink);
+        self.make_opaque(span);
     }
 
     /// Lays dots over a span. Each is its ink, multiplied by its alpha, and that alpha.
-    pub fn cover(&mut self, span: &Span, clip: &Clip, dots: impl Iterator<Item = (u8, u8)>) {
-        self.touched = self.touched.joined(span.area());
-        let inside = clip.inside(span);
-        for (offset, (index, (ink, alpha))) in self.area.indices(span).zip(dots).enumerate() {
-            if alpha > 0 && inside.is_none_or(|inside| inside[offset]) {
-                self.lay(index, ink, alpha);
+    pub fn cover(&mut self, span: &Span, clip: &Clip, dots: impl Iterator<Item = (u8, u8)> + Clone) {
+        match clip.inside(span) {
+            None => self.lay(span, dots),
+            Some(inside) => {
+                self.lay(span, dots.zip(inside).map(|(dot, is_inside)| if *is_inside { dot } else { (0, 0) }))
             }
         }
     }
 
-    fn lay(&mut self, index: usize, ink: u8, alpha: u8) {
-        self.ink[index] = if alpha == 255 { ink } else { ink.saturating_add(times(self.ink[index], !alpha)) };
-        if let Some(below) = self.alpha.get_mut(index) {
-            *below = alpha.saturating_add(times(*below, !alpha));
+    fn lay(&mut self, span: &Span, dots: impl Iterator<Item = (u8, u8)> + Clone) {
+        let (y, columns) = self.area.place_of(span);
+        let row = self.ink.row(y)[columns].iter_mut();
+        row.zip(dots.clone()).for_each(|(below, (ink, alpha))| *below = over(*below, ink, alpha));
+        if !self.alpha.is_empty() {
+            self.touched = self.touched.joined(span.area());
+            let row = self.alpha[self.area.indices(span)].iter_mut();
+            row.zip(dots).for_each(|(below, (_, alpha))| *below = over(*below, alpha, alpha));
         }
     }
 
     /// `opacity` is asked for each dot that the layer above has touched, in their order.
-    pub fn merge(&mut self, above: &Layer, mode: BlendMode, opacity: impl Fn(usize) -> u8) {
+    pub fn merge(&mut self, mut above: Layer, mode: BlendMode, opacity: impl Fn(usize) -> u8) {
         let plain = |ink: u8, alpha: u8| !((255 * u32::from(ink) / u32::from(alpha.max(1))).min(255) as u8);
-        self.touched = self.touched.joined(above.touched);
-        let area = self.area;
-        let pairs = above.touched.rows().flat_map(|span| above.area.indices(&span).zip(area.indices(&span)));
-        for (number, (from, to)) in pairs.enumerate().filter(|(_, (from, _))| above.alpha[*from] > 0) {
-            let backing = self.alpha.get(to).copied().unwrap_or(255);
-            let own = plain(above.ink[from], above.alpha[from]);
-            let mixed =
-                times(blended(mode, plain(self.ink[to], backing), own), backing).saturating_add(times(own, !backing));
-            let alpha = times(above.alpha[from], opacity(number));
-            self.lay(to, times(!mixed, alpha), alpha);
+        for (row, span) in above.touched.rows().enumerate() {
+            let ((own_y, own_columns), (y, columns)) = (above.area.place_of(&span), self.area.place_of(&span));
+            let own = above.ink.row(own_y)[own_columns].iter().zip(&above.alpha[above.area.indices(&span)]);
+            let (below, backings) = (&self.ink.row(y)[columns], self.alpha.get(self.area.indices(&span)));
+            let dot = |(at, (&ink, &alpha)): (usize, (&u8, &u8))| {
+                if alpha == 0 {
+                    return (0, 0);
+                }
+                let (own, backing) = (plain(ink, alpha), backings.map_or(255, |backings| backings[at]));
+                let mixed =
+                    times(blended(mode, plain(below[at], backing), own), backing).saturating_add(times(own, !backing));
+                let alpha = times(alpha, opacity(row * below.len() + at));
+                (times(!mixed, alpha), alpha)
+            };
+            let dots: Vec<(u8, u8)> = own.enumerate().map(dot).collect();
+            self.lay(&span, dots.iter().copied());
         }
     }
 
-    pub fn dithered(self) -> Bitmap {
-        let width = self.area.width();
-        raster::dither(self.ink.into_iter().map(|ink| !ink).collect(), width)
+    /// The ink and the alpha of each dot of a layer that was clear.
+    pub fn into_dots(self) -> impl Iterator<Item = (u8, u8)> {
+        self.ink.into_greys().into_iter().zip(self.alpha)
     }
 
-    /// The dots with at least this much ink, which is no more than half.
-    pub fn black_from(&self, least: u8) -> Bitmap {
-        let width = self.area.width();
-        let lift = u64::from_ne_bytes([128 - least; 8]);
-        let mut bitmap = Bitmap::new(width, self.area.height());
-        let rows = self.ink.chunks_exact(width.max(1)).enumerate();
-        for (y, row) in rows.take(self.touched.bottom as usize).skip(self.touched.top as usize) {
-            let (eights, rest) = row.as_chunks::<8>();
-            let last = std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0));
-            for (byte, eight) in bitmap.row_mut(y).iter_mut().zip(eights.iter().chain([&last])) {
-                let eight = u64::from_le_bytes(*eight);
-                let black = eight | ((eight & 0x7f7f_7f7f_7f7f_7f7f) + lift);
-                // The product gathers the top bit of each byte in its own top byte.
-                *byte = ((black >> 7 & 0x0101_0101_0101_0101).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8;
-            }
-        }
-        bitmap
+    pub fn into_ink(self) -> Plane {
+        self.ink
     }
+}
+
+/// `above` is already multiplied by its alpha.
+#[inline]
+fn over(below: u8, above: u8, alpha: u8) -> u8 {
+    if alpha == 0 { below } else { above.saturating_add(times(below, !alpha)) }
 }

@@ -2,24 +2,29 @@
 //! width.
 
 mod layer;
+mod plane;
 mod resample;
 mod spans;
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use hayro_interpret::FillRule;
-use hayro_interpret::kurbo::{self, Affine, BezPath, Point, Rect, Shape, StrokeOpts};
+use hayro_interpret::kurbo::{self, Affine, BezPath, Point, Rect, Shape, StrokeOpts, Vec2};
 
-use crate::scene::{Group, Mark, Mask, Paint, Scene, Shade, Style, Tiles, times};
+use crate::scene::{Group, Mark, Mask, Outline, Paint, Scene, Shade, Style, Tiles, times};
 pub use layer::Area;
 use layer::Clip;
 use layer::Layer;
-use spans::{Span, spans};
+use plane::Plane;
+use spans::{Polygon, Scanner, Span};
 
 /// A line that is meant to be seen has this much ink.
 const LEAST_INK_OF_LINES: u8 = 24;
 /// How far a straight piece may stray from its curve, in dots.
 const TOLERANCE: f64 = 0.1;
+/// Of letters in all their sizes, for one page.
+const MOST_POLYGONS: usize = 4096;
 
 /// What part of a page is drawn where.
 pub struct View {
@@ -48,18 +53,21 @@ pub enum Tone {
     CloseUp,
 }
 
-pub fn paint(scene: &Scene, view: &View, tone: Tone) -> Layer {
+pub fn paint(scene: &Scene, view: &View, tone: Tone) -> Plane {
     let paper = Layer::paper(view.width, view.height);
     let clip = Clip::of(Area::around(view.window).within(paper.area));
-    let mut painter = Painter { layer: paper, clip, tone };
+    let mut painter = Painter::new(paper, clip, tone);
     painter.draw(&scene.marks, view.place);
-    painter.layer
+    painter.layer.into_ink()
 }
 
 struct Painter {
     layer: Layer,
     clip: Clip,
     tone: Tone,
+    scanner: Scanner,
+    /// A letter is cut into straight pieces once for each size and direction. The scene keeps its outline alive.
+    polygons: HashMap<(*const Outline, [u64; 4]), Rc<Polygon>>,
 }
 
 /// The bounds of a path that is one upright rectangle.
@@ -70,12 +78,16 @@ pub fn as_rectangle(path: &BezPath) -> Option<Rect> {
 }
 
 impl Painter {
+    fn new(layer: Layer, clip: Clip, tone: Tone) -> Painter {
+        Painter { layer, clip, tone, scanner: Scanner::default(), polygons: HashMap::new() }
+    }
+
     fn draw(&mut self, marks: &[Mark], view: Affine) {
         let mut clips = Vec::new();
         let mut groups = Vec::new();
         for mark in marks {
             match mark {
-                Mark::Shape { path, place, style, paint } => self.shape(path, view * *place, style, paint, view),
+                Mark::Shape { outline, place, style, paint } => self.shape(outline, view * *place, style, paint, view),
                 Mark::Picture { picture, place, is_lone } => {
                     resample::draw(picture, view * *place, *is_lone, self.tone, &self.clip, &mut self.layer);
                 }
@@ -97,62 +109,68 @@ impl Painter {
         self.clip = clips.into_iter().next().unwrap_or(self.clip.clone());
     }
 
-    fn clip_to(&self, path: &BezPath, rule: FillRule) -> Clip {
+    fn clip_to(&mut self, path: &BezPath, rule: FillRule) -> Clip {
         match as_rectangle(path) {
             Some(bounds) => self.clip.within(Area::around(bounds)),
-            None => self.clip.within_spans(&spans(path, rule, self.clip.area)),
+            None => self.clip.within_spans(self.scanner.spans(&Polygon::of(path), Vec2::ZERO, rule, self.clip.area)),
         }
     }
 
-    fn shape(&mut self, path: &BezPath, place: Affine, style: &Style, paint: &Paint, view: Affine) {
+    /// The outline in this place, and how far it has yet to be moved.
+    fn polygon(&mut self, outline: &Rc<Outline>, place: Affine) -> (Rc<Polygon>, Vec2) {
+        if Rc::strong_count(outline) == 1 || self.polygons.len() >= MOST_POLYGONS {
+            return (Rc::new(Polygon::of(&(place * &outline.path))), Vec2::ZERO);
+        }
+        let [a, b, c, d, ..] = place.as_coeffs();
+        let known = self.polygons.entry((Rc::as_ptr(outline), [a, b, c, d].map(f64::to_bits)));
+        let make = || Rc::new(Polygon::of(&(place.with_translation(Vec2::ZERO) * &outline.path)));
+        (known.or_insert_with(make).clone(), place.translation())
+    }
+
+    fn shape(&mut self, outline: &Rc<Outline>, place: Affine, style: &Style, paint: &Paint, view: Affine) {
         let area = self.clip.area.within(self.layer.area);
         // Most marks lie outside a close-up, or outside one of many labels.
         let reach = if let Style::Stroke(stroke) = style { stroke.width * stroke.miter_limit.max(1.0) } else { 0.0 };
-        let bounds = place.transform_rect_bbox(path.control_box().inflate(reach, reach)).inflate(2.0, 2.0);
+        let bounds = place.transform_rect_bbox(outline.bounds.inflate(reach, reach)).inflate(2.0, 2.0);
         if Area::around(bounds).within(area).is_empty() {
             return;
         }
-        let spans = match style {
-            Style::Fill(rule) => spans(&(place * path), *rule, area),
+        let ((polygon, shift), rule) = match style {
+            Style::Fill(rule) => (self.polygon(outline, place), *rule),
             Style::Stroke(stroke) => {
                 let [a, b, c, d, ..] = place.as_coeffs();
                 let zoom = a.hypot(b).max(c.hypot(d)).max(1e-9);
                 // A line without a width is the thinnest that the printer has.
                 let stroke = kurbo::Stroke { width: stroke.width.max(0.1 / zoom), ..stroke.clone() };
-                let outline = kurbo::stroke(path, &stroke, &StrokeOpts::default(), TOLERANCE / zoom);
-                spans(&(place * outline), FillRule::NonZero, area)
+                let edge = kurbo::stroke(&outline.path, &stroke, &StrokeOpts::default(), TOLERANCE / zoom);
+                ((Rc::new(Polygon::of(&(place * edge))), Vec2::ZERO), FillRule::NonZero)
             }
         };
+        let spans = self.scanner.spans(&polygon, shift, rule, area);
         match paint {
             Paint::Flat(shade)
                 if self.tone == Tone::Survey
                     && shade.ink >= LEAST_INK_OF_LINES
                     && matches!(style, Style::Stroke(_)) =>
             {
-                self.fill(&spans, Shade { ink: 255, ..*shade });
+                self.layer.fill(spans, Shade { ink: 255, ..*shade }, &self.clip);
             }
-            Paint::Flat(shade) | Paint::Lettering(shade) => self.fill(&spans, *shade),
+            Paint::Flat(shade) | Paint::Lettering(shade) => self.layer.fill(spans, *shade, &self.clip),
             Paint::Shading(shading) => {
                 let to_shading = shading.base_transform * view.inverse();
                 for (x, y) in spans.iter().flat_map(|span| (span.left..span.right).map(|x| (x, span.y))) {
                     let colour = shading.sample(to_shading * Point::new(f64::from(x) + 0.5, f64::from(y) + 0.5));
-                    self.fill(
-                        &[Span { y, left: x, right: x + 1 }],
-                        Shade::of(colour.map(|part| (part * 255.0).round() as u8)),
-                    );
+                    let shade = Shade::of(colour.map(|part| (part * 255.0).round() as u8));
+                    self.layer.fill(&[Span { y, left: x, right: x + 1 }], shade, &self.clip);
                 }
             }
             Paint::Tiles(tiles) => {
-                let inner = self.clip.within_spans(&spans);
+                let inner = self.clip.within_spans(spans);
                 let outer = std::mem::replace(&mut self.clip, inner);
                 self.tile(tiles, view * tiles.place);
                 self.clip = outer;
             }
         }
-    }
-
-    fn fill(&mut self, spans: &[Span], shade: Shade) {
-        spans.iter().for_each(|span| self.layer.fill(span, shade, &self.clip));
     }
 
     fn tile(&mut self, tiles: &Tiles, place: Affine) {
@@ -173,17 +191,15 @@ impl Painter {
         let above = std::mem::replace(&mut self.layer, below);
         let mask = group.mask.as_ref().map(|mask| self.mask(mask, above.touched, view));
         let opacity = |index: usize| mask.as_ref().map_or(group.opacity, |mask| times(mask[index], group.opacity));
-        self.layer.merge(&above, group.blend, opacity);
+        self.layer.merge(above, group.blend, opacity);
     }
 
     /// How much shows of each dot of the area.
     fn mask(&self, mask: &Rc<Mask>, area: Area, view: Affine) -> Vec<u8> {
-        let mut painter = Painter { layer: Layer::clear(area), clip: Clip::of(area), tone: Tone::Print };
+        let mut painter = Painter::new(Layer::clear(area), Clip::of(area), Tone::Print);
         painter.draw(&mask.marks, view);
-        let level = |(ink, alpha): (&u8, &u8)| {
-            mask.backdrop.map_or(*alpha, |behind| !ink.saturating_add(times(behind, !alpha)))
-        };
-        let Layer { ink, alpha, .. } = &painter.layer;
-        ink.iter().zip(alpha).map(|dot| mask.curve[usize::from(level(dot))]).collect()
+        let level =
+            |(ink, alpha): (u8, u8)| mask.backdrop.map_or(alpha, |behind| !ink.saturating_add(times(behind, !alpha)));
+        painter.layer.into_dots().map(|dot| mask.curve[usize::from(level(dot))]).collect()
     }
 }

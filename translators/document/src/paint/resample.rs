@@ -84,20 +84,65 @@ impl Axis {
     }
 }
 
-/// One row of dots from a plane of the picture.
-fn resample(plane: &[u8], all_across: &[Taps], down: &Taps, row: &mut [u8]) {
-    let along = |across: &Taps, y: usize| match across[..] {
-        [(x, _)] => u32::from(plane[x + y]) * WHOLE,
-        [(one, first), (other, second)] => u32::from(plane[one + y]) * first + u32::from(plane[other + y]) * second,
-        _ => across.iter().map(|(x, weight)| u32::from(plane[x + y]) * weight).sum(),
-    };
-    let dots = row.iter_mut().zip(all_across);
-    match down[..] {
-        [(y, _)] => dots.for_each(|(dot, across)| *dot = ((along(across, y) + WHOLE / 2) / WHOLE) as u8),
-        _ => dots.for_each(|(dot, across)| {
-            let sum: u64 = down.iter().map(|&(y, weight)| u64::from(along(across, y)) * u64::from(weight)).sum();
-            *dot = ((sum + u64::from(WHOLE * WHOLE / 2)) / u64::from(WHOLE * WHOLE)) as u8;
-        }),
+/// The pixels of each dot in a row.
+enum Across {
+    Single(Vec<usize>),
+    Pairs(Vec<[(usize, u32); 2]>),
+    Many(Vec<Taps>),
+}
+
+impl Across {
+    fn of(all: Vec<Taps>) -> Across {
+        match all.iter().map(Vec::len).max() {
+            Some(1) => Across::Single(all.iter().map(|taps| taps[0].0).collect()),
+            Some(2) => Across::Pairs(all.iter().map(|taps| [taps[0], *taps.get(1).unwrap_or(&(0, 0))]).collect()),
+            _ => Across::Many(all),
+        }
+    }
+
+    /// `line` starts with the first pixel of a line.
+    fn weigh(&self, line: &[u8], sums: &mut [u32]) {
+        let sum = |taps: &[(usize, u32)]| taps.iter().map(|(x, weight)| u32::from(line[*x]) * weight).sum();
+        match self {
+            Across::Single(all) => sums.iter_mut().zip(all).for_each(|(to, x)| *to = sum(&[(*x, WHOLE)])),
+            Across::Pairs(all) => sums.iter_mut().zip(all).for_each(|(to, taps)| *to = sum(taps)),
+            Across::Many(all) => sums.iter_mut().zip(all).for_each(|(to, taps)| *to = sum(taps)),
+        }
+    }
+}
+
+/// Makes rows of dots from a plane of the picture.
+struct Resampler<'a> {
+    plane: &'a [u8],
+    across: &'a Across,
+    /// Two lines of pixels at the width of a row, by their offsets. Neighbouring rows share them.
+    lines: [(Option<usize>, Vec<u32>); 2],
+    sums: Vec<u32>,
+    row: Vec<u8>,
+}
+
+impl<'a> Resampler<'a> {
+    fn new(plane: &'a [u8], across: &'a Across, width: usize) -> Resampler<'a> {
+        let lines = std::array::from_fn(|_| (None, vec![0; width]));
+        Resampler { plane, across, lines, sums: vec![0; width], row: vec![0; width] }
+    }
+
+    fn make_row(&mut self, down: &Taps) {
+        if let (Across::Single(all), [(y, _)]) = (self.across, &down[..]) {
+            let line = &self.plane[*y..];
+            return self.row.iter_mut().zip(all).for_each(|(dot, x)| *dot = line[*x]);
+        }
+        self.sums.fill(WHOLE * WHOLE / 2);
+        for &(y, weight) in down {
+            let distances = self.lines.each_ref().map(|(own, _)| own.map_or(usize::MAX, |own| own.abs_diff(y)));
+            let known = distances.iter().position(|distance| *distance == 0);
+            let (offset, line) = &mut self.lines[known.unwrap_or(usize::from(distances[1] > distances[0]))];
+            if offset.replace(y) != Some(y) {
+                self.across.weigh(&self.plane[y..], line);
+            }
+            self.sums.iter_mut().zip(line).for_each(|(sum, along)| *sum += *along * weight);
+        }
+        self.row.iter_mut().zip(&self.sums).for_each(|(dot, sum)| *dot = (sum / (WHOLE * WHOLE)) as u8);
     }
 }
 
@@ -138,18 +183,20 @@ pub fn draw(picture: &Picture, place: Affine, is_lone: bool, tone: Tone, clip: &
         Tone::CloseUp => MOST_BLENDED_CLOSE_UP,
         Tone::Print | Tone::Survey => MOST_BLENDED,
     };
-    let all_across: Vec<Taps> = (area.left..area.right).map(|x| across.taps(x, most_blended)).collect();
-    let (mut ink, mut alpha, mut last) = (vec![0; area.width()], vec![0; area.width()], Taps::new());
+    let across = Across::of((area.left..area.right).map(|x| across.taps(x, most_blended)).collect());
+    let mut ink = Resampler::new(&picture.ink, &across, area.width());
+    let mut alpha = picture.alpha.as_ref().map(|plane| Resampler::new(plane, &across, area.width()));
+    let mut last = Taps::new();
     for span in area.rows() {
         let down = down.taps(span.y, most_blended);
         if down != last {
-            resample(&picture.ink, &all_across, &down, &mut ink);
-            picture.alpha.iter().for_each(|plane| resample(plane, &all_across, &down, &mut alpha));
+            ink.make_row(&down);
+            alpha.iter_mut().for_each(|alpha| alpha.make_row(&down));
             last = down;
         }
-        match picture.alpha {
-            Some(_) => layer.cover(&span, clip, ink.iter().copied().zip(alpha.iter().copied())),
-            None => layer.copy(&span, clip, &ink),
+        match &alpha {
+            Some(alpha) => layer.cover(&span, clip, ink.row.iter().copied().zip(alpha.row.iter().copied())),
+            None => layer.copy(&span, clip, &ink.row),
         }
     }
 }

@@ -190,7 +190,7 @@ impl<'a> Field<'a> {
         let shown = sample.into_shown();
         let shade = shown.first().map_or(Shade { ink: 255, alpha: 255 }, |letter| letter.shade);
         let is_usable = |letter: &Shown| {
-            letter.advance > 0.0 && (!letter.outline.is_empty() || letter.text.as_deref() == Some(" "))
+            letter.advance > 0.0 && (!letter.outline.path.is_empty() || letter.text.as_deref() == Some(" "))
         };
         let by_character = |letter: Shown| Some((letter.text.as_ref()?.parse().ok()?, letter));
         Pen { size, face, shade, letters: shown.into_iter().rev().filter(is_usable).filter_map(by_character).collect() }

@@ -13,6 +13,7 @@ use label::{Code, Face};
 use raster::OutlinePen;
 
 use super::Remarks;
+use crate::scene::Outline;
 
 /// An em of an outline that the interpreter gives.
 pub const GLYPH_UNITS: f64 = 1000.0;
@@ -107,7 +108,7 @@ impl OutlinePen for Pen {
 
 #[derive(Clone)]
 pub struct Letter {
-    pub outline: Rc<BezPath>,
+    pub outline: Rc<Outline>,
     /// By how much the interpreter puts the letters behind it too far left, since it knows no width for it.
     pub unknown_width: f64,
 }
@@ -131,7 +132,7 @@ impl Letters {
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let own = || Some(Letter { outline: Rc::new(glyph.outline()), unknown_width: 0.0 });
+        let own = || Some(Letter { outline: Outline::shared(glyph.outline()), unknown_width: 0.0 });
         let data = glyph.font_data();
         // Of the fonts that are not embedded, only composite ones tell their data. For a letter that the stand-in lacks,
         // those give whatever glyph has the letter's number.
@@ -192,5 +193,5 @@ fn borrowed(text: &str, font: &str, room: Option<f32>) -> Option<Letter> {
     let room = room.map(f64::from).filter(|room| *room > 0.0);
     let slant = if font.contains("Italic") || font.contains("Oblique") { SLANT } else { 0.0 };
     outline.apply_affine(Affine::new([room.map_or(1.0, |room| (room / width).min(1.0)), 0.0, slant, 1.0, 0.0, 0.0]));
-    Some(Letter { outline: Rc::new(outline), unknown_width: if room.is_none() { width } else { 0.0 } })
+    Some(Letter { outline: Outline::shared(outline), unknown_width: if room.is_none() { width } else { 0.0 } })
 }

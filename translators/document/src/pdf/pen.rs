@@ -73,7 +73,7 @@ impl Pen {
                 let place = place * Affine::scale(1.0 / GLYPH_UNITS) * Affine::translate((x, 0.0));
                 x += letter.advance;
                 Mark::Shape {
-                    path: Rc::clone(&letter.outline),
+                    outline: Rc::clone(&letter.outline),
                     place,
                     style: Style::Fill(FillRule::NonZero),
                     paint: Paint::Lettering(self.shade),

@@ -15,7 +15,7 @@ use label::Code;
 use super::Remarks;
 use super::fonts::{Letters, text_of};
 use super::words::Words;
-use crate::scene::{Group, Mark, Mask, Paint, Picture, Scene, Shade, Style, Tiles, ink_of, times};
+use crate::scene::{Group, Mark, Mask, Outline, Paint, Picture, Scene, Shade, Style, Tiles, ink_of, times};
 use crate::{Format, damaged};
 
 pub const UNREADABLE_PICTURE: &str = "a picture cannot be read";
@@ -25,7 +25,7 @@ const MOST_PLAIN_MARKS: usize = 8;
 /// A letter as the interpreter has shown it.
 pub struct Shown {
     pub text: Option<String>,
-    pub outline: Rc<BezPath>,
+    pub outline: Rc<Outline>,
     pub advance: f64,
     pub shade: Shade,
 }
@@ -183,18 +183,18 @@ impl Recorder {
     }
 
     /// The paint's own space is the page's, and a stroke's width is in that of `props`.
-    fn shape(&mut self, path: Rc<BezPath>, inner: Affine, props: &DrawProps, mode: &DrawMode, is_lettering: bool) {
+    fn shape(&mut self, outline: Rc<Outline>, inner: Affine, props: &DrawProps, mode: &DrawMode, is_lettering: bool) {
         let paint = |recorder: &mut Recorder, is_stroke: bool| match recorder.paint(&props.paint, is_stroke) {
             Paint::Flat(shade) if is_lettering || recorder.is_in_letter => Paint::Lettering(shade),
             paint => paint,
         };
         if let DrawMode::Fill(rule) | DrawMode::FillAndStroke(rule, _) = mode {
             let (place, paint) = (props.transform * inner, paint(self, false));
-            self.marks.push(Mark::Shape { path: path.clone(), place, style: Style::Fill(*rule), paint });
+            self.marks.push(Mark::Shape { outline: outline.clone(), place, style: Style::Fill(*rule), paint });
         }
         if let DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke) = mode {
-            let (path, paint) = (Rc::new(inner * &*path), paint(self, true));
-            self.marks.push(Mark::Shape { path, place: props.transform, style: stroke_of(stroke), paint });
+            let (outline, paint) = (Outline::shared(inner * &outline.path), paint(self, true));
+            self.marks.push(Mark::Shape { outline, place: props.transform, style: stroke_of(stroke), paint });
         }
     }
 
@@ -214,7 +214,7 @@ impl Recorder {
             shown.push(Shown { text, outline: letter.outline.clone(), advance, shade });
         }
         let mode = if let DrawMode::Fill(_) = mode { &DrawMode::Fill(FillRule::NonZero) } else { mode };
-        if !letter.outline.is_empty() {
+        if !letter.outline.path.is_empty() {
             self.shape(letter.outline, inner, props, mode, true);
         }
         letter.unknown_width
@@ -224,7 +224,7 @@ impl Recorder {
 impl<'a> Device<'a> for Recorder {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
         self.push_transparency_group(1.0, props.soft_mask.clone(), props.blend_mode);
-        self.shape(Rc::new(path.clone()), Affine::IDENTITY, &props, mode, false);
+        self.shape(Outline::shared(path.clone()), Affine::IDENTITY, &props, mode, false);
         self.pop_transparency_group();
     }
 
