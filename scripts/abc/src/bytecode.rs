@@ -109,6 +109,15 @@ pub enum Op {
     BranchAtMost(Slot, Slot, bool, Address),
     BranchEqual(Slot, Slot, bool, Address),
     BranchText(Slot, Relation, Slot, bool, Address),
+    /// The same for an element of an array with one dimension, which searching and sorting need not copy.
+    BranchElement {
+        array: Slot,
+        index: Slot,
+        relation: Relation,
+        other: Slot,
+        wanted: bool,
+        target: Address,
+    },
     /// Leaves a FOR loop that is not to run at all.
     For {
         counter: Slot,

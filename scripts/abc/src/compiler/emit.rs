@@ -5,6 +5,11 @@ use super::{Compiler, Mark};
 use crate::bytecode::{Kind, Native, Op, Operand, Relation, Site};
 use crate::library::{Body, arrays, strings};
 
+/// An element of an array of strings with one dimension.
+fn is_listed_text(expression: &Expression) -> bool {
+    expression.kind == Kind::Text && matches!(expression.form, Form::Element) && expression.parts.len() == 2
+}
+
 impl Compiler<'_> {
     /// Works the expression out, and says where its value is.
     pub(super) fn value(&mut self, expression: &Expression) -> Operand {
@@ -77,6 +82,11 @@ impl Compiler<'_> {
                 self.branch(&parts[0], deciding, if deciding == wanted { target } else { past });
                 self.branch(&parts[1], wanted, target);
                 return self.place(past);
+            }
+            Form::Compare(relation) if is_listed_text(&parts[0]) && !parts[1].has_effects => {
+                let (element, other) = (self.values(&parts[0].parts), self.value(&parts[1]).slot);
+                let (array, index, target) = (element[0].slot, element[1].slot, target.address());
+                return self.push(Op::BranchElement { array, index, relation, other, wanted, target });
             }
             Form::Compare(relation) => {
                 let sides = self.values(parts);

@@ -111,6 +111,7 @@ impl<'a> Compiler<'a> {
             | Op::BranchAtMost(.., target)
             | Op::BranchEqual(.., target)
             | Op::BranchText(.., target)
+            | Op::BranchElement { target, .. }
             | Op::For { exit: target, .. }
             | Op::Next { body: target, .. }
             | Op::Gosub { target, .. } = op

@@ -62,6 +62,13 @@ pub fn element<'a, const N: usize>(
     array.numbers.get_mut(offset)
 }
 
+/// An element of an array of strings with one dimension, by the array's handle.
+#[inline(always)]
+pub fn listed_text(arrays: &[Array], handle: f64, index: f64) -> Option<&Text> {
+    let array = &arrays[handle_in(handle)];
+    array.strings.get(array.offset(std::iter::once(index))?)
+}
+
 impl Machine<'_> {
     #[inline(always)]
     fn handle(&self, array: Slot) -> usize {

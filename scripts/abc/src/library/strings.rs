@@ -5,18 +5,19 @@ use std::ops::Range;
 
 use super::Body::Native;
 use super::Function;
+use super::numbers::small_whole;
 use crate::bytecode::Site;
 use crate::format;
 use crate::machine::{Machine, Meter, Outcome, failure};
 
 pub const FUNCTIONS: &[Function] = &[
     ("asc", "s", Native(|m, site| m.give(site, m.text(site, 0).first().map_or(0, |&first| u32::from(first))))),
-    ("bin$", "n", Native(|m, site| in_radix(m, site, |number| format!("{number:b}")))),
+    ("bin$", "n", Native(|m, site| in_radix(m, site, 1))),
     ("chomp$", "s", Native(|m, site| part(m, site, |text| text.strip_suffix(&['\n']).unwrap_or(text)))),
     ("chr$", "n", Native(character)),
     ("dec", "s|sn", Native(from_radix)),
     ("glob", "ss", Native(glob)),
-    ("hex$", "n", Native(|m, site| in_radix(m, site, |number| format!("{number:x}")))),
+    ("hex$", "n", Native(|m, site| in_radix(m, site, 4))),
     ("instr", "ss|ssn", Native(find)),
     ("left$", "sn", Native(|m, site| cut(m, site, 1, m.whole(site, 1)))),
     ("len", "s", Native(|m, site| m.give(site, m.text(site, 0).len() as f64))),
@@ -139,20 +140,36 @@ fn character(machine: &mut Machine, site: &Site) -> Outcome {
     machine.build(site.result.slot, |_, out| out.push(character))
 }
 
-fn in_radix(machine: &mut Machine, site: &Site, digits: fn(u128) -> String) -> Outcome {
+/// Each digit stands for so many `bits`.
+fn in_radix(machine: &mut Machine, site: &Site, bits: u32) -> Outcome {
     let number = machine.number(site, 0);
-    machine.give_text(site, &format!("{}{}", if number < 0.0 { "-" } else { "" }, digits(number.abs() as u128)))
+    let whole = small_whole(number).map_or_else(|| number.abs() as u128, u128::from);
+    let digit = |place: u32| char::from(b"0123456789abcdef"[(whole >> (place * bits)) as usize & ((1 << bits) - 1)]);
+    machine.build(site.result.slot, |_, out| {
+        out.extend((number < 0.0).then_some('-'));
+        out.extend((0..=whole.max(1).ilog2() / bits).rev().map(digit));
+    })
 }
 
 fn from_radix(machine: &mut Machine, site: &Site) -> Outcome {
-    let (text, radix) = (machine.string(site, 0).unwrap_or_default(), machine.whole(site, 1).unwrap_or(16));
+    let radix = machine.whole(site, 1).unwrap_or(16);
     if !(2..=36).contains(&radix) {
         return Err(failure(format!("{radix} is not a base from 2 to 36")));
     }
+    let text = spelt(machine, site)?;
     let digits = text.trim();
     let digits = digits.strip_prefix("0x").filter(|_| radix == 16).unwrap_or(digits);
     let number = format::in_radix(digits, radix as u32);
-    machine.give(site, number.ok_or_else(|| failure(format!("'{text:.40}' is not a number in base {radix}")))?)
+    let number = number.ok_or_else(|| failure(format!("'{text:.40}' is not a number in base {radix}")))?;
+    machine.give(site, number)
+}
+
+/// The first argument, in the machine's own room for digits.
+fn spelt<'a>(machine: &'a mut Machine, site: &Site) -> Outcome<&'a str> {
+    machine.digits.clear();
+    machine.digits.extend(&machine.strings[site.slot(0)]);
+    machine.meter.spend(machine.digits.len())?;
+    Ok(&machine.digits)
 }
 
 /// Adds the number in argument `index` to `out`, in the format that follows it.
@@ -177,10 +194,8 @@ fn from_number(machine: &mut Machine, site: &Site) -> Outcome {
 }
 
 fn to_number(machine: &mut Machine, site: &Site) -> Outcome {
-    machine.digits.clear();
-    machine.digits.extend(&machine.strings[site.slot(0)]);
-    machine.meter.spend(machine.digits.len())?;
-    machine.give(site, format::value(&machine.digits))
+    let number = format::value(spelt(machine, site)?);
+    machine.give(site, number)
 }
 
 /// Gives the first of these places at which the second argument stands in the first.

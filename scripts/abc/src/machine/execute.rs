@@ -4,8 +4,8 @@ use std::hint::cold_path;
 use std::ops::{Index, IndexMut};
 
 use super::{Machine, Outcome};
-use crate::bytecode::{Address, Op, Slot};
-use crate::library::arrays::element;
+use crate::bytecode::{Op, Slot};
+use crate::library::arrays::{element, listed_text};
 use crate::library::numbers::{divide, modulo, truncate};
 
 /// The machine's numbers, by slot.
@@ -50,14 +50,28 @@ impl Machine<'_> {
                     outcome
                 }};
             }
-            macro_rules! element {
-                ($array:expr, $indices:expr) => {
-                    match element(&mut self.arrays, numbers.0, $array, $indices) {
+            macro_rules! found {
+                ($element:expr, $array:expr, $indices:expr) => {
+                    match $element {
                         Some(element) => element,
                         None => {
                             self.next = next;
                             return Err(self.bad_index($array, &$indices));
                         }
+                    }
+                };
+            }
+            macro_rules! element {
+                ($array:expr, $indices:expr) => {
+                    found!(element(&mut self.arrays, numbers.0, $array, $indices), $array, $indices)
+                };
+            }
+            macro_rules! jump_if {
+                ($is_taken:expr, $target:expr) => {
+                    if $is_taken {
+                        // This keeps it a branch, which the processor foresees. A choice of addresses makes it wait.
+                        cold_path();
+                        next = $target as usize;
                     }
                 };
             }
@@ -67,13 +81,6 @@ impl Machine<'_> {
                     return Ok(());
                 };
                 next += 1;
-                let mut jump_if = |is_taken: bool, target: Address| {
-                    if is_taken {
-                        // A branch is foreseen. A choice of the address would make the next operation wait.
-                        cold_path();
-                        next = target as usize;
-                    }
-                };
                 match *op {
                     Op::Move(to, from) => numbers[to] = numbers[from],
                     Op::Add(to, a, b) => numbers[to] = numbers[a] + numbers[b],
@@ -89,20 +96,25 @@ impl Machine<'_> {
                     Op::LoadCell { to, array, indices } => numbers[to] = *element!(array, indices),
                     Op::StoreCell { array, indices, from } => *element!(array, indices) = numbers[from],
                     Op::Jump(target) => next = target as usize,
-                    Op::BranchLess(a, b, wanted, target) => jump_if((numbers[a] < numbers[b]) == wanted, target),
-                    Op::BranchAtMost(a, b, wanted, target) => jump_if((numbers[a] <= numbers[b]) == wanted, target),
-                    Op::BranchEqual(a, b, wanted, target) => jump_if((numbers[a] == numbers[b]) == wanted, target),
+                    Op::BranchLess(a, b, wanted, target) => jump_if!((numbers[a] < numbers[b]) == wanted, target),
+                    Op::BranchAtMost(a, b, wanted, target) => jump_if!((numbers[a] <= numbers[b]) == wanted, target),
+                    Op::BranchEqual(a, b, wanted, target) => jump_if!((numbers[a] == numbers[b]) == wanted, target),
                     Op::BranchText(a, relation, b, wanted, target) => {
                         let (a, b) = (&self.strings[a as usize], &self.strings[b as usize]);
-                        let (work, after) =
-                            (a.len(), if relation.holds(a, b) == wanted { target as usize } else { next });
+                        let (work, holds) = (a.len(), relation.holds(a, b));
                         with_machine!(self.meter.spend(work));
-                        next = after;
+                        jump_if!(holds == wanted, target);
                     }
-                    Op::For { counter, limit, step, exit } => jump_if(!numbers.is_within(counter, limit, step), exit),
+                    Op::BranchElement { array, index, relation, other, wanted, target } => {
+                        let text = found!(listed_text(&self.arrays, numbers[array], numbers[index]), array, [index]);
+                        let (work, holds) = (text.len(), relation.holds(text, &self.strings[other as usize]));
+                        with_machine!(self.meter.spend(work));
+                        jump_if!(holds == wanted, target);
+                    }
+                    Op::For { counter, limit, step, exit } => jump_if!(!numbers.is_within(counter, limit, step), exit),
                     Op::Next { counter, limit, step, body } => {
                         numbers[counter] += numbers[step];
-                        jump_if(numbers.is_within(counter, limit, step), body);
+                        jump_if!(numbers.is_within(counter, limit, step), body);
                     }
                     Op::Select { choice, count } => next += (numbers[choice] as u32).clamp(1, count) as usize - 1,
                     Op::MoveText(to, from) => with_machine!(self.copy_text(to, from)),
