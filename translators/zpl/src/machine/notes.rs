@@ -147,7 +147,8 @@ impl Machine {
 
     pub(super) fn note_recall(&mut self, name: &ObjectName) {
         self.need_object(name);
-        if !name.may_be_on('R') || self.notes.get(Kept::Download, &name.file()).is_none() {
+        let (kind, entry) = entry_of(name);
+        if self.notes.get(kind, &entry).is_none() {
             // A format in flash may be older than the ledger, and may show anything that is in memory.
             self.notes.need(Kept::Download, |_| true);
         }
