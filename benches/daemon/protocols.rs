@@ -16,8 +16,9 @@ use crate::{megabytes, varied};
 
 const USUAL: usize = 300;
 const LABELS_A_JOB: usize = 5;
+const IDLE: &[u8] = b"\x02030,0,0,1218,000,0,0,0,000,0,0,0\x03\x02000,0,0,0,0,2,6,0,00000000,1,000\x03\x021234,0\x03";
 
-/// A daemon in front of a printer that counts its labels and bytes.
+/// A daemon in front of a printer that counts its labels and bytes. A Zebra also answers, and is always idle.
 struct Bench {
     daemon: Daemon,
     web: Client,
@@ -29,8 +30,9 @@ impl Bench {
     fn new(language: &str, port: &str) -> Bench {
         let (listener, received) = (TcpListener::bind(free_address()).unwrap(), Arc::<[AtomicUsize; 2]>::default());
         let (mut daemon, web, counts) = (Daemon::inside(env!("CARGO_TARGET_TMPDIR")), free_address(), received.clone());
+        let status = if language == "zpl" { "auto" } else { "off" };
         daemon.configure(&format!(
-            "[web]\nlisten = '{web}'\n[[printer]]\nname = 'p'\nuri = 'socket://{}'\nlanguage = '{language}'\nstatus = 'off'\n\
+            "[web]\nlisten = '{web}'\n[[printer]]\nname = 'p'\nuri = 'socket://{}'\nlanguage = '{language}'\nstatus = '{status}'\n\
              [[port]]\nprinter = 'p'\n{}",
             listener.local_addr().unwrap(),
             port.replace("{}", &format!("listen = '{}'", daemon.port))
@@ -38,10 +40,22 @@ impl Bench {
         let mark: &[u8] = if language == "zpl" { b"^PQ1" } else { b"\nA 1\r" };
         std::thread::spawn(move || {
             for mut stream in listener.incoming().flatten() {
-                let mut bytes = Vec::new();
-                let _ = stream.read_to_end(&mut bytes);
-                counts[1].fetch_add(bytes.len(), Relaxed);
-                counts[0].fetch_add(bytes.windows(mark.len()).filter(|window| *window == mark).count(), Relaxed);
+                let (mut chunk, mut bytes) = (vec![0; 1 << 16], Vec::new());
+                while let Ok(length @ 1..) = stream.read(&mut chunk) {
+                    // A mark or a query may begin in the last chunk.
+                    bytes.drain(..bytes.len().saturating_sub(mark.len()));
+                    let old = bytes.len();
+                    bytes.extend(&chunk[..length]);
+                    let count = |text: &[u8]| {
+                        bytes[old.saturating_sub(text.len() - 1)..]
+                            .windows(text.len())
+                            .filter(|own| *own == text)
+                            .count()
+                    };
+                    let _ = stream.write_all(&IDLE.repeat(count(b"~HS")));
+                    counts[1].fetch_add(length, Relaxed);
+                    counts[0].fetch_add(count(mark), Relaxed);
+                }
             }
         });
         daemon.start();
