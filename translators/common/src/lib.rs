@@ -21,6 +21,7 @@ mod guessed_size;
 mod held_pictures;
 mod limits;
 pub mod lines;
+mod stored;
 mod symbols;
 
 pub use cuts::{copies_before_cut, cut_among, is_cut_after};
@@ -29,4 +30,5 @@ pub use finished_label::{at_page_length, edges_in_doubt, finished};
 pub use guessed_size::SizeWarning;
 pub use held_pictures::{Download, HeldPictures, base_36, names_behind};
 pub use limits::{is_too_large, storage_error_code};
+pub use stored::Stored;
 pub use symbols::{bearer_fields, function_codes, is_subset_change, may_not_fit, qr_part, solid_box};

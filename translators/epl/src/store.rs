@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use label::{Bitmap, Downloads};
 
-use crate::soft_font::SoftFont;
+use common::lines::SoftFont;
 
 /// The commands of these kinds begin with these letters.
 pub const FORM: char = 'F';

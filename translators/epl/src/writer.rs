@@ -2,8 +2,8 @@
 
 use barcode::Symbol;
 use common::lines::{
-    self, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Place, Reason, density_of_darkness, eltron_fonts,
-    text_corner,
+    self, Batch, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Pictures, Place, Reason, Traits,
+    density_of_darkness, eltron_fonts, text_corner,
 };
 use label::writing::is_right_to_left;
 use label::{
@@ -50,10 +50,23 @@ fn encode(text: &str) -> Option<(Vec<u8>, char)> {
     })
 }
 
+fn picture(Sprite { x, y, bitmap }: &Sprite) -> Vec<u8> {
+    let rows: Vec<u8> = bitmap.bytes().iter().map(|byte| !byte).collect();
+    command(&format!("GW{x},{y},{},{},", bitmap.stride(), bitmap.height()), &rows)
+}
+
 #[derive(Default)]
 pub struct Epl;
 
 impl Dialect for Epl {
+    type Drawn = Vec<u8>;
+
+    fn traits(&self) -> Traits {
+        // The manual does not say which bits of `GW` are black, and programs that read EPL2 disagree.
+        let pictures = Pictures::RowsOrLines { barcodes_as_lines: true };
+        Traits { turns_labels: true, needs_length: false, pictures }
+    }
+
     fn setup(&self, label: &Label, has_length: bool, mode: Mode) -> String {
         let grid = label.resolution;
         let settings = label.settings;
@@ -78,43 +91,26 @@ impl Dialect for Epl {
         commands
     }
 
-    fn needs_length(&self) -> bool {
-        false
-    }
-
     fn finishing(&self, finish: Finish, settings: Settings, target: Target) -> Option<String> {
         crate::options::spelt(Some(finish), settings, target.options).map(|options| format!("O{options}\n"))
     }
 
-    /// The manual does not say which bits of `GW` are black, and programs that read EPL2 disagree.
-    fn draws_barcodes_as_lines(&self) -> bool {
-        true
-    }
-
-    fn clear(&self) -> &'static str {
-        "N\n"
-    }
-
-    fn print(&self, copies: Option<u64>) -> String {
-        let copies = copies.unwrap_or(MOST_QUANTITY * MOST_QUANTITY);
-        match (copies / MOST_QUANTITY, copies % MOST_QUANTITY) {
+    fn print(&self, batch: &Batch) -> Result<Vec<u8>, Reason> {
+        let copies = batch.copies.unwrap_or(MOST_QUANTITY * MOST_QUANTITY);
+        let print = match (copies / MOST_QUANTITY, copies % MOST_QUANTITY) {
             (0, rest) => format!("P{rest}\n"),
             (sets, 0) => format!("P{sets},{MOST_QUANTITY}\n"),
             (sets, rest) => format!("P{sets},{MOST_QUANTITY}\nP{rest}\n"),
-        }
+        };
+        Ok([b"N\n", &batch.drawn(picture)[..], print.as_bytes()].concat())
     }
 
-    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> String {
-        format!("LO{x},{y},{width},{height}\n")
-    }
-
-    fn picture(&self, Sprite { x, y, bitmap }: &Sprite) -> Vec<u8> {
-        let rows: Vec<u8> = bitmap.bytes().iter().map(|byte| !byte).collect();
-        command(&format!("GW{x},{y},{},{},", bitmap.stride(), bitmap.height()), &rows)
+    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> Vec<u8> {
+        format!("LO{x},{y},{width},{height}\n").into_bytes()
     }
 
     fn text(&self, field: &Field, text: &Text, grid: Resolution) -> Result<lines::Command, Reason> {
-        let printable: String = text.text.chars().filter(|character| !character.is_control()).collect();
+        let printable = lines::printable(text);
         let (bytes, page) = encode(&printable).ok_or("no code page of EPL2 has these characters")?;
         if !text.style.visual_order && printable.chars().any(is_right_to_left) {
             return Err("the printer does not write from right to left");

@@ -2,7 +2,8 @@
 
 use barcode::Symbol;
 use common::lines::{
-    self, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Place, Reason, density_of_darkness, text_corner,
+    self, Batch, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Pictures, Place, Reason, Traits,
+    density_of_darkness, text_corner,
 };
 use label::{
     Barcode, Dots, Face, Field, Finish, Font, Label, Length, Mode, Resolution, Settings, Symbology, Target, Text,
@@ -46,6 +47,20 @@ fn bitmap(x: Dots, y: Dots, stride: usize, rows: &[u8]) -> Vec<u8> {
     [format!("BITMAP {x},{y},{stride},{},1,", rows.len() / stride).as_bytes(), rows, LINE_END].concat()
 }
 
+/// A printer may obey `ESC !` and `~!` even inside a picture, so such a `!` is drawn by a picture of its own.
+fn picture(Sprite { x, y, bitmap: picture }: &Sprite) -> Vec<u8> {
+    let stride = picture.stride();
+    let mut rows: Vec<u8> = picture.bytes().iter().map(|byte| !byte).collect();
+    let mut apart = vec![WHITE; rows.len()];
+    for at in 1..rows.len() {
+        if matches!(rows[at - 1..=at], [ESC | b'~', b'!']) {
+            std::mem::swap(&mut rows[at], &mut apart[at]);
+        }
+    }
+    let inked = apart.chunks(stride).zip(*y..).filter(|(row, _)| row.iter().any(|&byte| byte != WHITE));
+    bitmap(*x, *y, stride, &rows).into_iter().chain(inked.flat_map(|(row, y)| bitmap(*x, y, stride, row))).collect()
+}
+
 /// The data of type `128M`, and whether it has symbol values that stand for characters.
 fn manual_code128(data: &[Token]) -> Result<(Vec<u8>, bool), Reason> {
     let mut spelt = Vec::new();
@@ -80,6 +95,12 @@ fn manual_code128(data: &[Token]) -> Result<(Vec<u8>, bool), Reason> {
 pub struct Tspl;
 
 impl Dialect for Tspl {
+    type Drawn = Vec<u8>;
+
+    fn traits(&self) -> Traits {
+        Traits { turns_labels: true, needs_length: true, pictures: Pictures::RowsOrLines { barcodes_as_lines: false } }
+    }
+
     fn setup(&self, label: &Label, _has_length: bool, mode: Mode) -> String {
         let settings = label.settings;
         let gap = millimetres(settings.gap.unwrap_or(Length::mm(USUAL_GAP_MM)).min(Length::inches(1.0)));
@@ -97,10 +118,6 @@ impl Dialect for Tspl {
         commands.join("\r\n") + "\r\n" + if mode == Mode::Native { USUAL_PAGE } else { "" }
     }
 
-    fn needs_length(&self) -> bool {
-        true
-    }
-
     fn finishing(&self, finish: Finish, _settings: Settings, Target { mode, .. }: Target) -> Option<String> {
         let cutter = match finish {
             _ if mode == Mode::Raster => return None,
@@ -112,34 +129,13 @@ impl Dialect for Tspl {
         Some(format!("SET PEEL {}\r\nSET CUTTER {cutter}\r\n", if finish == Finish::Peel { "ON" } else { "OFF" }))
     }
 
-    fn draws_barcodes_as_lines(&self) -> bool {
-        false
+    fn print(&self, batch: &Batch) -> Result<Vec<u8>, Reason> {
+        let print = format!("PRINT 1,{}\r\n", batch.copies.unwrap_or(MOST_QUANTITY));
+        Ok([b"CLS\r\n", &batch.drawn(picture)[..], print.as_bytes()].concat())
     }
 
-    fn clear(&self) -> &'static str {
-        "CLS\r\n"
-    }
-
-    fn print(&self, copies: Option<u64>) -> String {
-        format!("PRINT 1,{}\r\n", copies.unwrap_or(MOST_QUANTITY))
-    }
-
-    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> String {
-        format!("BAR {x},{y},{width},{height}\r\n")
-    }
-
-    /// A printer may obey `ESC !` and `~!` even inside a picture, so such a `!` is drawn by a picture of its own.
-    fn picture(&self, Sprite { x, y, bitmap: picture }: &Sprite) -> Vec<u8> {
-        let stride = picture.stride();
-        let mut rows: Vec<u8> = picture.bytes().iter().map(|byte| !byte).collect();
-        let mut apart = vec![WHITE; rows.len()];
-        for at in 1..rows.len() {
-            if matches!(rows[at - 1..=at], [ESC | b'~', b'!']) {
-                std::mem::swap(&mut rows[at], &mut apart[at]);
-            }
-        }
-        let inked = apart.chunks(stride).zip(*y..).filter(|(row, _)| row.iter().any(|&byte| byte != WHITE));
-        bitmap(*x, *y, stride, &rows).into_iter().chain(inked.flat_map(|(row, y)| bitmap(*x, y, stride, row))).collect()
+    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> Vec<u8> {
+        format!("BAR {x},{y},{width},{height}\r\n").into_bytes()
     }
 
     fn text(&self, field: &Field, text: &Text, grid: Resolution) -> Result<lines::Command, Reason> {
@@ -162,7 +158,7 @@ impl Dialect for Tspl {
         };
         let Place { x, y, quarters, .. } = text_corner(field, text, (0, baseline), grid)?;
         let head = format!("TEXT {x},{y},\"{font}\",{},{across},{down},", 90 * u32::from(quarters));
-        let printable: String = text.text.chars().filter(|character| !character.is_control()).collect();
+        let printable = lines::printable(text);
         let encoded = |number| Some((number, CharacterSet::numbered(number)?.page()?.encode(&printable)?));
         let line = match RESIDENT_PAGES.into_iter().find_map(encoded) {
             Some((1252, bytes)) => command(&head, &bytes)?,
@@ -197,14 +193,12 @@ impl Dialect for Tspl {
 
     fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<lines::Command, Reason> {
         let module = place.grid.dots(barcode.module).max(1);
-        let far = place.moved(symbol.width, symbol.height);
-        // Square codes scan as well unturned, and then their place is beyond doubt.
-        let (x, y) = (place.x.min(far.x), place.y.min(far.y));
+        let Place { x, y, .. } = lines::unturned_corner(place, symbol)?;
         let mut data = barcode.bytes();
         let is_sized = lines::has_certain_size(barcode, symbol);
         let size = if is_sized { format!("{},{},", symbol.rows, symbol.columns) } else { String::new() };
         let head = match barcode.symbology {
-            _ if data.is_empty() || x.min(y) < 0 => return Err("the printer has no symbol of this size"),
+            _ if data.is_empty() => return Err("the printer has no symbol of this size"),
             Symbology::Qr { level, mask, .. } if module <= 10 => {
                 format!("QRCODE {x},{y},{level:?},{module},A,0,M2,S{},", mask.unwrap_or(7).min(7))
             }

@@ -87,7 +87,7 @@ fn postal_item_check(digits: &[u8]) -> Option<u8> {
 
 impl Linear {
     /// The symbology, and the data that the encoder gets.
-    pub(super) fn resolve(self, data: &[Token]) -> Result<(Symbology, Vec<Token>), String> {
+    pub fn resolve(self, data: &[Token]) -> Result<(Symbology, Vec<Token>), String> {
         let bytes = bytes_of(data);
         let is_code128 = matches!(
             self,

@@ -65,6 +65,16 @@ pub fn carrier_message(mode: u8, class: &[u8], country: &[u8], postcode: &[u8], 
     )
 }
 
+/// The level of error correction that the standard recommends for this data.
+pub fn pdf417_security(data: &[Token]) -> u8 {
+    match barcode::pdf417_codewords(data).unwrap_or(0) {
+        0..=40 => 2,
+        41..=160 => 3,
+        161..=320 => 4,
+        _ => 5,
+    }
+}
+
 /// A PDF417 symbol that the printer fits into a box. Sizes are dots, and `None` is the printer's choice.
 #[derive(Clone, Copy, Debug)]
 pub struct Pdf417Box {

@@ -70,6 +70,11 @@ impl Output {
         )]);
     }
 
+    /// The cutter counts its next group from the next label.
+    pub fn restart_cuts(&mut self) {
+        self.printed_with_finish = 0;
+    }
+
     /// Where the run was asked for, if labels of it are still to be given.
     pub fn run_position(&self) -> Option<Position> {
         self.run.map(|run| run.position)

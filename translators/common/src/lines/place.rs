@@ -68,6 +68,12 @@ impl Place {
         (thickness > 0).then(|| top_left.shape(geometry))
     }
 
+    /// A box of this size with its strokes inside: `sides` for the upright ones, and `ends` for the level ones.
+    pub fn stroked_box(self, width: Dots, height: Dots, sides: Dots, ends: Dots) -> Field {
+        let border = Some(self.grid.size(sides, ends));
+        self.shape(Geometry::Rectangle { size: self.grid.size(width, height), border, corner_radius: Length::ZERO })
+    }
+
     /// A line from here to `end`. A flat one grows downwards, and a steep one to the right.
     pub fn diagonal(self, end: Place, thickness: Dots) -> Option<Field> {
         let across = end.x - self.x;

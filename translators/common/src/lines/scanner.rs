@@ -40,6 +40,11 @@ pub struct Statement {
 }
 
 impl Statement {
+    /// One without binary data.
+    pub fn new(position: Position, bytes: Vec<u8>) -> Statement {
+        Statement { position, bytes, data_start: None }
+    }
+
     /// All before the binary data, without blanks around it.
     pub fn line(&self) -> &[u8] {
         self.bytes[..self.data_start.unwrap_or(self.bytes.len())].trim_ascii()
@@ -187,10 +192,7 @@ impl<F: Framer> Scanner<F> {
         if self.partial.bytes.is_empty() {
             if !self.framer.is_verbatim() {
                 input.consume(input.rest().iter().take_while(|byte| b" \t\r\n\0\x0c\x1a".contains(byte)).count());
-                let length = wrapper_length(input.rest(), input.is_ended())?;
-                if length > 0 {
-                    let wrapper = input.consume(length).to_vec();
-                    input.note_driver_tags(&wrapper);
+                if pass_wrapper(input)? {
                     return Some(Step::End);
                 }
             }
@@ -215,6 +217,16 @@ impl<F: Framer> Scanner<F> {
         self.state = State::Text;
         Some(self.framer.step(&self.partial.bytes))
     }
+}
+
+/// Passes over a PJL command or a driver's tag, and says whether there was one. `None` if more bytes would tell.
+pub fn pass_wrapper(input: &mut Input) -> Option<bool> {
+    let length = wrapper_length(input.rest(), input.is_ended())?;
+    if length > 0 {
+        let wrapper = input.consume(length).to_vec();
+        input.note_driver_tags(&wrapper);
+    }
+    Some(length > 0)
 }
 
 /// The length of the PJL command or driver's tag that `bytes` begin with, or 0. `None` if more bytes would tell.

@@ -7,8 +7,8 @@ use label::writing::is_right_to_left;
 use label::{CellDesign, Code, CodePage, Diagnostic, Dots, Field, Ink};
 
 use super::Order;
-use crate::soft_font::SoftFont;
 use crate::store::{FONT, Object, key};
+use common::lines::SoftFont;
 
 /// Printers take 8 across and 9 down. Larger factors are obeyed too, as their meaning is plain.
 const MOST_MAGNIFIED: Dots = 24;

@@ -8,7 +8,7 @@ use raster::ImageFormat;
 
 use super::{CLEAR, Form, Machine, Outcome};
 use crate::commands::{Command, Family};
-use crate::soft_font::SoftFont;
+use crate::soft_font;
 use crate::store::{FORM, Object, is_meant, key, kind_of};
 use crate::syntax::{EplFramer, LINE_END};
 
@@ -69,7 +69,7 @@ impl Machine {
                 }
             },
             "ES" => {
-                let font = SoftFont::read(data).ok_or_else(|| {
+                let font = soft_font::read(data).ok_or_else(|| {
                     statement.warning(Code::Unsupported, "the font has no upright glyphs, and is ignored")
                 })?;
                 self.put(statement, &key, data.len(), Object::Font(Arc::new(font)));

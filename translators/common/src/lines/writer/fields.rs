@@ -2,35 +2,35 @@
 
 use barcode::{Modules, Symbol};
 use label::{
-    Align, Barcode, Content, Dots, Field, Geometry, Label, Length, Mode, Paint, Resolution, Route, Shape, Symbology,
-    Target, Text, Token,
+    Align, Barcode, Content, Dots, Face, Field, Font, Geometry, Label, Length, Mode, Paint, Resolution, Route, Shape,
+    Symbology, Target, Text, Token,
 };
 use raster::{Choice, Sprite};
 
 use super::tiles::{Area, MOST_BARCODES};
-use super::{Dialect, NativeBars, Reason};
+use super::{Dialect, NativeBars, Pictures, Reason};
 use crate::lines::{Linear, MOST_DOTS, Place};
 
 const WIDEST_NARROW_BAR: Dots = 10;
 const OFF_LABEL: Reason = "it starts outside the label";
 const UNUSUAL_CHARACTERS: Reason = "printers differ in how they take some of these characters";
 
-pub enum Part {
-    Command(Vec<u8>),
+pub enum Part<C> {
+    Command(C),
     Picture(Sprite),
     /// The printer draws a barcode here.
     Barcode(Area),
 }
 
-type Found = Result<(Vec<Part>, Option<Reason>), Reason>;
+type Found<C> = Result<(Vec<Part<C>>, Option<Reason>), Reason>;
 
-pub fn native(
-    dialect: &dyn Dialect,
+pub fn native<D: Dialect>(
+    dialect: &D,
     field: &Field,
     label: &Label,
     modules: &Modules,
     target: Target,
-) -> Choice<Vec<Part>> {
+) -> Choice<Vec<Part<D::Drawn>>> {
     let found = match &field.content {
         Content::Text(text)
             if text.text.trim().is_empty() && text.style.knockout.is_none() && !text.style.underline =>
@@ -41,6 +41,9 @@ pub fn native(
             dialect.text(field, text, label.resolution).map(|(command, change)| (vec![Part::Command(command)], change))
         }
         Content::Barcode(barcode) => symbol(dialect, field, barcode, label, modules, target),
+        Content::Shape(_) if dialect.traits().pictures == Pictures::Compressed && target.mode != Mode::Native => {
+            Err("the label's picture holds it in few bytes")
+        }
         Content::Shape(shape) => bars(dialect, field, shape, label),
         Content::Image(_) => Err("it is a picture"),
     };
@@ -97,6 +100,26 @@ pub fn text_corner(field: &Field, text: &Text, start: (Dots, Dots), grid: Resolu
     nameable(place_of(field, grid)?.moved(-grid.dots(before) - start.0, -start.1))
 }
 
+/// The text without the characters that leave no ink, and that a printer could take for commands.
+pub fn printable(text: &Text) -> String {
+    text.text.chars().filter(|character| !character.is_control()).collect()
+}
+
+/// The em across and down at which another face gives the text its own width and the height of its capitals.
+pub fn scaled_like(text: &Text, face: Face, grid: Resolution) -> (Length, Length) {
+    let em = Length::mm(10.0);
+    let stand_in = Text::new(&text.text, Font::outline(face, em));
+    let capitals = |text: &Text| raster::font_metrics(&text.font).cap_height;
+    let across = raster::text_width(text, grid) / raster::text_width(&stand_in, grid);
+    (em * across, em * (capitals(text) / capitals(&stand_in)))
+}
+
+/// The top left corner of a symbol on the label. Square codes scan as well unturned, and then their place is beyond doubt.
+pub fn unturned_corner(place: Place, symbol: &Symbol) -> Result<Place, Reason> {
+    let Area { left, top, .. } = area(place, symbol.width, symbol.height);
+    nameable(Place { x: left, y: top, quarters: 0, ..place })
+}
+
 fn area(place: Place, width: Dots, height: Dots) -> Area {
     let far = place.moved(width, height);
     Area { left: place.x.min(far.x), top: place.y.min(far.y), right: place.x.max(far.x), bottom: place.y.max(far.y) }
@@ -123,12 +146,12 @@ fn whole(label: &Label) -> Area {
     Area { left: 0, top: 0, right: grid.dots(label.size.width), bottom: grid.dots(label.size.height) }
 }
 
-pub fn bar(dialect: &dyn Dialect, bar: Area) -> Vec<u8> {
-    dialect.bar(bar.left, bar.top, bar.right - bar.left, bar.bottom - bar.top).into_bytes()
+pub fn bar<D: Dialect>(dialect: &D, bar: Area) -> D::Drawn {
+    dialect.bar(bar.left, bar.top, bar.right - bar.left, bar.bottom - bar.top)
 }
 
 /// A box goes as its four sides, since no source says on which side of its edge a printer draws the stroke.
-fn bars(dialect: &dyn Dialect, field: &Field, shape: &Shape, label: &Label) -> Found {
+fn bars<D: Dialect>(dialect: &D, field: &Field, shape: &Shape, label: &Label) -> Found<D::Drawn> {
     let Shape {
         geometry: Geometry::Rectangle { size, border, corner_radius: Length::ZERO },
         paint: Paint::Solid,
@@ -156,14 +179,14 @@ fn bars(dialect: &dyn Dialect, field: &Field, shape: &Shape, label: &Label) -> F
     Ok((seen.map(|part| Part::Command(bar(dialect, part))).collect(), None))
 }
 
-fn symbol(
-    dialect: &dyn Dialect,
+fn symbol<D: Dialect>(
+    dialect: &D,
     field: &Field,
     barcode: &Barcode,
     label: &Label,
     modules: &Modules,
     target: Target,
-) -> Found {
+) -> Found<D::Drawn> {
     let grid = label.resolution;
     if barcode.knockout.is_some() {
         return Err("the printer has no white barcodes");
@@ -239,8 +262,8 @@ fn data_for(kind: Linear, barcode: &Barcode) -> Option<Vec<Token>> {
 }
 
 /// The type whose bars are the barcode's own, else one that scans alike.
-fn linear(
-    dialect: &dyn Dialect,
+fn linear<D: Dialect>(
+    dialect: &D,
     place: Place,
     barcode: &Barcode,
     symbol: &Symbol,
@@ -291,6 +314,6 @@ fn linear(
             | Symbology::Plessey
     );
     let wide = if has_two_widths { wide } else { 2 * narrow };
-    let bars = NativeBars { place, name, kind, data, narrow, wide, height: symbol.height };
+    let bars = NativeBars { place, name, kind, data, narrow, wide, height: symbol.height, is_proven };
     Ok((bars, doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1)))
 }

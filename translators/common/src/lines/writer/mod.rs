@@ -16,18 +16,17 @@ use raster::{Abilities, Item, Plan, Sprite};
 use super::{Linear, MOST_DOTS, Place};
 use crate::SizeWarning;
 use fields::Part;
-pub use fields::{has_certain_size, text_corner};
-use tiles::{Area, Tile};
+pub use fields::{has_certain_size, printable, scaled_like, text_corner, unturned_corner};
+use tiles::{Area, Spelling, Tile};
 
 /// No picture command has more data, so this many line ends complete one that was cut short.
 pub const MOST_PICTURE_BYTES: usize = 4096;
 const MOST_COPIES: u64 = 100_000_000;
-const ABILITIES: Abilities = Abilities { invert: false, upside_down: true, mirror: false, negative: false };
 
 /// Why a field cannot go as the printer's own command, or how it would differ.
 pub type Reason = &'static str;
 /// A command with its line end, and how its result differs from the field.
-pub type Command = (Vec<u8>, Option<Reason>);
+pub type Command<C = Vec<u8>> = (C, Option<Reason>);
 
 /// A linear barcode that the printer can draw. Sizes are dots.
 pub struct NativeBars {
@@ -38,41 +37,75 @@ pub struct NativeBars {
     pub narrow: Dots,
     pub wide: Dots,
     pub height: Dots,
+    /// The site has seen its printer draw this symbology alike.
+    pub is_proven: bool,
+}
+
+/// What a make of printer can be trusted with.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    /// It can print a whole label upside down.
+    pub turns_labels: bool,
+    /// Its commands depend on the label's length even if that is a guess.
+    pub needs_length: bool,
+    pub pictures: Pictures,
+}
+
+/// How a printer takes what goes as dots.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pictures {
+    /// As bitmaps, or as lines where those are shorter. With `barcodes_as_lines`, barcodes go as lines in any case.
+    RowsOrLines { barcodes_as_lines: bool },
+    /// As bitmaps whose height is a multiple of this. No source says to the dot where its lines lie.
+    Rows { multiple: usize },
+    /// As one compressed picture. That holds the shapes too, unless the mode is native.
+    Compressed,
+}
+
+/// All that is on a label. Pictures go first, since a printer may let their white dots erase.
+pub struct Drawing<C> {
+    /// Unless they are compressed, `x` and the width of each are multiples of 8.
+    pub pictures: Vec<Sprite>,
+    pub commands: Vec<C>,
+}
+
+/// Copies of a label that are all finished alike. A cutter that counts gets only whole groups.
+pub struct Batch<'a, C = Vec<u8>> {
+    pub label: &'a Label,
+    pub drawing: &'a Drawing<C>,
+    pub finish: Finish,
+    /// `None` for as many as can be asked.
+    pub copies: Option<u64>,
+    pub mode: Mode,
 }
 
 /// How one language spells what a [`LineWriter`] has decided. Each command comes with its line end.
 pub trait Dialect: Send {
+    /// What draws one field: its bytes, unless those depend on the rest of the label.
+    type Drawn;
+
+    fn traits(&self) -> Traits;
+
     /// The state that a label relies on. Without `has_length` its length is a guess, and is best left out.
     fn setup(&self, label: &Label, has_length: bool, mode: Mode) -> String;
-
-    /// Whether [`Dialect::setup`] states the label's length even if that is a guess.
-    fn needs_length(&self) -> bool;
 
     /// Sets the cutter and the peeler. `None` if the printer cannot be told this.
     fn finishing(&self, finish: Finish, settings: Settings, target: Target) -> Option<String>;
 
-    /// Whether a barcode that has no command goes as lines even where a picture would be shorter.
-    fn draws_barcodes_as_lines(&self) -> bool;
+    /// Draws the label and prints it. An error names the printer's limit that this would pass.
+    fn print(&self, batch: &Batch<Self::Drawn>) -> Result<Vec<u8>, Reason>;
 
-    fn clear(&self) -> &'static str;
+    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> Self::Drawn;
 
-    /// Prints the buffer this often, or as often as can be asked.
-    fn print(&self, copies: Option<u64>) -> String;
-
-    fn bar(&self, x: Dots, y: Dots, width: Dots, height: Dots) -> String;
-
-    /// `x` and the picture's width are multiples of 8.
-    fn picture(&self, picture: &Sprite) -> Vec<u8>;
-
-    fn text(&self, field: &Field, text: &Text, grid: Resolution) -> Result<Command, Reason>;
+    fn text(&self, field: &Field, text: &Text, grid: Resolution) -> Result<Command<Self::Drawn>, Reason>;
 
     /// The barcode types by name, in the order in which they are tried.
     fn linear_types(&self) -> &'static [(&'static str, Linear)];
 
-    fn linear(&self, bars: &NativeBars) -> Result<Command, Reason>;
+    fn linear(&self, bars: &NativeBars) -> Result<Command<Self::Drawn>, Reason>;
 
     /// A 2D code whose data has no function codes.
-    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Command, Reason>;
+    fn matrix(&self, place: Place, barcode: &Barcode, symbol: &Symbol) -> Result<Command<Self::Drawn>, Reason>;
 }
 
 pub struct LineWriter<D> {
@@ -98,20 +131,24 @@ impl<D: Dialect + Default> LineWriter<D> {
         }
     }
 
-    /// Pictures go first and keep clear of barcodes, since a printer may let their white dots erase. The ink in the
-    /// `dotted` areas goes as lines.
-    fn drawing(&self, label: &Label, items: Vec<Item<Vec<Part>>>, dotted: &[Area]) -> Result<Vec<u8>, Diagnostic> {
+    /// Pictures keep clear of barcodes. The ink in the `dotted` areas goes as lines.
+    fn drawing(
+        &self,
+        label: &Label,
+        items: Vec<Item<Vec<Part<D::Drawn>>>>,
+        dotted: &[Area],
+    ) -> Result<Drawing<D::Drawn>, Diagnostic> {
         let grid = label.resolution;
         let mut sheet = Label::new(label.size, grid);
         let mut barcodes = dotted.to_vec();
-        let mut commands = Vec::new();
+        let mut drawing = Drawing { pictures: Vec::new(), commands: Vec::new() };
         let parts = items.into_iter().flat_map(|item| match item {
             Item::Native(parts) => parts,
             Item::Bitmap(sprite, _) => vec![Part::Picture(sprite)],
         });
         for part in parts {
             match part {
-                Part::Command(command) => commands.extend(command),
+                Part::Command(command) => drawing.commands.push(command),
                 Part::Barcode(area) => barcodes.push(area),
                 Part::Picture(Sprite { x, y, bitmap }) => {
                     let size = grid.size(bitmap.width() as Dots, bitmap.height() as Dots);
@@ -120,27 +157,33 @@ impl<D: Dialect + Default> LineWriter<D> {
                 }
             }
         }
-        let mut bytes = self.dialect.clear().as_bytes().to_vec();
-        if !sheet.fields.is_empty() {
-            let mut picture = raster::render(&sheet)?;
-            let bars = tiles::take_bars(&mut picture, dotted);
-            commands.extend(bars.into_iter().flat_map(|bar| fields::bar(&self.dialect, bar)));
-            let is_raster = self.target.mode == Mode::Raster;
-            for tile in if is_raster { tiles::bands(&picture) } else { tiles::smallest(&picture, &barcodes) } {
-                match tile {
-                    Tile::Picture(sprite) => bytes.extend(self.dialect.picture(&sprite)),
-                    Tile::Bar(bar) => bytes.extend(fields::bar(&self.dialect, bar)),
-                }
+        if sheet.fields.is_empty() {
+            return Ok(drawing);
+        }
+        let mut picture = raster::render(&sheet)?;
+        let bars = tiles::take_bars(&mut picture, dotted);
+        let spelling = |multiple, has_lines| Spelling { multiple, has_lines };
+        let tiles = match (self.dialect.traits().pictures, self.target.mode) {
+            (Pictures::Compressed, _) => {
+                Sprite { x: 0, y: 0, bitmap: picture }.trimmed().map(Tile::Picture).into_iter().collect()
+            }
+            (Pictures::Rows { multiple }, Mode::Raster) => tiles::bands(&picture, multiple),
+            (Pictures::RowsOrLines { .. }, Mode::Raster) => tiles::bands(&picture, 1),
+            (Pictures::Rows { multiple }, _) => tiles::smallest(&picture, &barcodes, spelling(multiple, false)),
+            (Pictures::RowsOrLines { .. }, _) => tiles::smallest(&picture, &barcodes, spelling(1, true)),
+        };
+        for tile in tiles.into_iter().chain(bars.into_iter().map(Tile::Bar)) {
+            match tile {
+                Tile::Picture(sprite) => drawing.pictures.push(sprite),
+                Tile::Bar(bar) => drawing.commands.push(fields::bar(&self.dialect, bar)),
             }
         }
-        bytes.extend(commands);
-        Ok(bytes)
+        Ok(drawing)
     }
 
     /// No change of heat means the printer's own, until the job has set another.
-    fn darkness(&mut self, asked: Settings) -> Option<i8> {
+    fn darkness(&self, asked: Settings) -> Option<i8> {
         let darkness = asked.darkness.filter(|&darkness| darkness != 0 || asked.is_darkness_absolute);
-        self.has_set_darkness |= darkness.is_some();
         darkness.or(self.has_set_darkness.then_some(0))
     }
 
@@ -171,32 +214,38 @@ impl<D: Dialect + Default> Writer for LineWriter<D> {
         }
         let source = label.unrounded(grid);
         let is_placed_by_length = label.upside_down || label.negative;
+        let traits = self.dialect.traits();
+        let abilities = Abilities { upside_down: traits.turns_labels, ..Abilities::default() };
         let Plan { mut label, items, routes, warnings } =
-            raster::plan(&source, self.target, ABILITIES, |field, label, modules| {
+            raster::plan(&source, self.target, abilities, |field, label, modules| {
                 fields::native(&self.dialect, field, label, modules, self.target)
             })?;
-        let wants_lines = mode == Mode::Auto && self.dialect.draws_barcodes_as_lines();
+        let wants_lines = mode == Mode::Auto && traits.pictures == Pictures::RowsOrLines { barcodes_as_lines: true };
         let dotted = if wants_lines { fields::dotted_barcodes(&source, &routes, grid) } else { Vec::new() };
         let drawing = self.drawing(&label, items, &dotted)?;
+        label.settings.darkness = self.darkness(label.settings);
+        let mut batches = Vec::new();
+        for (finish, copies) in portions::split(label.settings.finish, copies.count(), label.is_cut_after) {
+            let commands = self.dialect.print(&Batch { label: &label, drawing: &drawing, finish, copies, mode });
+            batches.push((finish, commands.map_err(|limit| Diagnostic::error(Code::Limit, label.position, limit))?));
+        }
 
+        self.has_set_darkness |= label.settings.darkness.is_some();
         let mut written = Written { routes, warnings, ..Written::default() };
         let is_continuous = label.settings.tracking == Some(Tracking::Continuous);
-        let needs_length = self.dialect.needs_length() || is_continuous || is_placed_by_length;
+        let needs_length = traits.needs_length || is_continuous || is_placed_by_length;
         written.warnings.extend(self.size_warning.check(&label, [true, needs_length]));
-        label.settings.darkness = self.darkness(label.settings);
         let setup = self.dialect.setup(&label, needs_length || label.length_from != Measure::Guessed, mode);
-        let portions = portions::split(label.settings.finish, copies.count(), label.is_cut_after);
-        for (index, (finish, count)) in portions.into_iter().enumerate() {
+        for (index, (finish, commands)) in batches.into_iter().enumerate() {
             let finishing = self.finishing(finish, &label, &mut written.warnings);
             let state: Arc<[u8]> = [setup.as_bytes(), finishing.as_bytes()].concat().into();
             let is_known = self.setup.replace(state.clone()).is_some_and(|before| before == state);
             match index {
-                0 if is_known => written.recap.push(state),
+                0 if is_known => written.recap.extend(Some(state).filter(|state| !state.is_empty())),
                 0 => written.bytes.extend(state.iter()),
                 _ => written.bytes.extend(finishing.bytes()),
             }
-            written.bytes.extend(&drawing);
-            written.bytes.extend(self.dialect.print(count).bytes());
+            written.bytes.extend(commands);
         }
         if copies == Copies::Endless {
             let message = "the printer has no endless run, and gets its largest quantity";
@@ -211,6 +260,35 @@ impl<D: Dialect + Default> Writer for LineWriter<D> {
         *self = LineWriter::new(self.target);
         undoing.unwrap_or_default().into_bytes()
     }
+}
+
+impl Batch<'_> {
+    /// The drawing's commands, with each picture spelt so.
+    pub fn drawn(&self, picture: impl Fn(&Sprite) -> Vec<u8>) -> Vec<u8> {
+        let pictures = self.drawing.pictures.iter().flat_map(picture);
+        pictures.chain(self.drawing.commands.iter().flatten().copied()).collect()
+    }
+}
+
+impl<C> Batch<'_, C> {
+    /// The copies from one cut to the next, if there are cuts.
+    pub fn cut_group(&self) -> Option<u64> {
+        match self.finish {
+            Finish::Cut { every } => Some(every.into()),
+            Finish::CutAtEnd => self.copies,
+            Finish::Tear | Finish::Peel | Finish::Rewind => None,
+        }
+    }
+}
+
+/// [`Dialect::finishing`] where each label says whether it is cut, and the peeler is the site's to set.
+pub fn cuts_with_each_label(finish: Finish) -> Option<String> {
+    (finish != Finish::Peel).then(String::new)
+}
+
+/// The quantities that make up these copies, if none may be above `most`.
+pub fn runs_of(copies: u64, most: u64) -> impl Iterator<Item = u64> {
+    (0..copies).step_by(most as usize).map(move |before| most.min(copies - before))
 }
 
 /// Line ends that complete any picture of a [`LineWriter`], and then `commands`. `N` is the length of it all.

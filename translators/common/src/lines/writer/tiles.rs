@@ -37,6 +37,14 @@ impl Area {
     }
 }
 
+/// What a language lets a tile be.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    /// The height of a picture is a multiple of this.
+    pub multiple: usize,
+    pub has_lines: bool,
+}
+
 pub enum Tile {
     Picture(Sprite),
     Bar(Area),
@@ -95,15 +103,18 @@ impl Block {
             .or_else(|| Some(halves(&self.columns, &other.columns)?.map(|columns| Block { columns, ..self.clone() })))
     }
 
-    fn pictures(&self, picture: &Bitmap) -> impl Iterator<Item = Tile> {
-        let widths = self.columns.clone().step_by(MOST_PICTURE_BYTES);
-        let strips = widths.map(|left| left..self.columns.end.min(left + MOST_PICTURE_BYTES));
+    /// Rows that fill up the height show what the picture has there, so it does not matter whether their white erases.
+    fn pictures(&self, picture: &Bitmap, multiple: usize) -> impl Iterator<Item = Tile> {
+        let widest = MOST_PICTURE_BYTES / multiple;
+        let strips = self.columns.clone().step_by(widest).map(move |left| left..self.columns.end.min(left + widest));
         strips.flat_map(move |columns| {
-            let height = MOST_PICTURE_BYTES / columns.len();
-            self.rows.clone().step_by(height).map(move |top| {
-                let rows = top..self.rows.end.min(top + height);
-                let bytes = rows.clone().flat_map(|y| &picture.row(y)[columns.clone()]).copied().collect();
-                let bitmap = Bitmap::from_rows(columns.len() * 8, rows.len(), bytes);
+            let most_rows = (widest / columns.len()) * multiple;
+            self.rows.clone().step_by(most_rows).map(move |top| {
+                let height = most_rows.min(self.rows.end - top).next_multiple_of(multiple);
+                let top = top.min(picture.height().saturating_sub(height));
+                let rows = top..picture.height().min(top + height);
+                let bytes = rows.flat_map(|y| &picture.row(y)[columns.clone()]).copied().collect();
+                let bitmap = Bitmap::from_rows(columns.len() * 8, height, bytes);
                 Tile::Picture(Sprite { x: columns.start as Dots * 8, y: top as Dots, bitmap })
             })
         })
@@ -169,19 +180,19 @@ fn stretches(places: impl Iterator<Item = usize>, bytes_each: usize) -> Vec<Rang
 }
 
 /// The picture as bands of one width.
-pub fn bands(picture: &Bitmap) -> Vec<Tile> {
+pub fn bands(picture: &Bitmap, multiple: usize) -> Vec<Tile> {
     let whole = Block::whole(picture);
     let inked = whole.cut_down(picture);
     let (Some(first), Some(last)) = (inked.first(), inked.last()) else { return Vec::new() };
     let trimmed = Block { columns: first.columns.start..last.columns.end, ..whole };
-    trimmed.cut_across(picture).iter().flat_map(|band| band.pictures(picture)).collect()
+    trimmed.cut_across(picture).iter().flat_map(|band| band.pictures(picture, multiple)).collect()
 }
 
 /// The picture in few bytes, as pieces that do not overlap and that reach over none of the `barcodes` needlessly.
-pub fn smallest(picture: &Bitmap, barcodes: &[Area]) -> Vec<Tile> {
+pub fn smallest(picture: &Bitmap, barcodes: &[Area], spelling: Spelling) -> Vec<Tile> {
     let barcodes: Vec<Block> = barcodes.iter().take(MOST_BARCODES).copied().map(Block::around).collect();
     let mut tiles = Vec::new();
-    let mut bars_left = MOST_BARS;
+    let mut bars_left = if spelling.has_lines { MOST_BARS } else { 0 };
     let mut waiting = vec![(Block::whole(picture), 0)];
     while let Some((block, depth)) = waiting.pop() {
         let parts: Vec<Block> = block.cut_across(picture).iter().flat_map(|band| band.cut_down(picture)).collect();
@@ -200,7 +211,7 @@ pub fn smallest(picture: &Bitmap, barcodes: &[Area]) -> Vec<Tile> {
                     bars_left -= bars.len();
                     tiles.extend(bars.into_iter().map(Tile::Bar));
                 }
-                None => tiles.extend(part.pictures(picture)),
+                None => tiles.extend(part.pictures(picture, spelling.multiple)),
             }
         }
     }
@@ -227,10 +238,10 @@ mod tests {
             |x: usize, y: usize| (170 * 170..190 * 190).contains(&(x.abs_diff(200).pow(2) + y.abs_diff(230).pow(2)));
         let picture =
             Bitmap::from_fn(803, 900, |x, y| is_ring(x, y) || (y > 500 && (x * y) % 7 < 3) || (x > 700 && y < 90));
-        let small = smallest(&picture, &[barcode]);
+        let small = smallest(&picture, &[barcode], Spelling { multiple: 1, has_lines: true });
         assert!(small.iter().all(|tile| area(tile).within(barcode).is_none()));
         assert!(small.iter().any(|tile| matches!(tile, Tile::Bar(_))));
-        for tiles in [small, bands(&picture)] {
+        for tiles in [small, bands(&picture, 1), smallest(&picture, &[], Spelling { multiple: 8, has_lines: false })] {
             let mut printed = Bitmap::new(803, 900);
             for tile in &tiles {
                 let Area { left, top, right, bottom } = area(tile);
