@@ -59,6 +59,7 @@ table! {
     Dpl => dpl::LANGUAGE,
     Epl => epl::LANGUAGE,
     Tspl => tspl::LANGUAGE,
+    Ipl => ipl::LANGUAGE,
 }
 
 impl Language {

@@ -13,8 +13,8 @@ use crate::environment;
 const MOST_LABELS: usize = 3;
 
 /// The daemon's tests check this against its table.
-pub const LANGUAGES: [&LanguageDescription; 5] =
-    [zpl::LANGUAGE, dpl::LANGUAGE, jscript::LANGUAGE, epl::LANGUAGE, tspl::LANGUAGE];
+pub const LANGUAGES: &[&LanguageDescription] =
+    &[zpl::LANGUAGE, dpl::LANGUAGE, jscript::LANGUAGE, epl::LANGUAGE, tspl::LANGUAGE, ipl::LANGUAGE];
 
 #[derive(Clone, Copy)]
 pub struct Language(pub &'static LanguageDescription);
@@ -84,7 +84,10 @@ fn compare(source: &Label, events: &[Event]) -> Result<(), String> {
     let is_harmless =
         |event: &&Event| matches!(event, Event::Diagnostic(warning) if warning.severity == Severity::Warning);
     let deeds: Vec<&Event> = events.iter().filter(|event| !is_harmless(event)).collect();
-    let [Event::Print(printed, Copies::Count(2))] = deeds[..] else {
+    // A printer that cuts only behind a run gets each copy by itself.
+    let ([Event::Print(printed, Copies::Count(2))]
+    | [Event::Print(printed, Copies::Count(1)), Event::Print(_, Copies::Count(1))]) = deeds[..]
+    else {
         return Err(format!("the printer does this: {:.600}", format!("{deeds:?}")));
     };
     let barcodes = |label: &Label| -> Vec<Barcode> {

@@ -40,6 +40,7 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("jscript", |bytes| Language(jscript::LANGUAGE).fuzz(bytes)),
     ("epl", |bytes| Language(epl::LANGUAGE).fuzz(bytes)),
     ("tspl", |bytes| Language(tspl::LANGUAGE).fuzz(bytes)),
+    ("ipl", |bytes| Language(ipl::LANGUAGE).fuzz(bytes)),
     ("ledger", printers::ledger),
     ("status", printers::status),
     ("abc", basic),

@@ -48,7 +48,14 @@ pub fn detect(bytes: &[u8], ended: bool, current: Option<Language>) -> Guess {
         if rest.is_empty() {
             return undecided;
         }
-        match weigh(|language| (language.description().recognise_prefix)(rest, before(language))) {
+        let by_prefix = |language: Language| (language.description().recognise_prefix)(rest, before(language));
+        // A command that two languages have is the last job's, if more bytes show that it can be.
+        let is_certain = |language| by_prefix(language) == Confidence::Certain;
+        if !ended && current.map(by_prefix) == Some(Confidence::Undecided) && !Language::ALL.into_iter().any(is_certain)
+        {
+            return Guess::Wait;
+        }
+        match weigh(by_prefix) {
             Guess::Wait => return undecided,
             Guess::Unknown => {}
             found => return found,
@@ -114,7 +121,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use Language::{Dpl, Epl, Jscript, Tspl, Zpl};
+    use Language::{Dpl, Epl, Ipl, Jscript, Tspl, Zpl};
 
     const JOBS: &[(&[u8], Language)] = &[
         (b"^XA^FO1,1^FDJ\r^FS^XZ", Zpl),
@@ -159,6 +166,12 @@ mod tests {
         (b"A$=\"x\"\r\n", Tspl),
         (b"\x1b!?", Tspl),
         (b"~!T", Tspl),
+        (b"\x02\x1bC\x03", Ipl),
+        (b"\x02R\x03\x02\x1bP\x03", Ipl),
+        (b"\x02\x1bE7\x18one\r", Ipl),
+        (b"\x02\x0fW388\x03", Ipl),
+        (b"<STX>R<ETX>", Ipl),
+        (b"<xpml><page quantity='0'></xpml><STX><ESC>C", Ipl),
     ];
 
     #[test]
@@ -203,6 +216,14 @@ mod tests {
         assert_eq!(detect(b"^e", false, None), Guess::Is(Dpl));
         assert_eq!(detect(b"^e", false, Some(Epl)), Guess::Wait);
         assert_eq!(detect(b"^ee", false, None), Guess::Is(Epl));
+    }
+
+    #[test]
+    fn a_message_of_plain_data_follows_an_ipl_job_and_a_dpl_label_ends_it() {
+        assert_eq!(detect(b"\x02Lot 5", false, Some(Ipl)), Guess::Wait);
+        assert_eq!(detect(b"\x02Lot 5\r\x03", false, Some(Ipl)), Guess::Is(Ipl));
+        assert_eq!(detect(b"\x02L\rD11", false, Some(Ipl)), Guess::Is(Dpl));
+        assert_eq!(detect(b"\x02RY\r", false, None), Guess::Is(Dpl));
     }
 
     #[test]

@@ -19,6 +19,7 @@ mod proof;
 mod source;
 mod stream;
 mod translator;
+mod unspoken;
 
 pub use account::Reckoning;
 pub use conversion::{Client, Conversion};

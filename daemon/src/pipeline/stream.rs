@@ -8,6 +8,7 @@ use super::detect::{Guess, detect, is_text};
 use super::document::{self, Drawer, Drawing, Step, drawer};
 use super::filler::{self, Filler, Format, Row, Shelves, find_format};
 use super::foreign::{Foreign, is_filler, recognise};
+use super::unspoken;
 use crate::languages::{self, Language, Spoken};
 
 pub struct Readers {
@@ -308,6 +309,13 @@ impl Stream {
             }
             Step::Other => {}
         }
+        if self.between_jobs && !expects_documents && self.readers.iter().all(Option::is_none) {
+            match unspoken::recognise(self.unread(), self.is_ended()) {
+                Foreign::Is(language) => return self.refuse(unspoken::refusal(language)),
+                Foreign::Wait => return None,
+                Foreign::No => {}
+            }
+        }
         if self.between_jobs {
             match beginning(self.unread(), self.is_ended()) {
                 Beginning::At(start) => {
@@ -343,6 +351,9 @@ impl Stream {
                     if blanks == self.unread().len() {
                         self.input.consume(blanks);
                         return None;
+                    }
+                    if let Some(language) = unspoken::in_any_line(self.unread()) {
+                        return self.refuse(unspoken::refusal(language));
                     }
                     let advice = "name the language with --from, or with `language` on the port";
                     let known = languages::titles("or");

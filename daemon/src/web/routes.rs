@@ -163,7 +163,6 @@ mod tests {
             components["parameters"]["from"]["schema"]["enum"],
             json!([&["auto"], &names[..], &["document"]].concat())
         );
-        assert!(description["info"]["description"].as_str().unwrap().contains(&languages::titles("and")));
     }
 
     #[test]

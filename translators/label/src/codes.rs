@@ -85,7 +85,7 @@ codes! {
     SizeUnknown "size-unknown" "The output depends on a width or length that only a default gave. Name the media size."
     Storage "storage" "The printer's storage cannot be read or written, or already has that name."
     StrayData "stray-data" "Bytes in a ZPL stream or behind a document belong to no command, and are ignored."
-    StrayText "stray-text" "Text in a DPL stream is no command, and is ignored."
+    StrayText "stray-text" "Text between commands or jobs is no command, and is ignored."
     Text "text" "Text went to the printer as a bitmap. The message says why."
     Truncated "truncated" "A JScript job or download ends early, or a DPL or EPL2 value is cut to its length."
     Unfinished "unfinished" "The stream ends inside a label, a format or a command."

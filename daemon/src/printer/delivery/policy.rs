@@ -262,7 +262,7 @@ impl Policy {
             Event::Closed => self.uncounted_link_closed(now),
             Event::Broken(why) if self.is_counted() => self.counted_link_broken(now, why),
             Event::Broken(why) => self.uncounted_link_broken(now, why),
-            Event::Control(Control::CancelAll) | Event::TakeOut if self.is_counted() => {
+            Event::Control(Control::CancelAll) | Event::TakeOut if self.is_counted() && self.can_purge() => {
                 self.purge = self.purge.take().or(Some(Purge::default()))
             }
             // Behind labels that are not known to be out, a deletion could take the pictures of the job's retry.
@@ -362,7 +362,7 @@ impl Policy {
             return self.actions.push_back(Action::NoteRemnant(has_remnant));
         }
         // A cancel may have to wait behind labels, and the daemon may end meanwhile.
-        let owes_cancel = self.purge.is_some() || (self.is_counted() && self.window.wants_purge());
+        let owes_cancel = self.purge.is_some() || (self.is_counted() && self.wants_purge());
         if owes_cancel && self.note_cancelling(true) {
             return;
         }

@@ -369,7 +369,7 @@ mod tests {
     fn a_connection_that_may_wait_unread_gets_only_comments() {
         let (outcome, sent) = drive(Search::new(None, LinkKind::Connection), 5, answering(&[]));
         assert!(matches!(outcome, Outcome::Unanswered { spared: Some(Language::Epl), .. }), "{outcome:?}");
-        assert_eq!(sent.lines().map(|line| &line[..1]).collect::<String>(), ";;;;;");
+        assert_eq!(sent.lines().map(|line| &line[..1]).collect::<String>(), ";".repeat(questions().len() - 1));
     }
 
     #[test]
@@ -389,10 +389,15 @@ mod tests {
     }
 
     #[test]
-    fn every_language_is_asked_and_in_these_bytes() {
+    fn every_language_is_asked_and_only_the_last_question_is_no_comment() {
         assert!(Language::ALL.iter().all(|language| !language.description().questions.is_empty()));
-        let lines = [";\x1bs\x1bz\r\n", ";\x1b!?\r\n", ";\x01A\x01a\x01E\r\n", ";^A\r\n", ";~HQES~HS\r\n", "\n^ee\n"];
-        assert_eq!(Vec::from_iter(questions().iter().map(|(_, question)| question.line)), lines.map(str::as_bytes));
+        let first = [";\x1bs\x1bz\r\n", ";\x1b!?\r\n", ";\x01A\x01a\x01E\r\n", ";^A\r\n", ";~HQES~HS\r\n"];
+        let lines = Vec::from_iter(questions().iter().map(|(_, question)| question.line));
+        assert_eq!(lines[..first.len()], first.map(str::as_bytes));
+        let (last, later) = lines[first.len()..].split_last().unwrap();
+        assert_eq!(*last, b"\n^ee\n");
+        // STX would begin a command in DPL and a message in IPL, and the other two in ZPL.
+        assert!(later.iter().all(|line| line.starts_with(b";") && !line.iter().any(|byte| b"\x02^~".contains(byte))));
     }
 
     /// What a printer does with `before` and then its language's sample, apart from answering and complaining.

@@ -22,6 +22,7 @@ mod streams;
 language::test_languages! {
     dpl: DplReader, DplWriter, DPI_203;
     epl: EplReader, EplWriter, DPI_203;
+    ipl: IplReader, IplWriter, DPI_203;
     jscript: JscriptReader, JscriptWriter, DPI_300;
     tspl: TsplReader, TsplWriter, DPI_203;
     zpl: ZplReader, ZplWriter, DPI_203;

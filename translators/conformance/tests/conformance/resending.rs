@@ -66,7 +66,8 @@ pub fn a_label_sent_again_with_its_recap_prints_alike(language: &Language) {
             let in_job = language.read(printer_for(&source, grid), &job);
             prop_assert_eq!(in_job.labels().len(), index + 1);
 
-            let again = language.read(printer_for(&source, grid), &[written.recap.concat(), written.bytes].concat());
+            let again =
+                language.read(printer_for(&source, grid), &[written.recap.concat(), written.bytes.clone()].concat());
             let side_effects = again.side_effects(|_| false);
             prop_assert!(side_effects.is_empty(), "label {index}: {side_effects:?}");
             let prints: Vec<&Event> = again.0.iter().filter(|event| matches!(event, Event::Print(..))).collect();
@@ -81,7 +82,9 @@ pub fn a_label_sent_again_with_its_recap_prints_alike(language: &Language) {
                     "label {index} differs from its source"
                 );
             }
-            if !written.recap.is_empty() {
+            // Where each label sets all that it needs, there is no recap.
+            let stands_alone = index > 0 && language.writer(grid, mode).write(&source, copies)?.bytes == written.bytes;
+            if !written.recap.is_empty() || stands_alone {
                 case = Case::Telling;
             }
         }

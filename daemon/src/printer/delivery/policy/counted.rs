@@ -49,7 +49,7 @@ impl Policy {
         if !self.is_due(now, self.deaf_until) {
             return;
         }
-        if self.purge.is_none() && self.window.wants_purge() {
+        if self.purge.is_none() && self.wants_purge() {
             self.purge = Some(Purge::default());
         }
         // Some printers only toggle their pause, so their state has to be known. A silent one gets its orders anyway.

@@ -55,6 +55,15 @@ impl Policy {
         has_bytes
     }
 
+    /// A printer without a cancel prints all that it has been sent.
+    pub(super) fn can_purge(&self) -> bool {
+        !(self.settings.remote.control)(Control::CancelAll, false).is_empty()
+    }
+
+    pub(super) fn wants_purge(&self) -> bool {
+        self.can_purge() && self.window.wants_purge()
+    }
+
     pub(super) fn owes_sweep(&self) -> bool {
         !self.sweep.is_empty() && self.window.is_empty() && self.recovery.is_none() && !self.shows_labels
     }

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::printer::{Make, Printed};
+use super::make::Make;
+use super::printer::Printed;
 use super::store::Memory;
 use crate::spool::{
     self, Destination, Fate, Hold, Job, Need, Origin, Piece, PieceId, Progress, Quantity, Queue, Replacement,

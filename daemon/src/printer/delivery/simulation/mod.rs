@@ -4,6 +4,7 @@
 
 mod group;
 mod jobs;
+mod make;
 mod printer;
 mod store;
 
@@ -17,7 +18,8 @@ use crate::config::Strategy;
 use crate::spool::{Destination, Head, Hold, Job, State};
 use group::Group;
 use jobs::{Jobs, PRINTER, SPARE};
-use printer::{Make, Printer};
+use make::Make;
+use printer::Printer;
 
 const TICK: Duration = Duration::from_millis(10);
 /// What the printer's network card takes without the printer reading it.
@@ -470,13 +472,18 @@ fn has_broken_promise(figures: &BTreeMap<&str, u64>) -> bool {
     figures.iter().any(|(what, count)| *count > 0 && what.starts_with(char::is_uppercase))
 }
 
+/// From this seed on, days have the makes beyond the first five. So a seed keeps its rare turn when a make is added.
+const LATER_DAYS: u64 = 5000;
+
 /// Days of 2,000 labels, each with a printer of its own speed and buffer.
 fn bad_days(seeds: impl Iterator<Item = u64>) -> BTreeMap<&'static str, u64> {
     let (mut total, mut broken) = (BTreeMap::new(), Vec::new());
     for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
+        let (first, later) = Make::ALL.split_at(5);
+        let makes = if seed < LATER_DAYS { first } else { later };
         let site = Site {
-            make: Make::ALL[seed as usize % Make::ALL.len()],
+            make: makes[seed as usize % makes.len()],
             route: [Route::Network, Route::Network, Route::PrintServer, Route::Wire][seed as usize % 4],
             label_time: Duration::from_millis([30, 50, 100, 250][random.usize(..4)]),
             buffer: [1024, 4096, 1 << 16][random.usize(..3)],
@@ -512,18 +519,22 @@ fn bad_days(seeds: impl Iterator<Item = u64>) -> BTreeMap<&'static str, u64> {
 #[test]
 fn bad_days_lose_and_mix_nothing_and_repeat_only_marked_labels() {
     // The further days have rare turns, such as an answer that a full buffer holds up.
-    bad_days((0..200).chain([1090, 1395, 2377, 2615, 2687, 2785, 3102, 3887, 4055, 4517]));
+    bad_days(
+        (0..200)
+            .chain(LATER_DAYS..LATER_DAYS + 120)
+            .chain([1090, 1395, 2377, 2615, 2687, 2785, 3102, 3887, 4055, 4517]),
+    );
 }
 
 #[test]
 #[ignore = "takes some minutes"]
 fn ten_million_labels() {
-    println!("{:#?}", bad_days(0..5000));
+    println!("{:#?}", bad_days((0..3125).chain(LATER_DAYS..LATER_DAYS + 1875)));
 }
 
 #[test]
 fn on_a_good_day_no_printer_starves_or_is_asked_too_often() {
-    for (make, millis) in Make::ALL.into_iter().flat_map(|make| [50, 100, 250].map(|millis| (make, millis))) {
+    for (make, millis) in Make::ALL.iter().flat_map(|&make| [50, 100, 250].map(|millis| (make, millis))) {
         let label_time = Duration::from_millis(millis);
         let mut day =
             Day::new(millis, Site { make, route: Route::Network, label_time, buffer: 4096, has_meters: true });

@@ -3,75 +3,10 @@
 use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
-use crate::languages::Language;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Make {
-    Zebra,
-    Cab,
-    Datamax,
-    Eltron,
-    Tsc,
-}
+use super::make::{Make, ODOMETER, UPTIME};
 
 /// A label as it comes out: its texts and its pictures. A picture that the printer lacks is `MISSING`.
 pub type Printed = Vec<String>;
-
-const ODOMETER: &str = "! U1 getvar \"odometer.total_label_count\"\r\n";
-const UPTIME: &str = "! U1 getvar \"device.uptime\"\r\n";
-
-impl Make {
-    pub const ALL: [Make; 5] = [Make::Zebra, Make::Cab, Make::Datamax, Make::Eltron, Make::Tsc];
-
-    pub fn language(self) -> Language {
-        let name = ["zpl", "jscript", "dpl", "epl", "tspl"][self as usize];
-        Language::ALL.into_iter().find(|language| language.name() == name).unwrap()
-    }
-
-    fn immediate_commands(self) -> &'static [&'static str] {
-        match self {
-            Make::Zebra => &["~HQES", "~HS", "~HI", "~JA", "~JP", "~JX", "~PP", "~PS", ODOMETER, UPTIME],
-            Make::Cab => &["\x1b.", "\x1bs", "\x1bz", "\x1bj", "\x1bl", "\x1bt", "\x1bc", "\x1bp0", "\x1bp1"],
-            Make::Datamax => &["\x01A", "\x01a", "\x01E", "\x01B", "\x01C"],
-            Make::Eltron => &["^ee", "^@"],
-            Make::Tsc => &["\x1b!?", "\x1b!P", "\x1b!O", "\x1b!.", "~!T"],
-        }
-    }
-
-    pub fn download(self, picture: &str) -> String {
-        match self {
-            Make::Zebra => format!("~DG{picture},1,1,FF\n"),
-            Make::Cab => format!("d IMG;{picture}\r\x1b.{}\x1b.\r\n", "#".repeat(200)),
-            Make::Datamax => format!("\x02IDF{picture}\r8001FF\rFFFF\r"),
-            Make::Eltron => format!("GM\"{picture}\"4\n####\n"),
-            Make::Tsc => format!("DOWNLOAD \"{picture}\",4,####\r\n"),
-        }
-    }
-
-    /// Only a cab keeps a layout.
-    pub fn layout(self, picture: &str) -> String {
-        if self == Make::Cab {
-            format!("J\r\nI 0,0,0;{picture}\r\nT:F1;0,0,0,3,3;\r\nA [NO]\r\n")
-        } else {
-            String::new()
-        }
-    }
-
-    pub fn label(self, text: &str, picture: &str, copies: u64, padding: usize) -> String {
-        let padding = " ".repeat(padding);
-        match self {
-            Make::Zebra => format!("^XA^XG{picture}^FS^FD{text}^FS^FX{padding}^FS^PQ{copies}^XZ"),
-            Make::Cab => format!("R F1;{text}\r\n;{padding}\r\nA {copies}\r\n"),
-            Make::Datamax => {
-                format!("\x02L\r1Y1100000000000{picture}\r121100000000000{text}\r{padding}\rQ{copies:04}\rE\r")
-            }
-            Make::Eltron => format!("N\nGG0,0,\"{picture}\"\nA0,0,0,1,1,1,N,\"{text}\"\n;{padding}\nP{copies}\n"),
-            Make::Tsc => format!(
-                "CLS\r\nPUTBMP 0,0,\"{picture}\"\r\nTEXT 0,0,1,0,1,1,\"{text}\"\r\nREM{padding}\r\nPRINT 1,{copies}\r\n"
-            ),
-        }
-    }
-}
 
 pub struct Printer {
     make: Make,
@@ -149,21 +84,23 @@ impl Printer {
 
     /// The labels in its buffer and the one that is printing, each run counted once.
     pub fn labels_held(&self) -> usize {
-        let end = ["^PQ", "\nA ", "\rQ", "\nP", "\nPRINT"][self.make as usize];
+        let end = self.make.syntax().in_each_label;
         self.buffer.matches(end).count() - self.buffer.matches("A [NO]").count() + usize::from(self.run.is_some())
     }
 
     /// Takes what it has room for, and gives its answers.
     pub fn receive(&mut self, wire: &mut VecDeque<u8>, now: Instant) -> String {
         let mut answers = String::new();
+        let commands = self.make.syntax().immediate_commands;
+        let mut starts = [false; 256];
+        commands.iter().for_each(|command| starts[usize::from(command.as_bytes()[0])] = true);
         while self.buffer.len() < self.capacity || self.run.is_none() {
             let Some(byte) = wire.pop_front() else { break };
-            if self.tail.is_empty() && !b"~^!\x1b\x01".contains(&byte) {
+            if self.tail.is_empty() && !starts[usize::from(byte)] {
                 self.keep(char::from(byte), now);
                 continue;
             }
             self.tail.push(char::from(byte));
-            let commands = self.make.immediate_commands();
             if commands.contains(&self.tail.as_str()) && (!self.in_binary || self.tail == "\x1b.") {
                 let command = std::mem::take(&mut self.tail);
                 answers += &self.obey(&command, now);
@@ -246,6 +183,10 @@ impl Printer {
             "\x1b!?" if out || paused => return char::from(4 * u8::from(out) + 0x10 * u8::from(paused)).into(),
             "\x1b!?" => return if left > 0 { " " } else { "\0" }.to_owned(),
             "~!T" => return "TE210\r\n".to_owned(),
+            "\x05" | "\x02\x1bQ\x03" | "\x02\x10\x10\x03" if now < self.deaf_until => {}
+            "\x05" => return if out { "\x19" } else { "\x11" }.to_owned(),
+            "\x02\x1bQ\x03" => return format!("{},{left}\r\n", left.min(1)),
+            "\x02\x1bH\x03" => return "832,5.0\r\n".to_owned(),
             "\x1b." => self.in_binary ^= true,
             "~JX" => self.buffer.truncate(self.buffer.rfind("^XZ").map_or(0, |end| end + 3)),
             "~PP" | "\x1bp1" | "\x1b!P" => self.is_paused = true,
@@ -254,10 +195,10 @@ impl Printer {
             cancel => {
                 self.run = None;
                 self.is_paused |= matches!(cancel, "~JP" | "\x01C");
-                if matches!(cancel, "~JA" | "\x1bt" | "^@" | "\x1b!.") {
+                if matches!(cancel, "~JA" | "\x1bt" | "^@" | "\x1b!." | "\x02\x10\x10\x03") {
                     self.buffer.clear();
                 }
-                if matches!(self.make, Make::Cab | Make::Eltron) {
+                if matches!(self.make, Make::Cab | Make::Eltron) || cancel == "\x02\x10\x10\x03" {
                     self.deaf_until = now + Duration::from_secs(3);
                 }
                 self.read(now);
@@ -287,7 +228,7 @@ impl Printer {
     }
 
     fn read(&mut self, now: Instant) {
-        let end = ["^XZ", "\r", "\r", "\n", "\r"][self.make as usize];
+        let end = self.make.syntax().command_end;
         loop {
             self.cancelled.extend(self.run.take_if(|_| now <= self.cancels_until).map(|run| run.0));
             if self.run.is_some() || now < self.reads_at {
@@ -300,6 +241,7 @@ impl Printer {
                 Make::Cab => self.read_cab_line(text.trim()),
                 Make::Datamax => self.read_datamax_line(text.trim()),
                 Make::Eltron | Make::Tsc => self.read_buffer_line(text.trim()),
+                Make::Intermec => self.read_message(&text),
             };
             if let Some(copies) = copies {
                 let held = |field: &String| {
@@ -362,6 +304,21 @@ impl Printer {
             _ => {}
         }
         None
+    }
+
+    /// Data outlasts a print, and is cleared when the format is selected.
+    fn read_message(&mut self, text: &str) -> Option<u64> {
+        let message = text.rsplit_once('\x02')?.1.trim_end_matches('\x03');
+        let fields = self.fields.get_or_insert_default();
+        if let Some(definition) = message.strip_prefix('G') {
+            self.pictures.extend(definition.split(';').next().map(str::to_owned));
+        } else if let Some(graphic) = message.strip_prefix("E*;F*;U1;c") {
+            *fields = vec![graphic.to_owned()];
+        } else if let Some(data) = message.strip_prefix("\x1bE*\x18") {
+            fields.truncate(1);
+            fields.push(data.to_owned());
+        }
+        message.strip_suffix('\x17')?.rsplit('\x1f').next()?.parse().ok()
     }
 
     fn read_datamax_line(&mut self, line: &str) -> Option<u64> {
