@@ -60,6 +60,7 @@ table! {
     Epl => epl::LANGUAGE,
     Tspl => tspl::LANGUAGE,
     Ipl => ipl::LANGUAGE,
+    Sbpl => sbpl::LANGUAGE,
 }
 
 impl Language {

@@ -41,6 +41,7 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("epl", |bytes| Language(epl::LANGUAGE).fuzz(bytes)),
     ("tspl", |bytes| Language(tspl::LANGUAGE).fuzz(bytes)),
     ("ipl", |bytes| Language(ipl::LANGUAGE).fuzz(bytes)),
+    ("sbpl", |bytes| Language(sbpl::LANGUAGE).fuzz(bytes)),
     ("ledger", printers::ledger),
     ("status", printers::status),
     ("abc", basic),

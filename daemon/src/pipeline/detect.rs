@@ -121,7 +121,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use Language::{Dpl, Epl, Ipl, Jscript, Tspl, Zpl};
+    use Language::{Dpl, Epl, Ipl, Jscript, Sbpl, Tspl, Zpl};
 
     const JOBS: &[(&[u8], Language)] = &[
         (b"^XA^FO1,1^FDJ\r^FS^XZ", Zpl),
@@ -171,6 +171,9 @@ mod tests {
         (b"\x02\x1bE7\x18one\r", Ipl),
         (b"\x02\x0fW388\x03", Ipl),
         (b"<STX>R<ETX>", Ipl),
+        (b"\x02\x1bA\x1bA1V00400H0640", Sbpl),
+        (b"\x1bA\r\n\x1bH0100", Sbpl),
+        (b"{^A^H100", Sbpl),
         (b"<xpml><page quantity='0'></xpml><STX><ESC>C", Ipl),
     ];
 
@@ -224,6 +227,13 @@ mod tests {
         assert_eq!(detect(b"\x02Lot 5\r\x03", false, Some(Ipl)), Guess::Is(Ipl));
         assert_eq!(detect(b"\x02L\rD11", false, Some(Ipl)), Guess::Is(Dpl));
         assert_eq!(detect(b"\x02RY\r", false, None), Guess::Is(Dpl));
+    }
+
+    #[test]
+    fn a_bare_enquiry_is_sbpl_unless_it_follows_an_ipl_job() {
+        assert_eq!([None, Some(Ipl)].map(|last| detect(b"\x05", false, last)), [Guess::Is(Sbpl), Guess::Is(Ipl)]);
+        assert_eq!(detect(b"^A^H100^V100", false, None), Guess::Is(Sbpl));
+        assert_eq!(detect(b"^A^E", false, None), Guess::Is(Dpl));
     }
 
     #[test]

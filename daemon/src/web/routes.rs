@@ -151,7 +151,7 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
-    use crate::languages::{self, Language};
+    use crate::languages::Language;
 
     #[test]
     fn the_description_has_every_language_and_no_other() {

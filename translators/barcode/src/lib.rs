@@ -75,6 +75,7 @@ fn pattern(symbology: Symbology, data: &[Token]) -> Result<Pattern, Error> {
         Symbology::Interleaved2of5 => two_widths::interleaved(data),
         Symbology::Industrial2of5 => two_widths::industrial(data),
         Symbology::Standard2of5 => two_widths::standard(data),
+        Symbology::Matrix2of5 => two_widths::matrix(data),
         Symbology::Ean13 => retail::ean13(data),
         Symbology::Ean8 => retail::ean8(data),
         Symbology::UpcA => retail::upc_a(data),
@@ -95,6 +96,7 @@ fn pattern(symbology: Symbology, data: &[Token]) -> Result<Pattern, Error> {
             Ok(Pattern::new(move |sizes| bars.symbol(separator, sizes)))
         }
         Symbology::Tlc39 => composite::tlc39(data),
+        Symbology::Code16K => stacked::code16k(data),
         Symbology::Code49 { rows } => stacked::code49(data, rows),
         Symbology::CodablockF { rows, columns } => stacked::codablock_f(data, rows, columns),
         Symbology::MicroPdf417 { columns, rows } => pdf417::micro::encode(data, columns, rows),

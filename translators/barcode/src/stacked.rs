@@ -1,4 +1,4 @@
-//! Codablock F and Code 49: rows of bars with a line between them.
+//! Codablock F, Code 16K and Code 49: rows of bars with a line between them.
 
 use anyd::codes::code49::Code49Encoder;
 use label::{Dots, Token};
@@ -32,6 +32,46 @@ pub fn code49(data: &[Token], rows: Option<u8>) -> Result<Pattern, Error> {
     let (text, encoder) = (message::ascii(data)?, Code49Encoder::new());
     let grid = Grid::from_anyd(&encoder, encoder.build_rows(&text, rows.map(usize::from)))?;
     Ok(Pattern::new(move |sizes| ruled(&grid, (0, 0), 4, sizes)).captioned(&text))
+}
+
+/// Code 128's symbol values in rows of five, each row between two patterns that tell its number.
+pub fn code16k(data: &[Token]) -> Result<Pattern, Error> {
+    const EDGES: [[u8; 4]; 8] = [
+        [3, 2, 1, 1],
+        [2, 2, 2, 1],
+        [2, 1, 2, 2],
+        [1, 4, 1, 1],
+        [1, 1, 3, 2],
+        [1, 2, 3, 1],
+        [1, 1, 1, 4],
+        [3, 1, 1, 2],
+    ];
+    const PAD: u8 = 103;
+    let mut values = code128::values(&code128::subsets(data)?);
+    let mut mode = values[0] - 103;
+    // Subsets B and C each have a mode that stands for a leading FNC1.
+    if mode > 0 && values.get(1) == Some(&102) {
+        values.remove(1);
+        mode += 2;
+    }
+    let rows = (values.len() + 2).div_ceil(5).max(2);
+    if rows > 16 {
+        return Err(Error::TooLong);
+    }
+    values[0] = 7 * (rows as u8 - 2) + mode;
+    values.resize(5 * rows - 2, PAD);
+    for first_weight in [2, 1] {
+        let sum: usize = values.iter().zip(first_weight..).map(|(&value, weight)| usize::from(value) * weight).sum();
+        values.push((sum % 107) as u8);
+    }
+    let mut cells = Vec::new();
+    for (row, values) in values.chunks(5).enumerate() {
+        let characters = values.iter().copied().flat_map(code128::character);
+        let widths = EDGES[row % 8].into_iter().chain([1]).chain(characters).chain(EDGES[(row + row / 8 * 4) % 8]);
+        cells.extend(widths.zip(0..).flat_map(|(width, index)| std::iter::repeat_n(index % 2 == 0, width.into())));
+    }
+    let grid = Grid { width: cells.len() / rows, cells };
+    Ok(Pattern::new(move |sizes| ruled(&grid, (0, 0), 5, sizes)))
 }
 
 /// `columns` counts the data characters of a row.

@@ -134,6 +134,7 @@ pub enum Symbology {
     Interleaved2of5,
     Industrial2of5,
     Standard2of5,
+    Matrix2of5,
     /// Data Logic 2 of 5.
     ChinaPost,
     /// The EAN and UPC codes take their digits with or without the check digit.
@@ -165,6 +166,7 @@ pub enum Symbology {
     },
     /// Six digits, then a comma and the data of the 2D part.
     Tlc39,
+    Code16K,
     Code49 {
         rows: Option<u8>,
     },
@@ -224,6 +226,7 @@ impl Symbology {
             Symbology::Interleaved2of5 => "itf",
             Symbology::Industrial2of5 => "industrial2of5",
             Symbology::Standard2of5 => "standard2of5",
+            Symbology::Matrix2of5 => "matrix2of5",
             Symbology::Ean13 => "ean13",
             Symbology::Ean8 => "ean8",
             Symbology::UpcA => "upca",
@@ -241,6 +244,7 @@ impl Symbology {
             Symbology::Fim => "fim",
             Symbology::DataBar { .. } => "databar",
             Symbology::Tlc39 => "tlc39",
+            Symbology::Code16K => "code16k",
             Symbology::Code49 { .. } => "code49",
             Symbology::CodablockF { .. } => "codablockf",
             Symbology::Pdf417 { .. } => "pdf417",

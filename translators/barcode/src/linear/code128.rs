@@ -36,6 +36,11 @@ pub fn elements(values: &[u8]) -> impl Iterator<Item = u8> {
     values.iter().map(|&value| PATTERNS[usize::from(value)]).chain([PATTERNS[sum % 103], STOP]).flat_map(widths)
 }
 
+/// The bars and spaces of one symbol value. Code 16K has the value 106 too.
+pub fn character(value: u8) -> impl Iterator<Item = u8> {
+    widths(PATTERNS.get(usize::from(value)).copied().unwrap_or(211133))
+}
+
 /// The same data with every start, change and shift of subset explicit, exactly as it is encoded.
 ///
 /// Up to the first subset token the choice follows annex E of the standard. From there on a subset is left only when it

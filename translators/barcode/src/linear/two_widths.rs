@@ -53,10 +53,19 @@ pub fn industrial(data: &[Token]) -> Result<Pattern, Error> {
 }
 
 pub fn china_post(data: &[Token]) -> Result<Pattern, Error> {
+    bars_and_spaces(data, (0b0000, 4), (0b100, 3))
+}
+
+pub fn matrix(data: &[Token]) -> Result<Pattern, Error> {
+    bars_and_spaces(data, (0b100000, 6), (0b10000, 5))
+}
+
+fn bars_and_spaces(data: &[Token], start: (u32, usize), stop: (u32, usize)) -> Result<Pattern, Error> {
     let digits = message::digits(data)?;
-    let mut elements = vec![false; 4];
+    let mut elements = Vec::new();
+    elements.put(start.0, start.1);
     digits.iter().for_each(|&digit| elements.put(two_of_five(digit) << 1, 6));
-    elements.put(0b100, 3);
+    elements.put(stop.0, stop.1);
     Ok(draw(elements).captioned(&digits))
 }
 

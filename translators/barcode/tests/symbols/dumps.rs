@@ -71,6 +71,8 @@ const CASES: &[(Symbology, i32, &str, &str)] = &[
     (UpcE, 2, "0121230|15021231", "-b UPCE_CC --primary=0121230 -d [15]021231"),
     (Code128, 2, "^0103212345678906|21A1B2C3D4E5F6G7H8", "-b GS1_128_CC --primary=[01]03212345678906 -d [21]A1B2C3D4E5F6G7H8"),
     (Ean13, 2, "331234567890|91ABCDEFGHIJKLMNOPQRSTUVWXYZABCDEFGHIJKLMNOPQRSTUVWXYZ", "-b EANX_CC --primary=331234567890 -d [91]ABCDEFGHIJKLMNOPQRSTUVWXYZABCDEFGHIJKLMNOPQRSTUVWXYZ"),
+    (Code16K, 2, "0123456789", "-b CODE16K -d 0123456789"),
+    (Code16K, 2, "abcdefghijklmnopqrstuvwxyzabcdefghijklmnopqrstuvwxyz", "-b CODE16K -d abcdefghijklmnopqrstuvwxyzabcdefghijklmnopqrstuvwxyz"),
     (Code49 { rows: None }, 2, "MULTIPLE-ROWS", "-b CODE49 -d MULTIPLE-ROWS"),
     (CodablockF { rows: None, columns: Some(6) }, 2, "Codablock-symbol", "-b CODABLOCKF --cols=11 -d Codablock-symbol"),
     (MicroPdf417 { columns: Some(1), rows: None }, 2, "12345678901234", "-b MICROPDF417 --cols=1 -d 12345678901234"),
@@ -104,7 +106,7 @@ fn stored(arguments: &str) -> Vec<String> {
 }
 
 fn ours(symbology: Symbology, wide: i32, data: &str) -> Vec<String> {
-    let ruled = matches!(symbology, Code49 { .. } | CodablockF { .. });
+    let ruled = matches!(symbology, Code16K | Code49 { .. } | CodablockF { .. });
     let height = if ruled { 1 } else { 60 };
     let barcode = Barcode { wide: GRID.length(wide), ..barcode(symbology, tokens(data), 1, height) };
     let bitmap = picture(&labelbridge_barcode::encode(&barcode, GRID).unwrap());

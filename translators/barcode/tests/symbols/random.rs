@@ -14,9 +14,11 @@ fn symbologies(rng: &mut Rng) -> Vec<Symbology> {
     all.extend([UpcE, AddOn, Msi, Plessey, Telepen, Postnet, Planet, IntelligentMail, AustraliaPost, Fim, Tlc39]);
     all.extend([
         JapanPost,
+        Matrix2of5,
         ChinaPost,
         Code39 { full_ascii: flag },
         Code11 { check_digits: a },
+        Code16K,
         Code49 { rows },
         CodablockF { rows, columns },
         Pdf417 { security: a % 10, columns, rows, truncated: flag, aspect: flag.then(|| rng.u16(..)) },

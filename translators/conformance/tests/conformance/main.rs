@@ -24,6 +24,7 @@ language::test_languages! {
     epl: EplReader, EplWriter, DPI_203;
     ipl: IplReader, IplWriter, DPI_203;
     jscript: JscriptReader, JscriptWriter, DPI_300;
+    sbpl: SbplReader, SbplWriter, DPI_203;
     tspl: TsplReader, TsplWriter, DPI_203;
     zpl: ZplReader, ZplWriter, DPI_203;
 }

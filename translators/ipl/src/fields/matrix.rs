@@ -83,10 +83,10 @@ impl Drawing<'_> {
             self.warn(item, Code::Changed, "the symbology's old form is drawn in its present one");
         }
         let symbology = match kind {
-            10 => {
+            9 | 10 => {
                 tokens = function_codes(data, self.setup.is_emulating());
                 height = asked_height.filter(|dots| *dots > 1).unwrap_or(10 * module);
-                Symbology::Code49 { rows: None }
+                if kind == 9 { Symbology::Code16K } else { Symbology::Code49 { rows: None } }
             }
             12 => {
                 height = if small(1).is_some() { height } else { 3 * module };
@@ -123,7 +123,6 @@ impl Drawing<'_> {
                 height = if matches!(symbology, Symbology::DataBar { .. }) { 0 } else { asked_height.unwrap_or(50) };
                 symbology
             }
-            9 => return Err(self.error(Code::Unsupported, "Code 16K is not supported")),
             _ => return Err(self.error(Code::BadParameter, format!("there is no symbology {kind}"))),
         };
         let [module, height] = [module, height].map(|dots| self.grid.length(dots * self.scale()));

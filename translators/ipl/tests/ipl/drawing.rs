@@ -14,7 +14,7 @@ fn x_runs_up_from_the_foot_and_fields_turn_counter_clockwise() {
 fn font_0_is_9_dots_high_with_a_pitch_of_8_and_twice_that_by_default() {
     for (factors, pitch, height) in [("h1;w1", 8, 9), ("c0", 16, 18)] {
         let [one, ten] = ["H", "HHHHHHHHHH"].map(|text| drawn(&format!("H0;o300,20;f3;{factors};d3,{text}")).ink());
-        assert_eq!(ten, [20, 300, one[2] + 9 * pitch, 300 + height]);
+        assert_eq!(ten, [one[0], 300, one[2] + 9 * pitch, 300 + height]);
     }
 }
 

@@ -10,6 +10,7 @@ pub enum Make {
     Eltron,
     Tsc,
     Intermec,
+    Sato,
 }
 
 pub const ODOMETER: &str = "! U1 getvar \"odometer.total_label_count\"\r\n";
@@ -24,7 +25,8 @@ pub struct Syntax {
 }
 
 impl Make {
-    pub const ALL: &[Make] = &[Make::Zebra, Make::Cab, Make::Datamax, Make::Eltron, Make::Tsc, Make::Intermec];
+    pub const ALL: &[Make] =
+        &[Make::Zebra, Make::Cab, Make::Datamax, Make::Eltron, Make::Tsc, Make::Intermec, Make::Sato];
 
     pub fn language(self) -> Language {
         Language::ALL.into_iter().find(|language| language.name() == self.syntax().language).unwrap()
@@ -47,6 +49,7 @@ impl Make {
             Make::Intermec => {
                 ("ipl", "\x03", "\x17", &["\x05", "\x02\x1bQ\x03", "\x02\x1bH\x03", "\x02\x19\x03", "\x02\x10\x10\x03"])
             }
+            Make::Sato => ("sbpl", "\x1bZ", "\x1bQ", &["\x05", "\x10", "\x11", "\x18"]),
         };
         Syntax { language, immediate_commands, command_end, in_each_label }
     }
@@ -58,6 +61,7 @@ impl Make {
             Make::Datamax => format!("\x02IDF{picture}\r8001FF\rFFFF\r"),
             Make::Eltron => format!("GM\"{picture}\"4\n####\n"),
             Make::Tsc => format!("DOWNLOAD \"{picture}\",4,####\r\n"),
+            Make::Sato => format!("\x02\x1bA\x1bCC1\x1bPI{picture},4,####\x1bZ\x03"),
             Make::Intermec => format!("\x02\x1bP\x03\x02G{picture};u0,@@@@\x03\x02R\x03"),
         }
     }
@@ -83,6 +87,7 @@ impl Make {
             Make::Tsc => format!(
                 "CLS\r\nPUTBMP 0,0,\"{picture}\"\r\nTEXT 0,0,1,0,1,1,\"{text}\"\r\nREM{padding}\r\nPRINT 1,{copies}\r\n"
             ),
+            Make::Sato => format!("\x02\x1bA\x1bPY{picture}\x1bXM{text}\x1bWK{padding}\x1bQ{copies}\x1bZ\x03"),
             Make::Intermec => format!(
                 "\x02\x1bP\x03\x02E*;F*;U1;c{picture}\x03\x02R\x03\x02\x1bE*\x18{text}\x03{padding}\x02\x1e1\x1f{copies}\x17\x03"
             ),

@@ -183,19 +183,23 @@ impl Printer {
             "\x1b!?" if out || paused => return char::from(4 * u8::from(out) + 0x10 * u8::from(paused)).into(),
             "\x1b!?" => return if left > 0 { " " } else { "\0" }.to_owned(),
             "~!T" => return "TE210\r\n".to_owned(),
+            "\x05" if self.make == Make::Sato => {
+                let state = [(out, 'c'), (paused, '0'), (left > 0, 'G')].into_iter().find(|state| state.0);
+                return format!("\0\0\0\x1b\x02  {}{left:06}{:16}\x03", state.map_or('A', |state| state.1), "");
+            }
             "\x05" | "\x02\x1bQ\x03" | "\x02\x10\x10\x03" if now < self.deaf_until => {}
             "\x05" => return if out { "\x19" } else { "\x11" }.to_owned(),
             "\x02\x1bQ\x03" => return format!("{},{left}\r\n", left.min(1)),
             "\x02\x1bH\x03" => return "832,5.0\r\n".to_owned(),
             "\x1b." => self.in_binary ^= true,
             "~JX" => self.buffer.truncate(self.buffer.rfind("^XZ").map_or(0, |end| end + 3)),
-            "~PP" | "\x1bp1" | "\x1b!P" => self.is_paused = true,
-            "~PS" | "\x1bp0" | "\x1b!O" => self.is_paused = false,
+            "~PP" | "\x1bp1" | "\x1b!P" | "\x10" => self.is_paused = true,
+            "~PS" | "\x1bp0" | "\x1b!O" | "\x11" => self.is_paused = false,
             "\x01B" => self.is_paused ^= true,
             cancel => {
                 self.run = None;
                 self.is_paused |= matches!(cancel, "~JP" | "\x01C");
-                if matches!(cancel, "~JA" | "\x1bt" | "^@" | "\x1b!." | "\x02\x10\x10\x03") {
+                if matches!(cancel, "~JA" | "\x1bt" | "^@" | "\x1b!." | "\x18" | "\x02\x10\x10\x03") {
                     self.buffer.clear();
                 }
                 if matches!(self.make, Make::Cab | Make::Eltron) || cancel == "\x02\x10\x10\x03" {
@@ -242,6 +246,7 @@ impl Printer {
                 Make::Datamax => self.read_datamax_line(text.trim()),
                 Make::Eltron | Make::Tsc => self.read_buffer_line(text.trim()),
                 Make::Intermec => self.read_message(&text),
+                Make::Sato => self.read_job(&text),
             };
             if let Some(copies) = copies {
                 let held = |field: &String| {
@@ -319,6 +324,14 @@ impl Printer {
             fields.push(data.to_owned());
         }
         message.strip_suffix('\x17')?.rsplit('\x1f').next()?.parse().ok()
+    }
+
+    /// The worst case: the fields of half a job stay, and join those of the next.
+    fn read_job(&mut self, text: &str) -> Option<u64> {
+        let after = |name: &'static str| text.split('\x1b').filter_map(move |command| command.strip_prefix(name));
+        self.pictures.extend(after("PI").filter_map(|rest| rest.split(',').next()).map(str::to_owned));
+        self.fields = Some(after("PY").chain(after("XM")).map(str::to_owned).collect());
+        after("Q").last()?.parse().ok()
     }
 
     fn read_datamax_line(&mut self, line: &str) -> Option<u64> {

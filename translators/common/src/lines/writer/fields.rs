@@ -314,6 +314,7 @@ fn linear<D: Dialect>(
             | Symbology::Plessey
     );
     let wide = if has_two_widths { wide } else { 2 * narrow };
-    let bars = NativeBars { place, name, kind, data, narrow, wide, height: symbol.height, is_proven };
+    let bars =
+        NativeBars { place, name, kind, data, narrow, wide, width: symbol.width, height: symbol.height, is_proven };
     Ok((bars, doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1)))
 }

@@ -36,6 +36,8 @@ pub struct NativeBars {
     pub data: Vec<Token>,
     pub narrow: Dots,
     pub wide: Dots,
+    /// Of the whole symbol.
+    pub width: Dots,
     pub height: Dots,
     /// The site has seen its printer draw this symbology alike.
     pub is_proven: bool,

@@ -1,0 +1,117 @@
+//! Formats, the overlay, stored pictures, and the last label as the start of the next.
+
+use std::sync::Arc;
+
+use label::{Code, Diagnostic, Kept, Position};
+
+use super::{Machine, Outcome};
+use crate::commands::Command;
+use crate::fields::{picture_key, picture_of};
+use crate::job::{Entry, Job, Object, spelt_job};
+
+const OVERLAY: &str = "overlay";
+/// Formats and pictures are on the memory card in this slot.
+const CARD: &[u8] = b"\x1bCC1";
+
+/// The name of a format, from the number behind the first comma.
+fn format_key(command: &Command) -> String {
+    let mut cursor = command.cursor();
+    cursor.part();
+    format!("format {}", cursor.number().unwrap_or(0))
+}
+
+impl Machine {
+    pub(super) fn manage_storage(&mut self, job: &mut Job, command: &Command) -> Outcome {
+        match command.name {
+            "&" => job.stored_as = Some(OVERLAY.to_owned()),
+            "YS" => job.stored_as = Some(format_key(command)),
+            "/" | "YR" => {
+                let key = if command.name == "/" { OVERLAY.to_owned() } else { format_key(command) };
+                let Some(Object::Fields(entries)) = self.stored.recall(&mut self.notes, &key) else {
+                    // The real printer may hold it, with pictures that the host has sent since.
+                    self.notes.need_anything();
+                    return Err(command.error(Code::MissingFormat, format!("no {key} is stored")));
+                };
+                self.lay_under(job, &entries, command)?;
+            }
+            "0" => {
+                let (entries, _) = self.last_label(command.position)?;
+                self.lay_under(job, &entries, command)?;
+                job.inherited = entries.len();
+            }
+            "/D" => return self.fill(job, command),
+            "*" => self.clear(command),
+            _ => {
+                let key = picture_key(command).ok_or_else(|| command.expected("the picture's number"))?;
+                let picture = Object::Picture(Arc::new(picture_of(command, self.environment.limits)?));
+                let commands = spelt_job(CARD, &[], &command.spelt());
+                return self.stored.put(&mut self.notes, (Kept::Flash, &key), picture, commands, command.position);
+            }
+        }
+        Ok(())
+    }
+
+    fn lay_under(&self, job: &mut Job, entries: &[Entry], command: &Command) -> Outcome {
+        job.bytes += entries.iter().map(Entry::bytes).sum::<usize>();
+        job.entries.splice(..0, entries.iter().cloned());
+        self.make_room(job, command)
+    }
+
+    pub(super) fn last_label(&mut self, position: Position) -> Result<(Arc<[Entry]>, u64), Diagnostic> {
+        self.notes.need_layout();
+        self.last
+            .clone()
+            .ok_or_else(|| Diagnostic::error(Code::MissingFormat, position, "there is no last label to build on"))
+    }
+
+    fn fill(&mut self, job: &mut Job, command: &Command) -> Outcome {
+        let mut cursor = command.cursor();
+        cursor.expect(b',');
+        let number = cursor.number();
+        let mut longest = None;
+        for entry in &mut job.entries {
+            if let Some((_, length)) = entry.variable().filter(|(own, _)| Some(*own) == number) {
+                let data = &cursor.0[..cursor.0.len().min(length)];
+                entry.fill(data, command.position);
+                job.bytes += data.len();
+                longest = Some(length);
+            }
+            if job.bytes > self.environment.limits.download_bytes {
+                break;
+            }
+        }
+        self.make_room(job, command)?;
+        match longest {
+            None if job.has_failed => Ok(()),
+            None => Err(command.warning(Code::MissingField, "the format has no such field")),
+            Some(length) if length < cursor.0.len() => {
+                Err(command.warning(Code::Truncated, format!("the field takes {length} bytes; the rest is cut")))
+            }
+            Some(_) => Ok(()),
+        }
+    }
+
+    /// `*` alone would also drop waiting jobs, which may be another host's here.
+    fn clear(&mut self, command: &Command) {
+        let mut cursor = command.cursor();
+        let kind = match cursor.part() {
+            b"&" | b"X" => OVERLAY,
+            b"F" => "format",
+            b"G" => "graphic",
+            b"M" => "BMP file",
+            b"P" => "PCX file",
+            _ => return,
+        };
+        let one = cursor.number().map(|number| format!("{kind} {number}"));
+        self.stored.remove(&mut self.notes, |key| one.as_ref().map_or(key.starts_with(kind), |one| one == key));
+    }
+
+    /// Keeps a job's fields as a format or as the overlay.
+    pub(super) fn store(&mut self, key: &str, entries: Vec<Entry>, position: Position) -> Outcome {
+        let (kept, commands) = match key.strip_prefix("format ") {
+            Some(number) => (Kept::Flash, spelt_job(&[CARD, b"\x1bYS,", number.as_bytes()].concat(), &entries, b"")),
+            None => (Kept::Download, spelt_job(b"", &entries, b"\x1b&")),
+        };
+        self.stored.put(&mut self.notes, (kept, key), Object::Fields(entries.into()), commands, position)
+    }
+}
