@@ -61,6 +61,7 @@ table! {
     Tspl => tspl::LANGUAGE,
     Ipl => ipl::LANGUAGE,
     Sbpl => sbpl::LANGUAGE,
+    Cpcl => cpcl::LANGUAGE,
 }
 
 impl Language {

@@ -13,8 +13,16 @@ use crate::environment;
 const MOST_LABELS: usize = 3;
 
 /// The daemon's tests check this against its table.
-pub const LANGUAGES: &[&LanguageDescription] =
-    &[zpl::LANGUAGE, dpl::LANGUAGE, jscript::LANGUAGE, epl::LANGUAGE, tspl::LANGUAGE, ipl::LANGUAGE, sbpl::LANGUAGE];
+pub const LANGUAGES: &[&LanguageDescription] = &[
+    zpl::LANGUAGE,
+    dpl::LANGUAGE,
+    jscript::LANGUAGE,
+    epl::LANGUAGE,
+    tspl::LANGUAGE,
+    ipl::LANGUAGE,
+    sbpl::LANGUAGE,
+    cpcl::LANGUAGE,
+];
 
 #[derive(Clone, Copy)]
 pub struct Language(pub &'static LanguageDescription);

@@ -42,6 +42,7 @@ pub const TARGETS: &[(&str, Target)] = &[
     ("tspl", |bytes| Language(tspl::LANGUAGE).fuzz(bytes)),
     ("ipl", |bytes| Language(ipl::LANGUAGE).fuzz(bytes)),
     ("sbpl", |bytes| Language(sbpl::LANGUAGE).fuzz(bytes)),
+    ("cpcl", |bytes| Language(cpcl::LANGUAGE).fuzz(bytes)),
     ("ledger", printers::ledger),
     ("status", printers::status),
     ("abc", basic),

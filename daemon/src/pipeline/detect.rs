@@ -121,7 +121,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use Language::{Dpl, Epl, Ipl, Jscript, Sbpl, Tspl, Zpl};
+    use Language::{Cpcl, Dpl, Epl, Ipl, Jscript, Sbpl, Tspl, Zpl};
 
     const JOBS: &[(&[u8], Language)] = &[
         (b"^XA^FO1,1^FDJ\r^FS^XZ", Zpl),
@@ -174,6 +174,11 @@ mod tests {
         (b"\x02\x1bA\x1bA1V00400H0640", Sbpl),
         (b"\x1bA\r\n\x1bH0100", Sbpl),
         (b"{^A^H100", Sbpl),
+        (b"! 0 200 200 210 1\r\n", Cpcl),
+        (b"! UTILITIES\r\nGAP-SENSE\r\n", Cpcl),
+        (b"! U1 SETLP 7 0 24\r\n", Cpcl),
+        (b"! UF SHELF.FMT\r\n", Cpcl),
+        (b"\x1bh", Cpcl),
         (b"<xpml><page quantity='0'></xpml><STX><ESC>C", Ipl),
     ];
 
@@ -181,8 +186,11 @@ mod tests {
     fn a_job_is_known_after_any_other_and_never_mistaken_from_its_first_bytes() {
         for &(job, language) in JOBS {
             // Some languages read the tags and comments that follow their own jobs, and detection goes on behind those.
-            let reads_on =
-                |current: &Language| *current != language && (job[0] == b'<' || (job[0] == b';' && *current == Epl));
+            // CPCL has Zebra's `getvar` too.
+            let reads_on = |current: &Language| {
+                let is_shared = matches!((job[0], *current), (b'<', _) | (b';', Epl) | (b'!', Cpcl));
+                *current != language && is_shared
+            };
             for current in Language::ALL.into_iter().filter(|current| !reads_on(current)).map(Some).chain([None]) {
                 let outcome = |guess| if guess == Guess::Unknown { current.map(Guess::Is) } else { Some(guess) };
                 assert_eq!(
@@ -271,6 +279,6 @@ mod tests {
         assert_eq!(detect(b"hello\nm m\n", false, Some(Zpl)), Guess::Unknown);
         assert_eq!(detect(b"POST / HTTP/1.1\nHost: a\n\nN\nA50,50,0,3,1,1,N,\"x\"\n", false, None), Guess::Is(Epl));
         assert_eq!(detect(b"Print this page\nSize 4\nN\nText 1, more\n", true, None), Guess::Unknown);
-        assert_eq!(detect(b"! 0 200 200 210 1\r\nTEXT 4 0 30 40 CPCL\r\nPRINT\r\n", true, None), Guess::Unknown);
+        assert_eq!(detect(b"Hello\r\n! 0 200 200 210 1\r\nTEXT 4 0 30 40 x\r\n", true, None), Guess::Is(Cpcl));
     }
 }

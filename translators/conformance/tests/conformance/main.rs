@@ -20,6 +20,7 @@ mod series;
 mod streams;
 
 language::test_languages! {
+    cpcl: CpclReader, CpclWriter, DPI_203;
     dpl: DplReader, DplWriter, DPI_203;
     epl: EplReader, EplWriter, DPI_203;
     ipl: IplReader, IplWriter, DPI_203;

@@ -11,6 +11,7 @@ pub enum Make {
     Tsc,
     Intermec,
     Sato,
+    Mobile,
 }
 
 pub const ODOMETER: &str = "! U1 getvar \"odometer.total_label_count\"\r\n";
@@ -26,7 +27,7 @@ pub struct Syntax {
 
 impl Make {
     pub const ALL: &[Make] =
-        &[Make::Zebra, Make::Cab, Make::Datamax, Make::Eltron, Make::Tsc, Make::Intermec, Make::Sato];
+        &[Make::Zebra, Make::Cab, Make::Datamax, Make::Eltron, Make::Tsc, Make::Intermec, Make::Sato, Make::Mobile];
 
     pub fn language(self) -> Language {
         Language::ALL.into_iter().find(|language| language.name() == self.syntax().language).unwrap()
@@ -50,6 +51,7 @@ impl Make {
                 ("ipl", "\x03", "\x17", &["\x05", "\x02\x1bQ\x03", "\x02\x1bH\x03", "\x02\x19\x03", "\x02\x10\x10\x03"])
             }
             Make::Sato => ("sbpl", "\x1bZ", "\x1bQ", &["\x05", "\x10", "\x11", "\x18"]),
+            Make::Mobile => ("cpcl", "\r\n", "\nPRINT", &["\x1bh", "\x1bv"]),
         };
         Syntax { language, immediate_commands, command_end, in_each_label }
     }
@@ -61,6 +63,7 @@ impl Make {
             Make::Datamax => format!("\x02IDF{picture}\r8001FF\rFFFF\r"),
             Make::Eltron => format!("GM\"{picture}\"4\n####\n"),
             Make::Tsc => format!("DOWNLOAD \"{picture}\",4,####\r\n"),
+            Make::Mobile => format!("! DF {picture}.FMT\r\n####\r\nEND\r\n"),
             Make::Sato => format!("\x02\x1bA\x1bCC1\x1bPI{picture},4,####\x1bZ\x03"),
             Make::Intermec => format!("\x02\x1bP\x03\x02G{picture};u0,@@@@\x03\x02R\x03"),
         }
@@ -86,6 +89,9 @@ impl Make {
             Make::Eltron => format!("N\nGG0,0,\"{picture}\"\nA0,0,0,1,1,1,N,\"{text}\"\n;{padding}\nP{copies}\n"),
             Make::Tsc => format!(
                 "CLS\r\nPUTBMP 0,0,\"{picture}\"\r\nTEXT 0,0,1,0,1,1,\"{text}\"\r\nREM{padding}\r\nPRINT 1,{copies}\r\n"
+            ),
+            Make::Mobile => format!(
+                "! 0 200 200 99 {copies}\r\nPCX 0 0 !<{picture}.FMT\r\nT 7 0 0 0 {text}\r\n;{padding}\r\nPRINT\r\n"
             ),
             Make::Sato => format!("\x02\x1bA\x1bPY{picture}\x1bXM{text}\x1bWK{padding}\x1bQ{copies}\x1bZ\x03"),
             Make::Intermec => format!(

@@ -19,6 +19,10 @@ pub struct Printer {
     buffer: String,
     /// It does not see immediate commands inside binary data, which is the worst case.
     in_binary: bool,
+    /// A CPCL printer sees none inside a session.
+    in_session: bool,
+    /// What has arrived since the last line's end.
+    line: String,
     deaf_until: Instant,
     /// It reads its buffer a little later than it answers a query.
     reads_at: Instant,
@@ -52,6 +56,8 @@ impl Printer {
             tail: String::new(),
             buffer: String::new(),
             in_binary: false,
+            in_session: false,
+            line: String::new(),
             deaf_until: now,
             reads_at: now,
             pictures: HashSet::new(),
@@ -96,7 +102,7 @@ impl Printer {
         commands.iter().for_each(|command| starts[usize::from(command.as_bytes()[0])] = true);
         while self.buffer.len() < self.capacity || self.run.is_none() {
             let Some(byte) = wire.pop_front() else { break };
-            if self.tail.is_empty() && !starts[usize::from(byte)] {
+            if self.in_session || (self.tail.is_empty() && !starts[usize::from(byte)]) {
                 self.keep(char::from(byte), now);
                 continue;
             }
@@ -121,6 +127,14 @@ impl Printer {
         }
         if now >= self.deaf_until && !self.in_binary {
             self.buffer.push(character);
+        }
+        if self.make == Make::Mobile && character != '\0' {
+            self.line.push(character);
+            if character == '\n' {
+                let line = std::mem::take(&mut self.line);
+                let ends = matches!(line.trim(), "PRINT" | "END" | "ABORT");
+                self.in_session = (self.in_session || line.starts_with("! ")) && !ends;
+            }
         }
     }
 
@@ -182,6 +196,8 @@ impl Printer {
             // The worst case: it does not say that it is printing while it stands.
             "\x1b!?" if out || paused => return char::from(4 * u8::from(out) + 0x10 * u8::from(paused)).into(),
             "\x1b!?" => return if left > 0 { " " } else { "\0" }.to_owned(),
+            "\x1bh" => return char::from(if out { 2 } else { u8::from(left > 0) }).into(),
+            "\x1bv" => return "ZQ520 V76\0".to_owned(),
             "~!T" => return "TE210\r\n".to_owned(),
             "\x05" if self.make == Make::Sato => {
                 let state = [(out, 'c'), (paused, '0'), (left > 0, 'G')].into_iter().find(|state| state.0);
@@ -247,6 +263,7 @@ impl Printer {
                 Make::Eltron | Make::Tsc => self.read_buffer_line(text.trim()),
                 Make::Intermec => self.read_message(&text),
                 Make::Sato => self.read_job(&text),
+                Make::Mobile => self.read_session_line(text.trim_matches(['\0', '\r', '\n'])),
             };
             if let Some(copies) = copies {
                 let held = |field: &String| {
@@ -263,7 +280,7 @@ impl Printer {
                     now + self.label_time,
                 ));
             }
-            if copies.is_some() && matches!(self.make, Make::Zebra | Make::Datamax) {
+            if copies.is_some() && matches!(self.make, Make::Zebra | Make::Datamax | Make::Mobile) {
                 self.fields = None;
             }
         }
@@ -332,6 +349,22 @@ impl Printer {
         self.pictures.extend(after("PI").filter_map(|rest| rest.split(',').next()).map(str::to_owned));
         self.fields = Some(after("PY").chain(after("XM")).map(str::to_owned).collect());
         after("Q").last()?.parse().ok()
+    }
+
+    /// The worst case: a header inside a session is passed over, so half a label joins the next.
+    fn read_session_line(&mut self, line: &str) -> Option<u64> {
+        let last_word = line.rsplit([' ', '<']).next().unwrap().trim_end_matches(".FMT").to_owned();
+        match (&mut self.fields, line.split(' ').next().unwrap()) {
+            (None, "!") if line.starts_with("! DF") => drop(self.pictures.insert(last_word)),
+            (None, "!") if line.starts_with("! 0") => {
+                (self.fields, self.copies) = (Some(Vec::new()), last_word.parse().unwrap_or(1));
+            }
+            (Some(fields), "PCX" | "T") => fields.push(last_word),
+            (Some(_), "PRINT") => return Some(self.copies),
+            (_, "ABORT") => self.fields = None,
+            _ => {}
+        }
+        None
     }
 
     fn read_datamax_line(&mut self, line: &str) -> Option<u64> {
