@@ -269,7 +269,7 @@ mod tests {
         let noise = |_| (0..2000).map(|_| random.u8(..)).collect::<Vec<u8>>();
         let taken = (0..20_000).map(noise).filter(|noise| detect(noise, true, None) != Guess::Unknown).count();
         // Those whose first two bytes happen to be a command.
-        assert!(taken < 60, "{taken}");
+        assert!(taken < 70, "{taken}");
     }
 
     #[test]

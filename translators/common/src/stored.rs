@@ -1,6 +1,6 @@
 //! The formats, pictures and fonts in a printer, kept in step with its ledger.
 
-use label::{Code, Diagnostic, Downloads, Kept, Limits, Notes, Position};
+use label::{Code, Diagnostic, Downloads, Kept, Limits, Notes, ObjectKind, Position, StoredObject};
 
 /// All streams to one printer share them. Each has the same name here and in the ledger.
 #[derive(Clone)]
@@ -27,6 +27,34 @@ impl<T: Clone> Stored<T> {
     /// In order.
     pub fn names(&self) -> impl Iterator<Item = String> + use<T> {
         self.objects.list().into_iter().map(|(name, _)| name)
+    }
+
+    /// `describe` gives the kind and the name for a key.
+    pub fn list(&self, describe: impl Fn(&str) -> (ObjectKind, &str)) -> Vec<StoredObject> {
+        let object = |(key, bytes): (String, usize)| {
+            let (kind, name) = describe(&key);
+            StoredObject { kind, name: name.to_owned(), bytes: bytes as u64 }
+        };
+        self.objects.list().into_iter().map(object).collect()
+    }
+
+    /// For keys such as `format 3` and `graphic 1`. A format's name is its number alone.
+    pub fn list_by_key(&self) -> Vec<StoredObject> {
+        self.list(|key| match key.split_once(' ') {
+            Some(("format", name)) => (ObjectKind::Format, name),
+            Some(("graphic" | "BMP" | "PCX", _)) => (ObjectKind::Picture, key),
+            Some(("font", _)) => (ObjectKind::Font, key),
+            _ => (ObjectKind::Other, key),
+        })
+    }
+
+    /// Among such keys, the format with this number or else this name. `open` gives a format's name and content.
+    pub fn find_format<F>(&self, name: &str, open: impl Fn(T) -> Option<(Vec<u8>, F)>) -> Option<(String, F)> {
+        let opened = |key: String| Some((open(self.get(&key)?)?, key));
+        let number = name.parse::<u32>().map_or(name.to_owned(), |number| number.to_string());
+        let is_named = |own: &[u8]| !own.is_empty() && own.eq_ignore_ascii_case(name.as_bytes());
+        let by_name = || self.names().filter_map(opened).find(|((own, _), _)| is_named(own));
+        opened(format!("format {number}")).or_else(by_name).map(|((_, format), key)| (key, format))
     }
 
     /// `commands` would store the object again, and their length counts as its size.

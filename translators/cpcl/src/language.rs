@@ -12,6 +12,7 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     reader: |environment| Box::new(CpclReader::new(environment)),
     writer: |target| Box::new(CpclWriter::new(target)),
     remote: status::REMOTE,
+    transfer: crate::machine::TRANSFER,
     sample: SAMPLE,
     recognise_prefix: detect::prefix,
     recognise_line: |line, _, before| detect::line(line, before),

@@ -20,7 +20,7 @@ pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
         [ESC, b'*' | b'(' | b')', ..] => Certain,
         [SOH, letter, ..] if before == Preceding::Nothing && !b"#*ABCDEFae".contains(&letter) => No,
         // IPL and SBPL begin so too. Here both commands take more bytes, so no host is waiting.
-        [STX, ESC | b'R'] => Undecided,
+        [STX, ESC | b'R'] | [STX, ESC, b'A'] => Undecided,
         [SOH | STX, b'!'..=b'z' | ESC, ..] => Likely,
         // Newer Datamax printers take these for SOH and STX.
         [b'%'] | [b'%', b'0'] => Undecided,

@@ -12,6 +12,7 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     reader: |environment| Box::new(IplReader::new(environment)),
     writer: |target| Box::new(IplWriter::new(target)),
     remote: status::REMOTE,
+    transfer: crate::machine::TRANSFER,
     sample: SAMPLE,
     recognise_prefix: detect::prefix,
     recognise_line: |_, _, _| Confidence::No,

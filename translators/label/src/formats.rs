@@ -84,6 +84,13 @@ impl Blank {
         Err(format!("the value of {:?} {cause}", self.name))
     }
 
+    pub fn require_room(&self, bytes: &[u8], room: usize) -> Result<(), String> {
+        if bytes.len() > room {
+            return self.refuse(&format!("is longer than the {room} characters that the form has room for"));
+        }
+        Ok(())
+    }
+
     /// The bytes that `decode` takes for the value. It reads UTF-8, or one byte a character.
     pub fn encode(&self, value: &str, decode: impl Fn(&[u8]) -> String) -> Result<Vec<u8>, String> {
         if decode(value.as_bytes()) == value {

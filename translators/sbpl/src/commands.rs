@@ -32,13 +32,13 @@ const NAMES: [(Family, &str); 12] = [
     (Family::Job, "A Z Q C ~ \0 ~A ~B CT NC ID WK IP0"),
     (Family::Setting, "A1 A3 IG PH CS #E #F PM KC LD"),
     (Family::Pen, "H V % L PS PR E $ BT CE"),
-    (Family::NextField, "P F FX WP /N"),
+    (Family::NextField, "P F FX WP /N /X"),
     (Family::Text, "U S M XU XS XM XB XL X20 X21 X22 X23 X24 WB WL OA OB $= RD RG RH K1 K2 K8 K9"),
     (Family::Barcode, "B BD D BL BM BG BI BC BF BP BW"),
     (Family::Matrix, "2D10 2D12 2D20 2D30 2D31 2D32 2D50 2D51 BK BQ BV BX"),
     (Family::Figure, "FW ( WD G GM GP GR GC PY"),
     (Family::Sequel, "DN DS DC QV d WA"),
-    (Family::Storage, "& / 0 YS YR /D GI GT PI *"),
+    (Family::Storage, "& / 0 YS YR /Y /S /D GI GT PI *"),
     (Family::NoEffect, "PO TG EP AX AR AO YE PG TK TW VB CR CC CL CI EX LF LH LA N OL WT KS IK # @"),
     (Family::Unsupported, "2D EU FC FT RF RM R BJ J K"),
 ];
@@ -177,6 +177,12 @@ impl<'a> Cursor<'a> {
 
     pub fn number(&mut self) -> Option<Dots> {
         number(self.part())
+    }
+
+    /// The last part, without its quotes.
+    pub fn name(self) -> String {
+        let last = self.0.rsplit(|&byte| byte == b',').next().unwrap_or_default();
+        String::from_utf8_lossy(&last[..last.len().min(64)]).trim_matches([' ', '"']).to_owned()
     }
 
     /// The bytes in a row, and the rows, which are counted in eights.

@@ -33,7 +33,7 @@ pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
         [DLE | b'!'] if follows_own => Undecided,
         [DLE | b'!', next, ..] if follows_own => Confidence::certain_if(next != b' ' && !next.is_ascii_alphanumeric()),
         // IPL has this query too.
-        [ENQ] | [ENQ, ENQ | STX | ESC | b'\r' | b'\n', ..] | [0x01, ENQ] | [0x01, ENQ, b' '..=b'~', ..] => Likely,
+        [ENQ] | [ENQ, ENQ | STX | ESC | b'\r' | b'\n', ..] | [0x01, ENQ, ..] => Likely,
         _ => No,
     }
 }

@@ -14,7 +14,8 @@ const USUAL_COUNTED: Dots = 8;
 
 #[derive(Clone)]
 pub enum Object {
-    Fields(Arc<[Entry]>),
+    /// With the name that `/Y` has given them.
+    Fields(Arc<[Entry]>, String),
     Picture(Arc<Bitmap>),
 }
 
@@ -124,6 +125,15 @@ impl Counter {
     }
 }
 
+/// A field of a format that takes its data later.
+pub struct Variable {
+    /// What `/D` calls it: its number, or else its name.
+    pub id: String,
+    pub name: Option<String>,
+    /// The most bytes that it takes.
+    pub length: usize,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
     pub pen: Pen,
@@ -150,15 +160,16 @@ impl Entry {
         data
     }
 
-    /// Its number in a format and the most bytes that it takes, if it is a variable field.
-    pub fn variable(&self) -> Option<(Dots, usize)> {
-        let mut cursor = self.pen.get("/N")?;
+    pub fn variable(&self) -> Option<Variable> {
+        let mut cursor = self.pen.get("/N").unwrap_or(Cursor(&[]));
         cursor.expect(b',');
-        Some((cursor.number()?, cursor.number().map_or(usize::MAX, |length| length.max(0) as usize)))
+        let name = self.pen.get("/X").map(Cursor::name).filter(|name| !name.is_empty());
+        let id = cursor.number().map(|number| number.to_string()).or(name.clone())?;
+        Some(Variable { id, name, length: cursor.number().map_or(usize::MAX, |length| length.max(0) as usize) })
     }
 
     pub fn fill(&mut self, data: &[u8], position: Position) {
-        self.pen.once.remove("/N");
+        self.pen.once.retain(|name, _| !matches!(*name, "/N" | "/X"));
         if self.command.name.starts_with("2D") || self.command.name == "BX" {
             self.sequels = vec![Command::of(&[format!("DN{:04},", data.len()).as_bytes(), data].concat(), position)];
         } else {
@@ -194,6 +205,7 @@ pub struct Job {
     pub inherited: usize,
     /// The format or the overlay that the fields are for.
     pub stored_as: Option<String>,
+    pub template_name: String,
     pub quantity: Option<u64>,
     /// The labels in each of `quantity` cuts.
     pub labels_a_cut: Option<u64>,

@@ -24,6 +24,16 @@ impl From<CodePage> for CharacterSet {
 }
 
 impl CharacterSet {
+    /// The bytes that show a value in a stored format. A barcode takes it as UTF-8.
+    pub fn bytes_for(self, blank: &label::Blank, value: &str) -> Result<Vec<u8>, String> {
+        let encoded = self.page().and_then(|page| page.encode(value)).filter(|bytes| self.decode(bytes) == value);
+        match encoded {
+            _ if blank.is_barcode => Ok(value.into()),
+            Some(bytes) => Ok(bytes),
+            None => blank.encode(value, |bytes| self.decode(bytes)),
+        }
+    }
+
     /// A DOS or Windows code page by its number.
     pub fn numbered(number: u32) -> Option<CharacterSet> {
         let name = match number {

@@ -7,6 +7,11 @@ use crate::language::Language;
 /// Each stores `BIN`, with a text named `item`, a Code 128 named `lpn` and, where fields have names for it, a QR code
 /// named `link`.
 const FORMATS: &[(&str, &[u8])] = &[
+    (
+        "cpcl",
+        b"! DF BIN.FMT\r\n! 0 200 200 400 1\r\nT 7 0 20 20 \\\\\r\nB 128 1 1 60 20 80 \\\\\r\n\
+          B QR 20 200 U 4\r\n\\\\\r\nENDQR\r\nPRINT\r\n",
+    ),
     ("dpl", b"\x02L\rD11\r1911A1203000020item\r1e2205001500020Blpn\r1W1d4400000200250link\r\rsDBIN\r"),
     (
         "epl",
@@ -14,9 +19,19 @@ const FORMATS: &[(&str, &[u8])] = &[
           B20,80,0,1,2,4,60,N,V01\nb20,200,Q,s4,V02\nFE\n",
     ),
     (
+        "ipl",
+        b"\x02\x1bP\x03\x02E3;F3,BIN;H0,item;o400,20;f3;c25;k8;d0,60;B1,lpn;o340,20;f3;c6;w2;h60;d0,40;\
+          B2,link;o220,20;f3;c18;w4;d0,60;R\x03",
+    ),
+    (
         "jscript",
         b"M s LBL;BIN\nm m\nJ\nS l1;0,0,60,63,150\nT:item;5,9,0,3,4;x\nB:lpn;5,12,0,code128,8,0.3;1\n\
           B:link;5,25,0,QRCODE,0.5;1\nA 1\nM s LBL\n",
+    ),
+    (
+        "sbpl",
+        b"\x1bA\x1bYS,3\x1b/Y,BIN\x1b/N,1,60\x1b/X,item\x1bH20\x1bV20\x1bXB\x1b/N,2,40\x1b/X,lpn\x1bV80\x1bBG02060\
+          \x1b/X,link\x1bV200\x1b2D30,M,04,1,0\x1bZ",
     ),
     (
         "tspl",
@@ -74,7 +89,9 @@ fn fill(reader: &mut dyn Reader, values: &[&str], copies: u32) -> Result<Vec<(La
 pub fn a_value_is_plain_data_in_a_stored_format(language: &Language) {
     let mut reader = printer(language);
     let blanks = reader.objects().blanks("bin").unwrap();
-    for (blank, (name, is_barcode)) in blanks.iter().zip([("item", false), ("lpn", true), ("link", true)]) {
+    // CPCL's marks have only their order.
+    let names = if language.name == "cpcl" { ["1", "2", "3"] } else { ["item", "lpn", "link"] };
+    for (blank, (name, is_barcode)) in blanks.iter().zip(names.into_iter().zip([false, true, true])) {
         assert!(
             [&blank.name].into_iter().chain(&blank.other_names).any(|own| own.eq_ignore_ascii_case(name)),
             "{blank:?}"
@@ -94,7 +111,7 @@ pub fn a_value_is_plain_data_in_a_stored_format(language: &Language) {
                 assert!(labels.len() == 1 && contents(&labels[0].0).concat().contains("lines"))
             }
             Ok(labels) => assert_eq!(contents(&labels[0].0)[0], value),
-            Err(cause) => assert!(cause.to_lowercase().contains("item") && value != "Größe", "{cause}"),
+            Err(cause) => assert!(cause.to_lowercase().contains(names[0]) && value != "Größe", "{cause}"),
         }
     }
 }

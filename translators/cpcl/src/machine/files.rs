@@ -31,7 +31,7 @@ impl Filling {
 }
 
 /// The parts of a line around its marks. Binary data has none.
-fn around_marks(line: &Statement) -> Vec<&[u8]> {
+pub fn around_marks(line: &Statement) -> Vec<&[u8]> {
     let mut parts = Vec::new();
     let mut rest = &line.bytes[..];
     while let Some(at) = rest.windows(MARK.len()).position(|pair| pair == MARK).filter(|_| line.data().is_none()) {

@@ -3,6 +3,7 @@
 mod files;
 mod labels;
 mod line_print;
+mod objects;
 mod queries;
 
 use common::lines::{Output, Scanner, Statement, pass_wrapper};
@@ -17,6 +18,7 @@ use files::Filling;
 pub use labels::MOST_QUANTITY;
 use labels::Run;
 use line_print::LinePage;
+pub use objects::TRANSFER;
 
 /// A CPCL printer in software.
 pub type CpclReader = EventLoop<Machine>;

@@ -99,11 +99,18 @@ impl Page {
         self.styled(lettering)
     }
 
+    fn usual_page(&self) -> CodePage {
+        CodePage::named("GB18030").filter(|_| self.is_for_clone).unwrap_or(CodePage::WINDOWS_1252)
+    }
+
+    pub fn characters(&self, environment: &label::Environment) -> common::lines::CharacterSet {
+        environment.code_page(self.setup.characters).unwrap_or(self.usual_page().into())
+    }
+
     pub(super) fn decode(&self, bytes: &[u8], printer: Printer) -> String {
-        let chinese = CodePage::named("GB18030").filter(|_| self.is_for_clone);
         match printer.environment.code_page(self.setup.characters) {
             Some(characters) => characters.decode(bytes),
-            None => chinese.unwrap_or(CodePage::WINDOWS_1252).decode_unless_utf_8(bytes),
+            None => self.usual_page().decode_unless_utf_8(bytes),
         }
     }
 }

@@ -39,6 +39,12 @@ fn qr_data(lines: &[Statement]) -> Option<(QrLevel, Option<u8>, Option<Vec<u8>>)
     Some((qr_level(level)?, mask.filter(|mask| *mask < 8), data))
 }
 
+/// That of a Data Matrix. Only ECC 200 has one, and clones know neither it nor the older forms.
+pub fn escape_of(options: Words) -> Option<u8> {
+    let is_ecc_200 = options.option("S").and_then(|mut value| value.number()) == Some(200);
+    options.option("G").and_then(|mut value| value.word().first().copied()).or(is_ecc_200.then_some(b'_'))
+}
+
 /// Behind the escape character, `dNNN` is a byte, `@` to `_` a control code, and `1` FNC1.
 fn unescaped(mut data: &[u8], escape: u8) -> Vec<Token> {
     let mut tokens = Vec::new();
@@ -119,10 +125,7 @@ impl Page {
             }
             "DATAMATRIX" => {
                 let data = order.counted(&joined(lines, if self.is_for_clone { LINE_END } else { b"" }));
-                let escape = words.option("G").and_then(|mut value| value.word().first().copied());
-                // Only ECC 200 has an escape character. Clones know neither it nor the older forms.
-                let has_escapes = option("S") == Some(200) || escape.is_some();
-                let data = if has_escapes { unescaped(&data, escape.unwrap_or(b'_')) } else { Token::bytes(data) };
+                let data = escape_of(words).map_or_else(|| Token::bytes(&data), |escape| unescaped(&data, escape));
                 (
                     Symbology::DataMatrix { size: small("R").zip(small("C")), rectangular: false },
                     data,

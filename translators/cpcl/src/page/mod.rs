@@ -20,6 +20,7 @@ use crate::commands::{Command, Family, Header, Words, text_of};
 use crate::setup::{FontChoice, Setup, darkness_of_tone};
 pub use fonts::{MONOSPACE, STANDARD, is_of_clones};
 pub use linear::TYPES;
+pub use matrix::escape_of;
 
 const MOST_COUNTED_DIGITS: usize = 20;
 const MOST_WARNINGS: usize = 100;

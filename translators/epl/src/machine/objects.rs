@@ -78,10 +78,7 @@ impl Objects for Machine {
             if bytes.iter().any(|byte| byte.is_ascii_control() && !b"\t\x1d".contains(byte)) {
                 return blank.refuse("holds a line end or a control code, which a form cannot take");
             }
-            if bytes.len() > slot.width() {
-                return blank
-                    .refuse(&format!("is longer than the {} characters that the form has room for", slot.width()));
-            }
+            blank.require_room(&bytes, slot.width())?;
             commands.extend(bytes.into_iter().chain(*b"\n"));
         }
         Ok(match printer.automatic_print {

@@ -15,7 +15,7 @@ use crate::syntax::{
 };
 use crate::value::Value;
 
-const MOST_COUNT: Dots = 9999;
+pub const MOST_COUNT: Dots = 9999;
 const QUANTITY_ERROR: u8 = 21;
 const FIELD_ERROR: u8 = 38;
 /// The longest data of a field, if each character of it is a function code.

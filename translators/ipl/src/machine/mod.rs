@@ -1,6 +1,7 @@
 //! The printer's state, and how messages are taken apart in each of its modes.
 
 mod entering;
+mod objects;
 mod printing;
 mod programming;
 mod queries;
@@ -14,6 +15,7 @@ use crate::format::Object;
 use crate::setup::Setup;
 use crate::syntax::Scanner;
 use entering::PictureDraft;
+pub use objects::TRANSFER;
 use programming::Programming;
 
 /// An IPL printer in software.

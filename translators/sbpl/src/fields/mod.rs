@@ -15,7 +15,7 @@ use crate::commands::{Command, Cursor, Family};
 use crate::job::{Entry, Object};
 use crate::setup::Setup;
 pub use linear::TYPES;
-pub use text::EM_OF_HEIGHT;
+pub use text::{EM_OF_HEIGHT, characters_of, is_smoothed};
 
 /// Each copy of an area draws the label again.
 const MOST_COPIED_AREAS: usize = 16;

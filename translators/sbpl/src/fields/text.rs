@@ -87,6 +87,11 @@ fn scalable(name: &str, cursor: &mut Cursor, grid: Resolution) -> Option<Letteri
     Some(lettering)
 }
 
+/// The text in such a font begins with a digit that says whether its edges are smoothed.
+pub fn is_smoothed(font: &str) -> bool {
+    matches!(font, "XB" | "XL" | "X23" | "X24" | "WB" | "WL")
+}
+
 /// The font of a command, and its text.
 fn lettering<'a>(command: &'a Command, pen: &Pen, grid: Resolution) -> Option<(Lettering, &'a [u8])> {
     let mut cursor = command.cursor();
@@ -95,8 +100,7 @@ fn lettering<'a>(command: &'a Command, pen: &Pen, grid: Resolution) -> Option<(L
     let lettering = match (command.name, resident(command.name, grid)) {
         (name, Some((design, (width, height), face))) => {
             cursor.take(usize::from(name.starts_with("X2") && cursor.0.starts_with(b",")));
-            let is_smoothed = matches!(name, "XB" | "XL" | "X23" | "X24" | "WB" | "WL");
-            cursor.take(usize::from(is_smoothed && matches!(cursor.0, [b'0' | b'1', ..])));
+            cursor.take(usize::from(is_smoothed(name) && matches!(cursor.0, [b'0' | b'1', ..])));
             match face.filter(|_| pen.is_proportional()) {
                 Some(face) => {
                     let [width, height] =
@@ -129,6 +133,10 @@ fn chosen_characters(name: &[u8]) -> Option<CharacterSet> {
         Some(part) => CodePage::named(&format!("iso-8859-{}", number(part)?.abs())).map(CharacterSet::Page),
         None => number(name).and_then(|number| CharacterSet::numbered(number as u32)).or_else(named),
     }
+}
+
+pub fn characters_of(pen: &Pen, environment: &label::Environment) -> Option<CharacterSet> {
+    environment.code_page(pen.get("CE").map(|name| chosen_characters(name.0).unwrap_or(CodePage::UNKNOWN.into())))
 }
 
 impl Drawing<'_> {
@@ -169,8 +177,7 @@ impl Drawing<'_> {
                 page.decode_unless_utf_8(&bytes)
             };
         }
-        let chosen = pen.get("CE").map(|name| chosen_characters(name.0).unwrap_or(CodePage::UNKNOWN.into()));
-        let characters = self.environment.code_page(chosen);
+        let characters = characters_of(pen, self.environment);
         characters.map_or_else(|| CodePage::IBM_850.decode_unless_utf_8(bytes), |set| set.decode(bytes))
     }
 

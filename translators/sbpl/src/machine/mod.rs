@@ -1,5 +1,6 @@
 //! The printer's state, and what each command does to it.
 
+mod objects;
 mod printing;
 mod storage;
 
@@ -14,6 +15,7 @@ use crate::job::{Entry, Job, Object, spelt_job};
 use crate::setup::Setup;
 use crate::status::{JobName, acknowledgement, status_frame};
 use crate::syntax::{CAN, DLE, ENQ, Item, Scanner};
+pub use objects::TRANSFER;
 use printing::Run;
 
 /// An SBPL printer in software.

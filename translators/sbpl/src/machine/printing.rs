@@ -40,8 +40,8 @@ impl Machine {
             }
             return Ok(());
         }
-        if let Some(key) = &job.stored_as {
-            return self.store(key, job.entries, position);
+        if let Some(key) = job.stored_as.clone() {
+            return self.store(&key, job, position);
         }
         let (entries, number) = if job.repeats_last { self.last_label(position)? } else { (job.entries.into(), 0) };
         let repeats: Vec<u64> = entries.iter().filter_map(|entry| Some(entry.counter(0)?.repeats)).collect();

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use label::{Code, Diagnostic, Kept, Position};
 
 use super::{Machine, Outcome};
-use crate::commands::Command;
+use crate::commands::{Command, Cursor};
 use crate::fields::{picture_key, picture_of};
-use crate::job::{Entry, Job, Object, spelt_job};
+use crate::job::{Entry, Job, Object, Variable, spelt_job};
 
 const OVERLAY: &str = "overlay";
 /// Formats and pictures are on the memory card in this slot.
-const CARD: &[u8] = b"\x1bCC1";
+pub const CARD: &[u8] = b"\x1bCC1";
 
 /// The name of a format, from the number behind the first comma.
 fn format_key(command: &Command) -> String {
@@ -25,9 +25,17 @@ impl Machine {
         match command.name {
             "&" => job.stored_as = Some(OVERLAY.to_owned()),
             "YS" => job.stored_as = Some(format_key(command)),
-            "/" | "YR" => {
-                let key = if command.name == "/" { OVERLAY.to_owned() } else { format_key(command) };
-                let Some(Object::Fields(entries)) = self.stored.recall(&mut self.notes, &key) else {
+            "/Y" => {
+                job.template_name = command.cursor().name();
+                job.stored_as.get_or_insert(format!("format {}", job.template_name));
+            }
+            "/" | "YR" | "/S" => {
+                let key = match (command.name, command.cursor().name()) {
+                    ("/", _) => OVERLAY.to_owned(),
+                    ("YR", _) => format_key(command),
+                    (_, name) => self.format_named(&name).map_or(format!("format {name}"), |(key, _)| key),
+                };
+                let Some(Object::Fields(entries, _)) = self.stored.recall(&mut self.notes, &key) else {
                     // The real printer may hold it, with pictures that the host has sent since.
                     self.notes.need_anything();
                     return Err(command.error(Code::MissingFormat, format!("no {key} is stored")));
@@ -51,6 +59,14 @@ impl Machine {
         Ok(())
     }
 
+    /// Its key too. `name` is its number or its template's name.
+    pub(super) fn format_named(&self, name: &str) -> Option<(String, Arc<[Entry]>)> {
+        self.stored.find_format(name, |object| match object {
+            Object::Fields(entries, name) => Some((name.into_bytes(), entries)),
+            Object::Picture(_) => None,
+        })
+    }
+
     fn lay_under(&self, job: &mut Job, entries: &[Entry], command: &Command) -> Outcome {
         job.bytes += entries.iter().map(Entry::bytes).sum::<usize>();
         job.entries.splice(..0, entries.iter().cloned());
@@ -67,10 +83,12 @@ impl Machine {
     fn fill(&mut self, job: &mut Job, command: &Command) -> Outcome {
         let mut cursor = command.cursor();
         cursor.expect(b',');
-        let number = cursor.number();
+        let name = Cursor(cursor.part()).name();
+        let id = name.parse::<u32>().map_or(name, |number| number.to_string());
+        let is_meant = |variable: &Variable| variable.id == id || variable.name.as_ref() == Some(&id);
         let mut longest = None;
         for entry in &mut job.entries {
-            if let Some((_, length)) = entry.variable().filter(|(own, _)| Some(*own) == number) {
+            if let Some(Variable { length, .. }) = entry.variable().filter(is_meant) {
                 let data = &cursor.0[..cursor.0.len().min(length)];
                 entry.fill(data, command.position);
                 job.bytes += data.len();
@@ -106,12 +124,21 @@ impl Machine {
         self.stored.remove(&mut self.notes, |key| one.as_ref().map_or(key.starts_with(kind), |one| one == key));
     }
 
-    /// Keeps a job's fields as a format or as the overlay.
-    pub(super) fn store(&mut self, key: &str, entries: Vec<Entry>, position: Position) -> Outcome {
+    /// Keeps a job's fields as a format or as the overlay. A template without fields is deleted.
+    pub(super) fn store(&mut self, key: &str, job: Job, position: Position) -> Outcome {
+        let Job { entries, template_name: name, .. } = job;
+        if entries.is_empty() && !name.is_empty() {
+            self.stored.remove(&mut self.notes, |own| own == key);
+            return Ok(());
+        }
         let (kept, commands) = match key.strip_prefix("format ") {
-            Some(number) => (Kept::Flash, spelt_job(&[CARD, b"\x1bYS,", number.as_bytes()].concat(), &entries, b"")),
+            Some(id) => {
+                let number = if id == name { String::new() } else { format!("\x1bYS,{id}") };
+                let naming = if name.is_empty() { String::new() } else { format!("\x1b/Y,{name}") };
+                (Kept::Flash, spelt_job(&[CARD, number.as_bytes(), naming.as_bytes()].concat(), &entries, b""))
+            }
             None => (Kept::Download, spelt_job(b"", &entries, b"\x1b&")),
         };
-        self.stored.put(&mut self.notes, (kept, key), Object::Fields(entries.into()), commands, position)
+        self.stored.put(&mut self.notes, (kept, key), Object::Fields(entries.into(), name), commands, position)
     }
 }
