@@ -2,6 +2,7 @@
 
 mod fields;
 mod portions;
+mod rectangles;
 mod tiles;
 
 use std::sync::Arc;

@@ -1,19 +1,22 @@
 //! Cuts a label's picture into pieces that leave out its white, since these languages cannot compress one.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use label::{Bitmap, Dots};
 use raster::Sprite;
 
 use super::MOST_PICTURE_BYTES;
+use super::rectangles::{cover, erase};
 
 /// About what one more command costs on the wire.
-const COMMAND_BYTES: usize = 24;
+const COMMAND_BYTES: usize = 22;
+/// The dots from which a rectangle may be worth a command of its own. Each is tried.
+const LARGE_BARS: [Dots; 2] = [1200, 300];
 /// These bound the work, and the number of commands that a printer gets.
 const DEEPEST_CUT: u8 = 8;
 pub const MOST_BARCODES: usize = 16;
 const MOST_BARS: usize = 1000;
+const LONGEST_SLICE: usize = 256;
 const MOST_BARS_OF_BARCODES: usize = 6000;
 
 /// In dots.
@@ -26,6 +29,14 @@ pub struct Area {
 }
 
 impl Area {
+    fn dots(self) -> Dots {
+        (self.right - self.left) * (self.bottom - self.top)
+    }
+
+    fn moved(self, x: Dots, y: Dots) -> Area {
+        Area { left: self.left + x, top: self.top + y, right: self.right + x, bottom: self.bottom + y }
+    }
+
     pub fn within(self, other: Area) -> Option<Area> {
         let shared = Area {
             left: self.left.max(other.left),
@@ -103,6 +114,63 @@ impl Block {
             .or_else(|| Some(halves(&self.columns, &other.columns)?.map(|columns| Block { columns, ..self.clone() })))
     }
 
+    fn bytes(&self, multiple: usize) -> usize {
+        COMMAND_BYTES + self.columns.len() * self.rows.len().next_multiple_of(multiple)
+    }
+
+    /// Its ink in the slices that cost least, cut in the better direction. Each is then cut again.
+    fn sliced(&self, picture: &Bitmap, multiple: usize, depth: u8) -> Vec<Block> {
+        let has_ink = |x: usize, y: usize| picture.row(y)[x] != 0;
+        let rows = self.rows.clone().map(|y| (y, ends(self.columns.clone(), |x| has_ink(x, y))));
+        let columns = self.columns.clone().map(|x| (x, ends(self.rows.clone(), |y| has_ink(x, y))));
+        let across = cheapest(rows, multiple, |rows, columns| Block { columns, rows });
+        let down = cheapest(columns, multiple, |columns, rows| Block { columns, rows });
+        let slices = std::cmp::min_by_key(across, down, |slices| total_bytes(slices, multiple));
+        if slices.len() <= 1 || depth >= DEEPEST_CUT {
+            return slices;
+        }
+        slices.iter().flat_map(|slice| slice.sliced(picture, multiple, depth + 1)).collect()
+    }
+
+    /// Its ink in the fewest bytes, with up to `most_bars` rectangles.
+    fn tiles(&self, picture: &Bitmap, multiple: usize, most_bars: usize) -> Vec<Tile> {
+        let pictures =
+            |blocks: &[Block], of| blocks.iter().flat_map(|block| block.pictures(of, multiple)).collect::<Vec<_>>();
+        let slices = self.sliced(picture, multiple, 0);
+        let mut best = (total_bytes(&slices, multiple), pictures(&slices, picture));
+        let Some(bars) = cover(picture, self.area(), most_bars).filter(|_| most_bars > 0) else { return best.1 };
+        if bars.len() * COMMAND_BYTES <= best.0 {
+            best = (bars.len() * COMMAND_BYTES, bars.iter().copied().map(Tile::Bar).collect());
+        }
+        for least in LARGE_BARS {
+            let large: Vec<Area> = bars.iter().copied().filter(|bar| bar.dots() >= least).collect();
+            if large.is_empty() {
+                continue;
+            }
+            // The pictures may still show that ink, so it does not matter whether their white erases.
+            let (mut rest, Area { left, top, .. }) = (self.cut_out(picture), self.area());
+            large.iter().for_each(|bar| erase(&mut rest, bar.moved(-left, -top)));
+            let shifted = |range: Range<usize>, by: usize| range.start + by..range.end + by;
+            let in_place = |Block { columns, rows }| Block {
+                columns: shifted(columns, self.columns.start),
+                rows: shifted(rows, self.rows.start),
+            };
+            let slices: Vec<Block> = Block::whole(&rest).sliced(&rest, multiple, 0).into_iter().map(in_place).collect();
+            let is_needed = |bar: &Area| !slices.iter().any(|slice| bar.within(slice.area()) == Some(*bar));
+            let needed: Vec<Tile> = large.into_iter().filter(is_needed).map(Tile::Bar).collect();
+            let bytes = total_bytes(&slices, multiple) + needed.len() * COMMAND_BYTES;
+            if bytes < best.0 {
+                best = (bytes, pictures(&slices, picture).into_iter().chain(needed).collect());
+            }
+        }
+        best.1
+    }
+
+    fn cut_out(&self, picture: &Bitmap) -> Bitmap {
+        let bytes = self.rows.clone().flat_map(|y| self.row(picture, y)).copied().collect();
+        Bitmap::from_rows(self.columns.len() * 8, self.rows.len(), bytes)
+    }
+
     /// Rows that fill up the height show what the picture has there, so it does not matter whether their white erases.
     fn pictures(&self, picture: &Bitmap, multiple: usize) -> impl Iterator<Item = Tile> {
         let widest = MOST_PICTURE_BYTES / multiple;
@@ -127,42 +195,49 @@ impl Block {
     }
 }
 
-/// The ink in an area as no more than `most` rectangles, if that can be. A run that repeats the one above lengthens it.
-fn bars(picture: &Bitmap, area: Area, most: usize) -> Option<Vec<Area>> {
-    let block = Block::around(area);
-    let mut bars: Vec<Area> = Vec::new();
-    // The places in `bars` of those that reach the last row, by their ends.
-    let mut open: BTreeMap<(usize, usize), usize> = BTreeMap::new();
-    for y in block.rows.clone() {
-        if y == block.rows.start || block.row(picture, y) != block.row(picture, y - 1) {
-            let black = (area.left as usize..area.right as usize).filter(|&x| picture.get(x, y));
-            let above = std::mem::take(&mut open);
-            for Range { start, end } in stretches(black, usize::MAX) {
-                let place = above.get(&(start, end)).copied().unwrap_or_else(|| {
-                    bars.push(Area { left: start as Dots, top: y as Dots, right: end as Dots, bottom: y as Dots });
-                    bars.len() - 1
-                });
-                open.insert((start, end), place);
-            }
-        }
-        open.values().for_each(|&place| bars[place].bottom += 1);
-        if bars.len() > most {
-            return None;
-        }
+fn total_bytes(blocks: &[Block], multiple: usize) -> usize {
+    blocks.iter().map(|block| block.bytes(multiple)).sum()
+}
+
+/// From the first place with ink to the last.
+fn ends(mut places: Range<usize>, has_ink: impl Fn(usize) -> bool) -> Option<Range<usize>> {
+    let first = places.find(|&place| has_ink(place))?;
+    Some(first..places.rfind(|&place| has_ink(place)).unwrap_or(first) + 1)
+}
+
+/// Groups lines into the blocks that cost least. Each line comes with its place, and the ends of its ink.
+fn cheapest(
+    lines: impl Iterator<Item = (usize, Option<Range<usize>>)>,
+    multiple: usize,
+    block: impl Fn(Range<usize>, Range<usize>) -> Block,
+) -> Vec<Block> {
+    let lines: Vec<(usize, Range<usize>)> = lines.filter_map(|(place, ink)| Some((place, ink?))).collect();
+    // For each number of lines: their bytes, and their last block with its first line.
+    let mut best: Vec<(usize, usize, Block)> = vec![(0, 0, block(0..0, 0..0))];
+    for (last, (end, ink)) in lines.iter().enumerate() {
+        let mut ink = ink.clone();
+        let ways = (last.saturating_sub(LONGEST_SLICE)..=last).rev().map(|first| {
+            let (start, own) = &lines[first];
+            ink = ink.start.min(own.start)..ink.end.max(own.end);
+            let block = block(*start..end + 1, ink.clone());
+            (best[first].0 + block.bytes(multiple), first, block)
+        });
+        let way = ways.min_by_key(|way| way.0);
+        best.extend(way);
     }
-    Some(bars)
+    let ways = std::iter::successors(best.last(), |way| Some(&best[way.1]));
+    let mut blocks: Vec<Block> = ways.take_while(|way| way.0 > 0).map(|way| way.2.clone()).collect();
+    blocks.reverse();
+    blocks
 }
 
 /// Takes the ink of the barcodes in these areas out of the picture, as rectangles.
 pub fn take_bars(picture: &mut Bitmap, barcodes: &[Area]) -> Vec<Area> {
     let mut taken: Vec<Area> = Vec::new();
     for barcode in barcodes {
-        for bar in bars(picture, *barcode, MOST_BARS_OF_BARCODES - taken.len()).unwrap_or_default() {
-            for y in bar.top..bar.bottom {
-                (bar.left..bar.right).for_each(|x| picture.set(x as usize, y as usize, false));
-            }
-            taken.push(bar);
-        }
+        let bars = cover(picture, *barcode, MOST_BARS_OF_BARCODES - taken.len()).unwrap_or_default();
+        bars.iter().for_each(|bar| erase(picture, *bar));
+        taken.extend(bars);
     }
     taken
 }
@@ -205,14 +280,9 @@ pub fn smallest(picture: &Bitmap, barcodes: &[Area], spelling: Spelling) -> Vec<
                 waiting.extend(halves.into_iter().rev().map(|half| (half, depth)));
                 continue;
             }
-            let worth = 1 + part.rows.len() * part.columns.len() / (2 * COMMAND_BYTES);
-            match bars(picture, part.area(), worth.min(bars_left)) {
-                Some(bars) => {
-                    bars_left -= bars.len();
-                    tiles.extend(bars.into_iter().map(Tile::Bar));
-                }
-                None => tiles.extend(part.pictures(picture, spelling.multiple)),
-            }
+            let own = part.tiles(picture, spelling.multiple, bars_left);
+            bars_left -= own.iter().filter(|tile| matches!(tile, Tile::Bar(_))).count();
+            tiles.extend(own);
         }
     }
     tiles
@@ -228,6 +298,18 @@ mod tests {
             Tile::Picture(Sprite { x, y, bitmap }) => {
                 Area { left: *x, top: *y, right: x + bitmap.width() as Dots, bottom: y + bitmap.height() as Dots }
             }
+        }
+    }
+
+    #[test]
+    fn a_frame_does_not_make_its_white_inside_go_as_dots() {
+        let is_frame = |x: usize, y: usize| x.min(799 - x).min(y).min(599 - y) < 3;
+        let is_text = |x: usize, y: usize| (400..480).contains(&x) && (300..320).contains(&y) && (x + y) % 3 == 0;
+        let picture = Bitmap::from_fn(800, 600, |x, y| is_frame(x, y) || is_text(x, y));
+        for (has_lines, most) in [(true, 200), (false, 2000)] {
+            let tiles = smallest(&picture, &[], Spelling { multiple: 1, has_lines });
+            let bytes = |tile: &Tile| if let Tile::Picture(sprite) = tile { sprite.bitmap.bytes().len() } else { 0 };
+            assert!((200..=most).contains(&tiles.iter().map(bytes).sum::<usize>()) && tiles.len() < 12);
         }
     }
 
