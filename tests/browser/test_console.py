@@ -77,8 +77,8 @@ def test_a_paused_printer_shows_its_queue(daemon: Daemon, browser: Browser) -> N
 
 def test_the_playground_draws_what_is_typed_and_prints_it(daemon: Daemon, browser: Browser) -> None:
     browser.press("Try a sample label")
-    for sample, dpi in [("DPL", 203), ("EPL2", 203), ("TSPL", 203), ("JScript", 300), ("ZPL", 203)]:
-        language = f"{sample}, {dpi}"
+    for sample in ["DPL", "EPL2", "TSPL", "IPL", "SBPL", "CPCL", "JScript", "ZPL"]:
+        language = f"{sample}, {300 if sample == 'JScript' else 203}"
         browser.press(sample, ".editor button")
         browser.see(".pictures .card:first-child", language)
         assert len(browser.all(".stage img")) == 2

@@ -63,7 +63,7 @@ fn a_printer_of_each_make_gets_the_dots_that_were_drawn_for_it() {
     for dpi in ["203", "300"] {
         let options = ["--size", "100x150mm", "--dpi", dpi];
         let drawn = picture(&options, &file);
-        for language in ["zpl", "dpl", "jscript", "epl", "tspl"] {
+        for language in ["zpl", "dpl", "jscript", "epl", "tspl", "ipl", "sbpl", "cpcl"] {
             let converted = run(&[&["convert", "--to", language], &options[..]].concat(), &file);
             assert_eq!(String::from_utf8_lossy(&converted.stderr), "");
             assert!(picture(&options, &converted.stdout) == drawn, "{language} at {dpi}");

@@ -11,6 +11,7 @@ mod documents;
 mod dropped;
 mod faults;
 mod fitting;
+mod fleets;
 mod folders;
 mod formats;
 mod forwarded;

@@ -128,6 +128,23 @@ fn an_epl_printer_hears_comments_first_and_tells_its_length_in_dots() {
     assert_eq!(commands, ["^ee", "UQ"]);
 }
 
+#[test]
+fn an_intermec_a_sato_and_a_mobile_printer_are_told_apart() {
+    const INTERMEC: Answers = &[("\x05", "\x11"), ("\x02\x1bQ\x03", "0,0\r\n"), ("\x02\x1bH\x03", "832,5.0\r\n")];
+    const SATO: Answers = &[("\x05", "\0\0\0\x1b\x02  A000000                \x03")];
+    const MOBILE: Answers = &[("\x1bh", "\x10"), ("\x1bv", "QLn320 V68.19\0")];
+    let makes: [(Answers, &[&str]); 3] = [
+        (INTERMEC, &["\nlanguage = \"ipl\"", "\ndpi = 203"]),
+        (SATO, &["\nlanguage = \"sbpl\""]),
+        (MOBILE, &["\nlanguage = \"cpcl\"", "\"QLn320\"."]),
+    ];
+    std::thread::scope(|scope| {
+        for (answers, keys) in makes {
+            scope.spawn(move || assert_configures(&over_tcp(answers).0, keys));
+        }
+    });
+}
+
 #[track_caller]
 fn assert_fails(output: &Output, words: &[&str]) {
     let message = String::from_utf8_lossy(&output.stderr);

@@ -18,7 +18,8 @@ fn scans(png: &std::path::Path) -> Vec<String> {
 
 #[test]
 fn both_showings_of_a_barcode_scan_in_every_language() {
-    for (language, dpi) in [("zpl", 300), ("dpl", 203), ("jscript", 300), ("epl", 203), ("tspl", 300)] {
+    let languages = ["zpl", "dpl", "jscript", "epl", "tspl", "ipl", "sbpl", "cpcl"];
+    for (language, dpi) in languages.into_iter().zip([300, 203].into_iter().cycle()) {
         let daemon =
             Daemon::with(&format!("uri = 'virtual:out'\nlanguage = '{language}'\ndpi = {dpi}\nsize = '50x50mm'"), "");
         let said = String::from_utf8(daemon.command(&["proof", "p"]).stdout).unwrap();

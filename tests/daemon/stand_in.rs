@@ -87,6 +87,9 @@ impl StandIn {
             }
             "epl" => vec![("\n^ee\n", if left > 0 { "50\r\n" } else { "00\r\n" }.to_owned())],
             "tspl" => vec![("\x1b!?", if left > 0 { " " } else { "\0" }.to_owned())],
+            "ipl" => vec![("\x02\x1bQ\x03\x05", format!("{left},{left}\r\n\x11"))],
+            "sbpl" => vec![("\x05", format!("\x02  {}{left:06}\x03", if left > 0 { 'G' } else { 'A' }))],
+            "cpcl" => vec![("\x1bh", if left > 0 { "\x01" } else { "\0" }.to_owned())],
             _ => vec![
                 ("\x1bj", "\r".into()),
                 ("\x1bs", format!("Y-{left:06}{busy}")),
@@ -126,6 +129,8 @@ impl StandIn {
             "dpl" => "\x02KQ\r",
             "epl" => "\nUQ\n",
             "tspl" => "~!T\r\n",
+            "ipl" => "\x02\x1bH\x03",
+            "cpcl" => "\x1bv",
             _ => "\x1blq v\r\n",
         };
         self.behaviour.lock().answers.insert(0, (query, answer.to_owned()));

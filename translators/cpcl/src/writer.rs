@@ -22,8 +22,10 @@ const MOST_DATA_BYTES: usize = 4000;
 /// Writes labels for a CPCL printer.
 pub type CpclWriter = LineWriter<Cpcl>;
 
+/// In hex, since the raw bytes of `CG` do not survive a path that takes CPCL for text.
 fn picture(Sprite { x, y, bitmap }: &Sprite) -> Vec<u8> {
-    [format!("CG {} {} {x} {y} ", bitmap.stride(), bitmap.height()).as_bytes(), bitmap.bytes(), LINE_END].concat()
+    let head = format!("EG {} {} {x} {y} ", bitmap.stride(), bitmap.height());
+    [head.as_bytes(), &lines::in_hex(bitmap.bytes()), LINE_END].concat()
 }
 
 /// Barcodes turn by one quarter only, to run upwards. Turned by two more, a symbol covers the same place.

@@ -7,7 +7,7 @@ const ESC: u8 = 0x1b;
 pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
     match *bytes {
         _ if before == Preceding::Text => Confidence::No,
-        [] | [ESC] | [ESC, b'!'] => Confidence::Undecided,
+        [] | [ESC] | [ESC, b'!' | b'A'] => Confidence::Undecided,
         // Zebra's driver puts such records between formats.
         [ESC, b'#', ..] => Confidence::No,
         [ESC, letter, ..] if b"!.:?abcfgijloprstxyz".contains(&letter) => Confidence::Likely,

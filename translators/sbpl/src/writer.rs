@@ -34,8 +34,8 @@ fn field(place: Place, head: &str, data: &[u8]) -> Vec<u8> {
 
 /// Hex passes every interface and every protocol.
 fn picture(Sprite { x, y, bitmap }: &Sprite, mode: Mode) -> Vec<u8> {
-    let hex = || bitmap.bytes().iter().flat_map(|byte| format!("{byte:02X}").into_bytes()).collect();
-    let (form, data) = if mode == Mode::Raster { ('H', hex()) } else { ('B', bitmap.bytes().to_vec()) };
+    let (form, data) =
+        if mode == Mode::Raster { ('H', lines::in_hex(bitmap.bytes())) } else { ('B', bitmap.bytes().to_vec()) };
     let head = format!("\x1bH{}\x1bV{}\x1bG{form}{:03}{:03}", x + 1, y + 1, bitmap.stride(), bitmap.height() / 8);
     [head.into_bytes(), data].concat()
 }

@@ -28,7 +28,7 @@ pub use matrix::{
     Pdf417Box, aztec_flags, carrier_fields, carrier_message, pdf417_security, qr_level, qr_segments, square_code,
     symbol_field,
 };
-pub use numbers::{DIGITS, HEX_DIGITS, count_on, hex_bytes, number};
+pub use numbers::{DIGITS, HEX_DIGITS, count_on, hex_bytes, in_hex, number};
 pub use output::{Output, Portion, darkness_of_density, density_of_darkness};
 pub use place::{MOST_DOTS, Place};
 pub use scanner::{Framer, Scanner, Statement, Step, pass_wrapper, statements};

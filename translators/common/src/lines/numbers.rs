@@ -21,6 +21,11 @@ pub fn hex_bytes(text: &[u8]) -> Option<Vec<u8>> {
     rest.is_empty().then(|| pairs.iter().map(|[high, low]| (high * 16 + low) as u8).collect())
 }
 
+/// Two capital hex digits for each byte.
+pub fn in_hex(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().flat_map(|byte| [byte >> 4, byte & 15].map(|digit| HEX_DIGITS[usize::from(digit)])).collect()
+}
+
 /// Adds to the characters that are in `alphabet`, as an odometer does. The others stay, and a last carry is lost.
 pub fn count_on(text: &mut [u8], alphabet: &[u8], amount: i128) {
     let base = alphabet.len() as i128;

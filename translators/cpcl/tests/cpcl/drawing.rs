@@ -125,5 +125,5 @@ fn the_writer_sends_barcodes_as_dots_and_splits_a_run_at_1024() {
     let auto = CPCL.read(CPCL.commands(&label, 1030, Mode::Auto));
     assert_eq!((auto.copies(), auto.contents()), (vec![1024, 6], vec![String::new(); 2]));
     let dot = CPCL.commands(&drawn("L 9 2 10 2 1").label(), 1, Mode::Raster);
-    assert_eq!(dot, b"! 0 200 200 600 1\r\nPW 800\r\nSETMAG 0 0\r\nCG 1 1 8 2 \x40\r\nFORM\r\nPRINT\r\n");
+    assert_eq!(dot, b"! 0 200 200 600 1\r\nPW 800\r\nSETMAG 0 0\r\nEG 1 1 8 2 40\r\nFORM\r\nPRINT\r\n");
 }

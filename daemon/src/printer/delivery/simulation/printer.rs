@@ -348,7 +348,7 @@ impl Printer {
         let after = |name: &'static str| text.split('\x1b').filter_map(move |command| command.strip_prefix(name));
         self.pictures.extend(after("PI").filter_map(|rest| rest.split(',').next()).map(str::to_owned));
         self.fields = Some(after("PY").chain(after("XM")).map(str::to_owned).collect());
-        after("Q").last()?.parse().ok()
+        after("Q").next_back()?.parse().ok()
     }
 
     /// The worst case: a header inside a session is passed over, so half a label joins the next.

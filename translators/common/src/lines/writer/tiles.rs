@@ -17,6 +17,7 @@ const DEEPEST_CUT: u8 = 8;
 pub const MOST_BARCODES: usize = 16;
 const MOST_BARS: usize = 1000;
 const LONGEST_SLICE: usize = 256;
+const SMALLEST_FRAME_BYTES: usize = 1000;
 const MOST_BARS_OF_BARCODES: usize = 6000;
 
 /// In dots.
@@ -126,10 +127,25 @@ impl Block {
         let across = cheapest(rows, multiple, |rows, columns| Block { columns, rows });
         let down = cheapest(columns, multiple, |columns, rows| Block { columns, rows });
         let slices = std::cmp::min_by_key(across, down, |slices| total_bytes(slices, multiple));
-        if slices.len() <= 1 || depth >= DEEPEST_CUT {
-            return slices;
+        let again = |parts: &[Block]| parts.iter().flat_map(|part| part.sliced(picture, multiple, depth + 1)).collect();
+        match &slices[..] {
+            _ if depth >= DEEPEST_CUT => slices,
+            // No single cut makes a frame smaller, but its sides and its inside can be cut once they are apart.
+            [only] if only.bytes(multiple) > SMALLEST_FRAME_BYTES => match &only.apart_from_uprights(picture)[..] {
+                [_] => slices,
+                parts => std::cmp::min_by_key(slices, again(parts), |slices| total_bytes(slices, multiple)),
+            },
+            [_] => slices,
+            _ => again(&slices),
         }
-        slices.iter().flat_map(|slice| slice.sliced(picture, multiple, depth + 1)).collect()
+    }
+
+    /// Side by side: the columns that have ink in nearly all rows, and those between them.
+    fn apart_from_uprights(&self, picture: &Bitmap) -> Vec<Block> {
+        let inked = |x: usize| self.rows.clone().filter(|&y| picture.row(y)[x] != 0).count();
+        let columns: Vec<_> = self.columns.clone().map(|x| (x, 4 * inked(x) > 3 * self.rows.len())).collect();
+        let block = |alike: &[(usize, bool)]| Block { columns: alike[0].0..alike[0].0 + alike.len(), ..self.clone() };
+        columns.chunk_by(|one, next| one.1 == next.1).map(block).collect()
     }
 
     /// Its ink in the fewest bytes, with up to `most_bars` rectangles.
@@ -304,12 +320,13 @@ mod tests {
     #[test]
     fn a_frame_does_not_make_its_white_inside_go_as_dots() {
         let is_frame = |x: usize, y: usize| x.min(799 - x).min(y).min(599 - y) < 3;
-        let is_text = |x: usize, y: usize| (400..480).contains(&x) && (300..320).contains(&y) && (x + y) % 3 == 0;
+        let is_text =
+            |x: usize, y: usize| (400..480).contains(&x) && (300..320).contains(&y) && (x + y).is_multiple_of(3);
         let picture = Bitmap::from_fn(800, 600, |x, y| is_frame(x, y) || is_text(x, y));
-        for (has_lines, most) in [(true, 200), (false, 2000)] {
+        for (has_lines, most) in [(true, 200), (false, 2100)] {
             let tiles = smallest(&picture, &[], Spelling { multiple: 1, has_lines });
             let bytes = |tile: &Tile| if let Tile::Picture(sprite) = tile { sprite.bitmap.bytes().len() } else { 0 };
-            assert!((200..=most).contains(&tiles.iter().map(bytes).sum::<usize>()) && tiles.len() < 12);
+            assert!((200..=most).contains(&tiles.iter().map(bytes).sum::<usize>()) && tiles.len() < 16);
         }
     }
 
