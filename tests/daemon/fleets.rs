@@ -25,7 +25,10 @@ fn eight_languages_follow_each_other_on_one_connection() {
     let pairs = jobs[..3].iter().flat_map(|first| jobs.iter().flat_map(move |second| [first, second]));
     let (wanted, stream): (Vec<&str>, String) = pairs.map(|(text, job)| (*text, job.as_str())).unzip();
     let labels = json_lines(&run(&["inspect"], stream));
-    assert_eq!(labels.iter().map(|label| label["fields"][0]["text"].as_str().unwrap()).collect::<Vec<_>>(), wanted);
+    let texts = labels.iter().flat_map(|label| {
+        std::iter::repeat_n(label["fields"][0]["text"].as_str().unwrap(), label["copies"].as_u64().unwrap() as usize)
+    });
+    assert_eq!(texts.collect::<Vec<_>>(), wanted);
 }
 
 #[test]
@@ -60,6 +63,23 @@ fn an_imported_format_serves_an_ipl_host_that_sends_only_data_and_one_that_sends
     daemon.send(IPL_DATA);
     daemon.send("<labels _FORMAT='bin'><label><variable name='item'>&lt;xml&gt;</variable></label></labels>");
     printer.await_marks(&["ipl", "xml"]);
+}
+
+#[test]
+fn what_a_host_has_stored_outlives_a_kill() {
+    let printer = StandIn::on();
+    let mut daemon = Daemon::with(&format!("{}\nmode = 'native'\nsize = '50x30mm'", printer.keys("zpl")), "");
+    daemon.send(IPL_FORMAT);
+    daemon.send("\x1bA\x1bCC1\x1bYS,3\x1b/N,1,9\x1bH20\x1bV20\x1bXM\x1bZ");
+    daemon.send("! DF A.FMT\r\n! 0 200 200 99 1\r\nT 7 0 9 9 \\\\\r\nPRINT\r\n");
+    let recalls = [IPL_DATA, "\x1bA\x1bYR,3\x1b/D,1,<sbpl>\x1bQ1\x1bZ", "! UF A.FMT\r\n<cpcl>\r\n"];
+    recalls.iter().for_each(|recall| _ = daemon.send(recall));
+    printer.await_marks(&["ipl", "sbpl", "cpcl"]);
+    eventually("all to be done", || daemon.jobs().iter().all(|job| job["state"] == "done"));
+    daemon.kill();
+    daemon.start();
+    recalls.iter().for_each(|recall| _ = daemon.send(recall));
+    printer.await_marks(&["ipl", "sbpl", "cpcl"].repeat(2));
 }
 
 #[test]

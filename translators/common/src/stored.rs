@@ -3,6 +3,8 @@
 use label::{Code, Diagnostic, Downloads, Kept, Limits, Notes, ObjectKind, Position, StoredObject};
 
 /// All streams to one printer share them. Each has the same name here and in the ledger.
+///
+/// They count as downloads even where a printer has them in flash, since only the ledger brings them back to a reader.
 #[derive(Clone)]
 pub struct Stored<T> {
     objects: Downloads<T>,
@@ -61,7 +63,7 @@ impl<T: Clone> Stored<T> {
     pub fn put(
         &mut self,
         notes: &mut Notes,
-        (kept, name): (Kept, &str),
+        name: &str,
         object: T,
         commands: Vec<u8>,
         position: Position,
@@ -69,13 +71,12 @@ impl<T: Clone> Stored<T> {
         if !self.objects.insert(name, object, commands.len(), self.capacity) {
             return Err(Diagnostic::error(Code::Limit, position, "the printer's memory is full").unstored());
         }
-        notes.put(kept, name, |_| commands);
+        notes.put(Kept::Download, name, |_| commands);
         Ok(())
     }
 
     pub fn remove(&mut self, notes: &mut Notes, matches: impl Fn(&str) -> bool) {
         self.objects.remove_where(|name, _| matches(name));
-        notes.remove(Kept::Flash, &matches);
         notes.remove(Kept::Download, &matches);
     }
 }

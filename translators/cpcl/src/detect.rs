@@ -13,7 +13,9 @@ fn is_set_get_do(line: &[u8]) -> bool {
 
 pub fn prefix(bytes: &[u8], before: Preceding) -> Confidence {
     let follows_own = before == Preceding::OwnJob;
-    let mut lines = bytes.split_inclusive(|&byte| byte == b'\n').take_while(|line| line.ends_with(b"\n"));
+    let ends_line = |byte: &u8| b"\r\n".contains(byte);
+    let whole = bytes.split_inclusive(ends_line).take_while(|line| line.last().is_some_and(ends_line));
+    let mut lines = whole.filter(|line| line.len() > 1);
     match *bytes {
         _ if before == Preceding::Text => No,
         [ESC] => Undecided,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use common::lines::Statement;
-use label::{Code, Diagnostic, FontFile, Kept, Position};
+use label::{Code, Diagnostic, FontFile, Position};
 use raster::ImageFormat;
 
 use super::{Machine, Session};
@@ -44,7 +44,7 @@ pub fn around_marks(line: &Statement) -> Vec<&[u8]> {
 
 impl Machine {
     fn store(&mut self, name: &str, file: File, commands: Vec<u8>, position: Position) {
-        let outcome = self.files.put(&mut self.notes, (Kept::Flash, name), file, commands, position);
+        let outcome = self.files.put(&mut self.notes, name, file, commands, position);
         self.output.report(outcome.err());
     }
 

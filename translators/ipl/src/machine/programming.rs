@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use common::lines::hex_bytes;
-use label::{Code, Diagnostic, FontFile, Kept, Position};
+use label::{Code, Diagnostic, FontFile, Position};
 
 use super::Machine;
 use crate::columns::Columns;
@@ -250,8 +250,7 @@ impl Machine {
                 }
             },
         };
-        let kept = if key == TEMPORARY { Kept::Download } else { Kept::Flash };
-        let outcome = self.stored.put(&mut self.notes, (kept, key), object, programmed(commands), self.position);
+        let outcome = self.stored.put(&mut self.notes, key, object, programmed(commands), self.position);
         self.output.report(outcome.err());
     }
 }

@@ -3,7 +3,7 @@
 use common::lines::runs_of;
 use label::{Blank, CodePage, Filling, Objects, PlainFile, StoredObject, Transfer};
 
-use super::storage::CARD;
+use super::storage::{CARD, deletion};
 use super::{MOST_QUANTITY, Machine};
 use crate::commands::Family;
 use crate::fields::{characters_of, is_smoothed};
@@ -97,16 +97,8 @@ impl Objects for Machine {
     }
 
     fn removal(&mut self, object: &StoredObject) -> Vec<u8> {
-        let name = &object.name;
-        let command = match name.rsplit_once(' ') {
-            Some(("graphic", number)) => format!("*G,{number}"),
-            Some(("BMP file", number)) => format!("*M,{number}"),
-            Some(("PCX file", number)) => format!("*P,{number}"),
-            _ if object.kind != label::ObjectKind::Format => "*&".to_owned(),
-            _ if name.parse::<u32>().is_ok() => format!("*F,{name}"),
-            _ => format!("/Y,{name}"),
-        };
-        spelt_job(CARD, &[], format!("\x1b{command}").as_bytes())
+        let kind = if object.kind == label::ObjectKind::Format { "format " } else { "" };
+        deletion(&format!("{kind}{}", object.name))
     }
 
     fn blanks(&mut self, format: &str) -> Option<Vec<Blank>> {

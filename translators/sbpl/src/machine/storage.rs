@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use label::{Code, Diagnostic, Kept, Position};
+use label::{Code, Diagnostic, Position};
 
 use super::{Machine, Outcome};
 use crate::commands::{Command, Cursor};
@@ -18,6 +18,19 @@ fn format_key(command: &Command) -> String {
     let mut cursor = command.cursor();
     cursor.part();
     format!("format {}", cursor.number().unwrap_or(0))
+}
+
+/// The job that deletes a format or a picture. It goes before each that is sent again, whose number may still be taken.
+pub fn deletion(key: &str) -> Vec<u8> {
+    let command = match key.strip_prefix("format ").map(|name| ("format", name)).or(key.rsplit_once(' ')) {
+        Some(("format", name)) if name.parse::<u32>().is_err() => format!("/Y,{name}"),
+        Some(("format", number)) => format!("*F,{number}"),
+        Some(("graphic", number)) => format!("*G,{number}"),
+        Some(("BMP file", number)) => format!("*M,{number}"),
+        Some((_, number)) => format!("*P,{number}"),
+        None => "*&".to_owned(),
+    };
+    spelt_job(CARD, &[], format!("\x1b{command}").as_bytes())
 }
 
 impl Machine {
@@ -52,8 +65,8 @@ impl Machine {
             _ => {
                 let key = picture_key(command).ok_or_else(|| command.expected("the picture's number"))?;
                 let picture = Object::Picture(Arc::new(picture_of(command, self.environment.limits)?));
-                let commands = spelt_job(CARD, &[], &command.spelt());
-                return self.stored.put(&mut self.notes, (Kept::Flash, &key), picture, commands, command.position);
+                let commands = [deletion(&key), spelt_job(CARD, &[], &command.spelt())].concat();
+                return self.stored.put(&mut self.notes, &key, picture, commands, command.position);
             }
         }
         Ok(())
@@ -131,14 +144,15 @@ impl Machine {
             self.stored.remove(&mut self.notes, |own| own == key);
             return Ok(());
         }
-        let (kept, commands) = match key.strip_prefix("format ") {
+        let commands = match key.strip_prefix("format ") {
             Some(id) => {
                 let number = if id == name { String::new() } else { format!("\x1bYS,{id}") };
                 let naming = if name.is_empty() { String::new() } else { format!("\x1b/Y,{name}") };
-                (Kept::Flash, spelt_job(&[CARD, number.as_bytes(), naming.as_bytes()].concat(), &entries, b""))
+                [deletion(key), spelt_job(&[CARD, number.as_bytes(), naming.as_bytes()].concat(), &entries, b"")]
+                    .concat()
             }
-            None => (Kept::Download, spelt_job(b"", &entries, b"\x1b&")),
+            None => spelt_job(b"", &entries, b"\x1b&"),
         };
-        self.stored.put(&mut self.notes, (kept, key), Object::Fields(entries.into(), name), commands, position)
+        self.stored.put(&mut self.notes, key, Object::Fields(entries.into(), name), commands, position)
     }
 }
