@@ -40,7 +40,7 @@ impl Bench {
         let mark: &[u8] = if language == "zpl" { b"^PQ1" } else { b"\nA 1\r" };
         std::thread::spawn(move || {
             for mut stream in listener.incoming().flatten() {
-                let (mut chunk, mut bytes) = (vec![0; 1 << 16], Vec::new());
+                let (mut chunk, mut bytes) = (vec![0; 1 << 16], Vec::<u8>::new());
                 while let Ok(length @ 1..) = stream.read(&mut chunk) {
                     // A mark or a query may begin in the last chunk.
                     bytes.drain(..bytes.len().saturating_sub(mark.len()));
