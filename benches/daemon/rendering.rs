@@ -4,9 +4,9 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::parcel;
 use crate::processor::{ROUNDS, median, milliseconds};
 use crate::rig::BINARY;
+use crate::{parcel, varied};
 
 const LABELS: usize = 100;
 
@@ -37,14 +37,19 @@ fn cost(program: fn(&Path, &Path) -> Command, jobs: &[PathBuf]) -> f64 {
 }
 
 pub fn all() {
+    measure("one layout", parcel);
+    measure("varied labels", varied::label);
+}
+
+fn measure(set: &str, label: fn(usize) -> String) {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str, job: String| {
         let path = folder.path().join(format!("{name}.zpl"));
         std::fs::write(&path, job).unwrap();
         path
     };
-    let singles = (0..LABELS).map(|number| file(&number.to_string(), parcel(number))).collect();
-    let batch = vec![file("batch", (0..LABELS).map(parcel).collect())];
+    let singles = (0..LABELS).map(|number| file(&number.to_string(), label(number))).collect();
+    let batch = vec![file("batch", (0..LABELS).map(label).collect())];
     let has_peer = Command::new("labelize").arg("--help").output().is_ok();
     for (way, jobs) in [("a process a label", singles), ("in one process", batch)] {
         let round = |_| (cost(ours, &jobs), has_peer.then(|| cost(theirs, &jobs)));
@@ -54,6 +59,6 @@ pub fn all() {
             Some(peer) => format!("labelize {peer:.1} ms; ratio {:.1}", peer / own),
             None => "labelize is not on the PATH".to_owned(),
         };
-        println!("rendering, {way}: {own:.2} ms of processor time a label; {beside}");
+        println!("rendering {set}, {way}: {own:.2} ms of processor time a label; {beside}");
     }
 }

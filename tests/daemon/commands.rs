@@ -26,7 +26,7 @@ fn errors_point_at_their_parameter_and_set_the_exit_code() {
     let output = run(&["check"], "m m\nJ\nT 5,9,0,20,5;x\nA 1\n");
     assert_eq!(output.status.code(), Some(1));
     assert!(stderr(&output).contains("3 | T 5,9,0,20,5;x\n  |         ^"), "{}", stderr(&output));
-    assert_eq!(run(&["convert", "--to", "cpcl"], "").status.code(), Some(2));
+    assert_eq!(run(&["convert", "--to", "tpcl"], "").status.code(), Some(2));
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn an_imported_format_serves_an_ipl_host_that_sends_only_data_and_one_that_sends
     daemon.order(&format!("objects import p {}", daemon.path("formats.prn").display()));
     daemon.kill();
     daemon.start();
-    daemon.send(IPL_DATA);
+    assert_eq!(daemon.send(format!("\x05{IPL_DATA}")), "\x11");
     daemon.send("<labels _FORMAT='bin'><label><variable name='item'>&lt;xml&gt;</variable></label></labels>");
     printer.await_marks(&["ipl", "xml"]);
 }

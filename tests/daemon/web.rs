@@ -196,7 +196,7 @@ fn a_bad_request_is_told_its_cause() {
     let (_daemon, _printer, web) = site("zpl", "[limits]\njob_bytes = 1000");
     let job = zpl("x");
     web.post("convert", &job).refuses(400, "name a language");
-    web.post("convert?to=cpcl", &job).refuses(400, "to: expected");
+    web.post("convert?to=tpcl", &job).refuses(400, "to: expected");
     web.post("render?dpi=5", &job).refuses(400, "dpi: expected");
     web.post("render?colour=red", &job).refuses(400, "colour");
     web.post("render", "no job at all").refuses(422, "unknown-language");
@@ -275,7 +275,7 @@ fn labelarys_route_converts_by_accept() {
     assert!(marks(&last.body) == ["two"] && !last.text().contains("^PQ2"), "{}", last.text());
     assert!(convert("0/", &["Accept: application/dpl"]).text().contains("\x02L"));
     convert("3/", &["Accept: application/dpl"]).refuses(404, "no label 3");
-    convert("", &["Accept: application/ipl"]).refuses(406, "dpl");
+    convert("", &["Accept: application/tpcl"]).refuses(406, "dpl");
     let faulty = job.clone() + "^XA^XFR:GONE.ZPL^XZ";
     web.send(&format!("POST {LABELARY}/"), &["Accept: application/dpl"], faulty).refuses(422, "GONE");
 }

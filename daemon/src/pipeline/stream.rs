@@ -339,6 +339,7 @@ impl Stream {
             }
         }
         while self.between_jobs && self.fixed == Spoken::Auto {
+            self.current = self.current.or_else(|| self.owner_of_shared_query());
             match (detect(self.unread(), self.is_ended(), self.current), self.current) {
                 (Guess::Wait, _) => return None,
                 (Guess::Is(language), _) | (Guess::Unknown, Some(language)) => {
@@ -364,6 +365,19 @@ impl Stream {
         let language = self.current?;
         let event = (&mut self.readers, &mut self.make_reader).reader(language).next_event(&mut self.input)?;
         Some(self.passing(event))
+    }
+
+    /// A query that several languages have is taken to be in the only one in which something is stored.
+    fn owner_of_shared_query(&mut self) -> Option<Language> {
+        let has_query = |language: &Language| {
+            language.remote().habits.immediate_commands.iter().any(|query| self.input.rest().starts_with(query))
+        };
+        let mut languages: Vec<Language> = Language::ALL.into_iter().filter(has_query).collect();
+        if languages.len() < 2 {
+            return None;
+        }
+        languages.retain(|&language| !(self.make_reader.languages)(language).objects().list().is_empty());
+        languages.pop().filter(|_| languages.is_empty())
     }
 
     fn passing(&mut self, mut event: Event) -> Event {

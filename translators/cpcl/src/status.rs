@@ -58,13 +58,11 @@ pub const REMOTE: Remote = Remote {
     ..Remote::NONE
 };
 
-/// It asks twice, since any one byte may be TSPL's answer.
+/// It asks three times, since any one byte may be TSPL's answer, and two may be IPL's.
 pub const QUESTIONS: &[Question] = &[Question {
     turn: 56,
-    line: b";\x1bh\x1bh\r\n",
-    recognise: |reply| {
-        Confidence::certain_if(matches!(*reply, [first, second] if first == second && first <= ALL_BITS))
-    },
+    line: b";\x1bh\x1bh\x1bh\r\n",
+    recognise: |reply| Confidence::certain_if(matches!(*reply, [first @ ..=ALL_BITS, ..] if *reply == [first; 3])),
     objection: None,
 }];
 

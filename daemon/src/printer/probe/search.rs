@@ -359,6 +359,12 @@ mod tests {
     }
 
     #[test]
+    fn a_busy_mobile_printer_that_has_been_reset_is_no_intermec() {
+        let answer = |bytes: &[u8]| vec![0x11; bytes.windows(2).filter(|pair| pair == b"\x1bh").count()];
+        assert_eq!(found(run(None, 5, answer).0).language, Language::Cpcl);
+    }
+
+    #[test]
     fn a_datamax_with_the_alternate_codes_hears_no_tilde() {
         let (outcome, sent) = run(None, 5, answering(&[("^A", "NNNNNNNN\r")]));
         assert!(matches!(outcome, Outcome::Unusable(why) if why.contains("alternate control codes")), "{outcome:?}");
