@@ -53,8 +53,9 @@ pub struct Stream {
     between_jobs: bool,
     /// The stream has brought something that is no print job, and all that follows is passed over.
     is_refused: bool,
-    /// The input from `record_start` on, read or not.
+    /// The input from `record_start` on, read or not, behind `taken` bytes that are given up.
     record: Vec<u8>,
+    taken: usize,
     record_start: Position,
     /// Where the last job or lone command ended.
     boundary: Position,
@@ -75,6 +76,7 @@ impl Stream {
             between_jobs: true,
             is_refused: false,
             record: Vec::new(),
+            taken: 0,
             record_start: Position::START,
             boundary: Position::START,
             account: Account::default(),
@@ -194,19 +196,29 @@ impl Stream {
 
     /// What is kept of the input, and the place of its first byte.
     pub fn record(&self) -> (&[u8], Position) {
-        (&self.record, self.record_start)
+        (&self.record[self.taken..], self.record_start)
     }
 
     /// Gives up the record as far as the last boundary.
     pub fn take_record(&mut self) -> (Vec<u8>, Position) {
-        let length = (self.boundary.offset - self.record_start.offset) as usize;
-        let rest = self.record.split_off(length);
-        (std::mem::replace(&mut self.record, rest), std::mem::replace(&mut self.record_start, self.boundary))
+        let (start, end) = (self.taken, self.taken + (self.boundary.offset - self.record_start.offset) as usize);
+        // The shorter side is copied, since a file may be large and a document may have many labels.
+        let part = if end < self.record.len() - end {
+            self.taken = end;
+            self.record[start..end].to_vec()
+        } else {
+            self.taken = 0;
+            let rest = self.record.split_off(end);
+            let mut part = std::mem::replace(&mut self.record, rest);
+            part.drain(..start);
+            part
+        };
+        (part, std::mem::replace(&mut self.record_start, self.boundary))
     }
 
     /// All that has arrived from this offset on, which must still be in the record.
     pub fn since(&self, offset: u64) -> &[u8] {
-        &self.record[(offset - self.record_start.offset) as usize..]
+        &self.record().0[(offset - self.record_start.offset) as usize..]
     }
 
     pub fn unread(&self) -> &[u8] {
@@ -244,7 +256,7 @@ impl Stream {
     /// Takes back what has not been read, for a program that reads in the reader's place. More may be pushed then.
     pub fn take_unread(&mut self) -> Vec<u8> {
         let unread = std::mem::take(&mut self.input).rest().to_vec();
-        self.record = Vec::new();
+        (self.record, self.taken) = (Vec::new(), 0);
         self.record_start = Position::START;
         self.boundary = Position::START;
         self.documents = document::Reader::default();
@@ -295,7 +307,7 @@ impl Stream {
             filler::Step::Other => {}
         }
         let expects_documents = self.fixed == Spoken::Document;
-        let record = (&self.record[..], self.record_start.offset);
+        let record = (&self.record[self.taken..], self.record_start.offset);
         let step = self.documents.step(&mut self.input, record, &mut self.make_reader.documents, expects_documents);
         // What follows a document is detected as at the stream's start.
         self.current = self.current.filter(|_| !self.is_in_document);

@@ -1,5 +1,7 @@
 //! The names of the commands, and how their parameters are spelt.
 
+use std::sync::LazyLock;
+
 use common::lines::{MOST_DOTS, Statement};
 use label::Dots;
 
@@ -55,6 +57,18 @@ const NAMES: [(Family, &str); 9] = [
     ),
 ];
 
+static SPELLINGS: LazyLock<Vec<(&str, Command)>> = LazyLock::new(|| {
+    let commands = NAMES.iter().flat_map(|(family, names)| names.split(' ').map(|spellings| (*family, spellings)));
+    let each = |(family, spellings): (Family, &'static str)| {
+        let name = spellings.split('|').next().unwrap_or_default();
+        spellings.split('|').map(move |spelling| {
+            let (spelling, turn) = spelling.split_once('/').unwrap_or((spelling, "0"));
+            (spelling, Command { family, name, quarters: (4 - turn.parse().unwrap_or(0)) % 4, words: Words(b"") })
+        })
+    };
+    commands.flat_map(each).collect()
+});
+
 /// The 2D codes, each with the line that ends its data.
 pub const MATRIX_CODES: [(&str, &str); 5] = [
     ("QR", "ENDQR"),
@@ -77,17 +91,8 @@ impl Command<'_> {
     pub fn of(line: &[u8]) -> Option<Command<'_>> {
         let mut words = Words(line);
         let word = words.word();
-        let commands = NAMES.iter().flat_map(|(family, names)| names.split(' ').map(|spellings| (*family, spellings)));
-        commands.into_iter().find_map(|(family, spellings)| {
-            let mut turned = spellings.split('|').map(|spelling| spelling.split_once('/').unwrap_or((spelling, "0")));
-            let (_, turn) = turned.find(|(spelling, _)| spelling.as_bytes().eq_ignore_ascii_case(word))?;
-            Some(Command {
-                family,
-                name: spellings.split('|').next()?,
-                quarters: (4 - turn.parse::<u8>().ok()?) % 4,
-                words,
-            })
-        })
+        let is_spelt = |(spelling, _): &&(&str, Command)| spelling.as_bytes().eq_ignore_ascii_case(word);
+        SPELLINGS.iter().find(is_spelt).map(|&(_, command)| Command { words, ..command })
     }
 
     /// How the line begins that ends its block, if lines of data follow it.

@@ -17,8 +17,6 @@ const DOWNLOAD_LINES: usize = 5;
 enum State {
     #[default]
     Text,
-    /// A picture in hex, whose line may be as long as a download.
-    Hex,
     Counted,
     PcxHeader,
     /// The bytes that a PCX file has yet to give, and the length of a run whose value comes next.
@@ -40,16 +38,16 @@ fn command_of(line: &[u8]) -> Option<Command<'_>> {
 }
 
 /// What follows these bytes, if they are a picture's command with all its numbers and a blank.
-fn picture_data(head: &[u8]) -> Option<(State, usize)> {
+fn picture_data(head: &[u8]) -> Option<Step> {
     let Command { name, mut words, .. } = command_of(head)?;
     let [stride, rows, _, _] = [words.number()?, words.number()?, words.number()?, words.number()?];
-    let (state, count) = match name {
-        "EG" => (State::Hex, 1),
-        "CG" => (State::Counted, stride.max(0) as usize * rows.max(0) as usize),
-        "GG" => (State::Counted, words.decimal()? as usize),
+    let step = match name {
+        "EG" => Step::LongLine,
+        "CG" => Step::Counted(stride.max(0) as usize * rows.max(0) as usize),
+        "GG" => Step::Counted(words.decimal()? as usize),
         _ => return None,
     };
-    (words.0.is_empty() && count > 0).then_some((state, count))
+    (words.0.is_empty() && step != Step::Counted(0)).then_some(step)
 }
 
 fn pcx_bytes(header: &[u8]) -> usize {
@@ -88,7 +86,7 @@ impl CpclFramer {
             [.., FORM_FEED] if !self.is_in_session => Step::End,
             [.., b'\n'] => self.end_of_line(bytes),
             [.., b'0'..=b'9', b' '] if bytes.len() <= LONGEST_HEAD => match picture_data(bytes) {
-                Some((state, count)) => self.go(state, Step::Counted(count)),
+                Some(step) => self.go(State::Counted, step),
                 None => Step::More,
             },
             _ => Step::More,
@@ -107,8 +105,7 @@ impl Framer for CpclFramer {
         let last = bytes[bytes.len() - 1];
         match self.state {
             State::Text => self.text(bytes),
-            State::Hex if last != b'\n' => Step::Counted(1),
-            State::Hex | State::Counted => Step::End,
+            State::Counted => Step::End,
             State::PcxHeader => self.pcx(pcx_bytes(&bytes[bytes.len() - PCX_HEADER..]), None),
             State::Pcx(left, None) if last >= 0xc0 => self.pcx(left, Some(usize::from(last & 0x3f))),
             State::Pcx(left, run) => self.pcx(left.saturating_sub(run.unwrap_or(1)), None),

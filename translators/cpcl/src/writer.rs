@@ -24,8 +24,7 @@ pub type CpclWriter = LineWriter<Cpcl>;
 
 /// In hex, since the raw bytes of `CG` do not survive a path that takes CPCL for text.
 fn picture(Sprite { x, y, bitmap }: &Sprite) -> Vec<u8> {
-    let head = format!("EG {} {} {x} {y} ", bitmap.stride(), bitmap.height());
-    [head.as_bytes(), &lines::in_hex(bitmap.bytes()), LINE_END].concat()
+    format!("EG {} {} {x} {y} {}\r\n", bitmap.stride(), bitmap.height(), lines::in_hex(bitmap.bytes())).into_bytes()
 }
 
 /// Barcodes turn by one quarter only, to run upwards. Turned by two more, a symbol covers the same place.
@@ -83,11 +82,11 @@ impl Dialect for Cpcl {
         let dpi = if grid == Resolution::DPI_203 { 200.0 } else { grid.dpi().round() };
         let form = if label.settings.tracking == Some(Tracking::Continuous) { "" } else { "FORM\r\n" };
         let sessions = |copies: u64, cut: &str| -> Vec<u8> {
-            let session = |quantity| {
+            let session = |quantity: u64| {
                 let header = format!("! 0 {dpi} {dpi} {} {quantity}\r\n", grid.dots(label.size.height).max(1));
                 [header.as_bytes(), &body, format!("{form}{cut}PRINT\r\n").as_bytes()].concat()
             };
-            lines::runs_of(copies, MOST_QUANTITY).flat_map(session).collect()
+            Vec::from_iter(lines::runs_of(copies, MOST_QUANTITY).map(session)).concat()
         };
         let copies = batch.copies.unwrap_or(MOST_QUANTITY);
         let group = batch.cut_group().filter(|_| batch.mode != Mode::Raster);

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use label::{Bitmap, Dots};
 use raster::Sprite;
+use raster::runs::edges_of;
 
 const ORIGIN: u8 = 0x21;
 const NEXT_COLUMN: u8 = 0x22;
@@ -131,7 +132,8 @@ pub fn decode(data: &[u8], most_dots: usize) -> Result<Option<Picture>, Fault> {
     let mut bitmap = Bitmap::new(across.len(), along.len());
     for columns in inked {
         let mut row = Bitmap::new(across.len(), 1);
-        columns.black.iter().cloned().flatten().for_each(|dot| row.set((dot - across.start) as usize, 0, true));
+        let place = |dot: Dots| (dot - across.start) as usize;
+        columns.black.iter().for_each(|run| row.set_run(place(run.start)..place(run.end), 0, true));
         for x in columns.along.clone() {
             let painted = bitmap.row_mut((along.end - 1 - x) as usize);
             painted.iter_mut().zip(row.bytes()).for_each(|(painted, byte)| *painted |= byte);
@@ -147,14 +149,21 @@ fn push_number(data: &mut Vec<u8>, number: usize) {
 
 /// The shorter of a column's runs and its raw dots.
 fn column(picture: &Bitmap, y: usize) -> Vec<u8> {
-    let mut dots: Vec<bool> = (0..picture.width()).rev().map(|x| picture.get(x, y)).collect();
-    dots.truncate(dots.iter().rposition(|&is_black| is_black).map_or(0, |last| last + 1));
-    let Some(&starts_black) = dots.first() else { return vec![NEXT_COLUMN] };
-    let mut runs = vec![if starts_black { BLACK_FIRST } else { WHITE_FIRST }];
-    dots.chunk_by(bool::eq).for_each(|run| push_number(&mut runs, run.len()));
-    let byte = |seven: &[bool]| seven.iter().zip(0..).fold(0x80, |byte, (&dot, bit)| byte | u8::from(dot) << bit);
-    let raw: Vec<u8> = [RAW].into_iter().chain(dots.chunks(7).map(byte)).collect();
-    [if raw.len() < runs.len() { raw } else { runs }, vec![NEXT_COLUMN]].concat()
+    let (edges, width) = (edges_of(picture.row(y)), picture.width() as Dots);
+    let (Some(&first), Some(&last)) = (edges.first(), edges.last()) else { return vec![NEXT_COLUMN] };
+    let mut data = vec![if last == width { BLACK_FIRST } else { WHITE_FIRST }];
+    let white = Some(width - last).filter(|white| *white > 0);
+    let runs = white.into_iter().chain(edges.windows(2).rev().map(|pair| pair[1] - pair[0]));
+    runs.for_each(|run| push_number(&mut data, run as usize));
+    let raw_bytes = ((width - first) as usize).div_ceil(7);
+    if 1 + raw_bytes < data.len() {
+        data = [RAW].into_iter().chain(std::iter::repeat_n(0x80, raw_bytes)).collect();
+        for dot in edges.as_chunks().0.iter().flat_map(|&[start, end]| width - end..width - start) {
+            data[1 + dot as usize / 7] |= 1 << (dot % 7);
+        }
+    }
+    data.push(NEXT_COLUMN);
+    data
 }
 
 /// The picture on a label of this length, with its end. No side of the label is beyond [`MOST_NUMBER`].

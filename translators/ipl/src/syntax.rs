@@ -59,9 +59,12 @@ pub fn has_name(data: &[u8]) -> bool {
 
 /// The message with these codes.
 pub fn message(codes: &[u8]) -> Vec<u8> {
-    let mut bytes = vec![STX];
+    let mut bytes = Vec::with_capacity(codes.len() + 2);
+    bytes.push(STX);
     for &code in codes {
-        bytes.extend([STX, ETX, DLE, DC1, DC3].contains(&code).then_some(DLE));
+        if matches!(code, STX | ETX | DLE | DC1 | DC3) {
+            bytes.push(DLE);
+        }
         bytes.push(code);
     }
     bytes.push(ETX);

@@ -111,7 +111,7 @@ impl Dialect for Ipl {
             entered.extend(direct::encode(picture, length).chunks(MESSAGE_BYTES).map(<[u8]>::to_vec));
         }
         let mut bytes = programmed(&format);
-        bytes.extend(entered.iter().flat_map(|codes| message(codes)));
+        entered.iter().for_each(|codes| bytes.extend(message(codes)));
         let copies = batch.copies.unwrap_or(MOST_COUNT * MOST_COUNT);
         // Switching the cutter on takes a restart in old models, so each group is cut by SO.
         match batch.cut_group() {

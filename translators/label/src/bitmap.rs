@@ -1,5 +1,7 @@
 //! A packed one-bit picture.
 
+use std::ops::Range;
+
 /// Rows run top down and are padded to whole bytes with white. The high bit is leftmost, and 1 is black.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Bitmap {
@@ -91,6 +93,22 @@ impl Bitmap {
         }
     }
 
+    /// Sets these dots of a row, as far as they lie in the picture.
+    #[inline]
+    pub fn set_run(&mut self, columns: Range<usize>, y: usize, black: bool) {
+        let Range { start, end } = columns.start..columns.end.min(self.width);
+        if start >= end || y >= self.height {
+            return;
+        }
+        let bytes = &mut self.row_mut(y)[start / 8..end.div_ceil(8)];
+        let last = bytes.len() - 1;
+        for (index, byte) in bytes.iter_mut().enumerate() {
+            let from_start = if index == 0 { 0xff >> (start % 8) } else { 0xff };
+            let to_end = if index == last { 0xff << (end.wrapping_neg() % 8) } else { 0xff };
+            *byte = if black { *byte | (from_start & to_end) } else { *byte & !(from_start & to_end) };
+        }
+    }
+
     pub fn invert(&mut self) {
         self.bits.iter_mut().for_each(|byte| *byte = !*byte);
         self.clear_padding();
@@ -176,6 +194,17 @@ mod tests {
         assert_eq!(bitmap.turned(1), Bitmap::from_fn(3, 11, |x, y| (x, y) == (2, 0)));
         assert_eq!(bitmap.turned(2), Bitmap::from_fn(11, 3, |x, y| (x, y) == (10, 2)));
         assert_eq!(bitmap.turned(3), Bitmap::from_fn(3, 11, |x, y| (x, y) == (0, 10)));
+    }
+
+    #[test]
+    fn a_run_is_set_to_the_dot_and_ends_with_the_picture() {
+        for (start, end) in (0..24).flat_map(|start| (0..30).map(move |end| (start, end))) {
+            for black in [true, false] {
+                let mut bitmap = Bitmap::from_fn(21, 2, |_, _| !black);
+                bitmap.set_run(start..end, 1, black);
+                assert_eq!(bitmap, Bitmap::from_fn(21, 2, |x, y| (y == 1 && (start..end).contains(&x)) == black));
+            }
+        }
     }
 
     #[test]

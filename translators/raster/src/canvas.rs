@@ -77,6 +77,10 @@ impl Area {
         }
     }
 
+    pub fn moved(self, x: Dots, y: Dots) -> Area {
+        Area { left: self.left + x, top: self.top + y, right: self.right + x, bottom: self.bottom + y }
+    }
+
     pub fn grown(self, across: Dots, down: Dots) -> Area {
         Area { left: self.left - across, top: self.top - down, right: self.right + across, bottom: self.bottom + down }
     }
@@ -118,7 +122,7 @@ pub struct Sprite {
 }
 
 impl Sprite {
-    pub(crate) fn area(&self) -> Area {
+    pub fn area(&self) -> Area {
         Area::new(self.x, self.y, self.bitmap.width() as Dots, self.bitmap.height() as Dots)
     }
 
@@ -129,7 +133,8 @@ impl Sprite {
         canvas.into_sprite()
     }
 
-    pub(crate) fn cut_from(picture: &Bitmap, area: Area) -> Sprite {
+    /// The part of a picture that lies in `area`.
+    pub fn cut_from(picture: &Bitmap, area: Area) -> Sprite {
         let mut canvas = Canvas::new(area);
         canvas.blit(picture, 0, 0, Ink::Black);
         canvas.into_sprite()

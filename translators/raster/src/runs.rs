@@ -18,7 +18,7 @@ pub(crate) fn whole(picture: &Bitmap) -> Area {
 
 /// Gives where each black run of a packed row starts and ends, in turn.
 #[inline]
-pub(crate) fn for_each_edge(row: &[u8], mut each: impl FnMut(Dots)) {
+pub fn for_each_edge(row: &[u8], mut each: impl FnMut(Dots)) {
     let mut before = 0;
     for at in (0..=row.len()).step_by(8) {
         let word = if at < row.len() { word_at(row, at) } else { 0 };
@@ -43,7 +43,7 @@ pub fn edges_of(row: &[u8]) -> Vec<Dots> {
 }
 
 /// Each row that differs from the one above, with the rows that are like it.
-pub(crate) fn bands(picture: &Bitmap) -> impl Iterator<Item = (&[u8], Range<Dots>)> {
+pub fn bands(picture: &Bitmap) -> impl Iterator<Item = (&[u8], Range<Dots>)> {
     let mut rows = picture.rows().zip(0..).peekable();
     std::iter::from_fn(move || {
         let (row, top) = rows.next()?;

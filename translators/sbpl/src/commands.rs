@@ -1,5 +1,7 @@
 //! The names of the commands, and how their parameters are spelt.
 
+use std::sync::LazyLock;
+
 use common::lines::number;
 use label::{Code, Diagnostic, Dots, Position};
 
@@ -43,6 +45,9 @@ const NAMES: [(Family, &str); 12] = [
     (Family::Unsupported, "2D EU FC FT RF RM R BJ J K"),
 ];
 
+static EACH_NAME: LazyLock<Vec<(Family, &str)>> =
+    LazyLock::new(|| NAMES.iter().flat_map(|(family, names)| names.split(' ').map(|name| (*family, name))).collect());
+
 /// One command without its ESC.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Command {
@@ -56,9 +61,9 @@ pub struct Command {
 impl Command {
     /// Names have no separator, so the longest one that fits is meant.
     pub fn of(bytes: &[u8], position: Position) -> Command {
-        let names = NAMES.iter().flat_map(|(family, names)| names.split(' ').map(|name| (*family, name)));
-        let known = names.filter(|(_, name)| bytes.starts_with(name.as_bytes())).max_by_key(|(_, name)| name.len());
-        let (family, name) = known.unwrap_or((Family::Unknown, ""));
+        let fits = |name: &[u8]| name.first() == bytes.first() && bytes.starts_with(name);
+        let known = EACH_NAME.iter().filter(|(_, name)| fits(name.as_bytes())).max_by_key(|(_, name)| name.len());
+        let (family, name) = known.copied().unwrap_or((Family::Unknown, ""));
         let data_end = counted_data(bytes).map_or(name.len(), |(start, count)| (start + count).min(bytes.len()));
         // A script that is indented has blanks behind each line end.
         let blanks = bytes[data_end..].iter().rev().take_while(|byte| b"\r\n\t ".contains(byte)).count();

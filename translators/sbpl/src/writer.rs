@@ -35,7 +35,7 @@ fn field(place: Place, head: &str, data: &[u8]) -> Vec<u8> {
 /// Hex passes every interface and every protocol.
 fn picture(Sprite { x, y, bitmap }: &Sprite, mode: Mode) -> Vec<u8> {
     let (form, data) =
-        if mode == Mode::Raster { ('H', lines::in_hex(bitmap.bytes())) } else { ('B', bitmap.bytes().to_vec()) };
+        if mode == Mode::Raster { ('H', lines::in_hex(bitmap.bytes()).into()) } else { ('B', bitmap.bytes().to_vec()) };
     let head = format!("\x1bH{}\x1bV{}\x1bG{form}{:03}{:03}", x + 1, y + 1, bitmap.stride(), bitmap.height() / 8);
     [head.into_bytes(), data].concat()
 }
@@ -128,7 +128,7 @@ impl Dialect for Sbpl {
             Some(group) => in_runs(copies, group, Some(group)),
             None => in_runs(copies, 1, is_cutting.then_some(0)),
         };
-        Ok(jobs.into_iter().flat_map(job).collect())
+        Ok(Vec::from_iter(jobs.into_iter().map(job)).concat())
     }
 
     /// A thick bar goes as several lines.

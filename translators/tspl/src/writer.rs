@@ -58,7 +58,9 @@ fn picture(Sprite { x, y, bitmap: picture }: &Sprite) -> Vec<u8> {
         }
     }
     let inked = apart.chunks(stride).zip(*y..).filter(|(row, _)| row.iter().any(|&byte| byte != WHITE));
-    bitmap(*x, *y, stride, &rows).into_iter().chain(inked.flat_map(|(row, y)| bitmap(*x, y, stride, row))).collect()
+    let mut commands = bitmap(*x, *y, stride, &rows);
+    commands.extend(inked.flat_map(|(row, y)| bitmap(*x, y, stride, row)));
+    commands
 }
 
 /// The data of type `128M`, and whether it has symbol values that stand for characters.

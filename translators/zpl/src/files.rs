@@ -1,9 +1,9 @@
 //! Plain files into a Zebra, and stored objects out of one.
 
+use common::lines::in_hex;
 use label::{Fetching, ObjectKind, PlainFile, StoredObject, Transfer};
 
 use crate::syntax::ObjectName;
-use crate::transfer::to_hex;
 
 pub const TRANSFER: Transfer = Transfer {
     storing,
@@ -24,7 +24,7 @@ fn storing(&PlainFile { stem, extension, bytes }: &PlainFile) -> Option<Vec<u8>>
     let (name, size) = (format!("E:{}", stem.to_ascii_uppercase()), bytes.len());
     let kind = match extension {
         "zpl" => return find(bytes, b"^FN").and(format_named(&format!("{name}.ZPL"), bytes)),
-        "png" => return Some(format!("~DY{name},P,P,{size},,{}\r\n", to_hex(bytes)).into_bytes()),
+        "png" => return Some(format!("~DY{name},P,P,{size},,{}\r\n", in_hex(bytes)).into_bytes()),
         "bmp" => 'B',
         "pcx" => 'X',
         "ttf" | "otf" => 'T',

@@ -1,12 +1,13 @@
 //! The forms in which pictures and fonts travel: hexadecimal with run lengths, and Base64 with a CRC.
 
+use std::cell::RefCell;
 use std::fmt::Display;
-use std::io::Read;
+use std::io::Write;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use crc::{Crc, Table};
-use flate2::bufread::ZlibEncoder;
+use flate2::write::ZlibEncoder;
 use flate2::{Compression, Decompress, FlushDecompress, Status};
 use label::{Code, Diagnostic};
 
@@ -163,9 +164,12 @@ impl Nibbles {
 
 /// `:Z64:`, the deflated bytes in Base64, and the CRC of that text.
 pub fn to_z64(bytes: &[u8]) -> String {
-    let mut packed = Vec::new();
-    match ZlibEncoder::new(bytes, Compression::new(6)).read_to_end(&mut packed) {
-        Ok(_) => with_crc("Z64", &packed),
+    thread_local! {
+        // It is large, and one for each picture would leave the heap full of holes.
+        static DEFLATER: RefCell<ZlibEncoder<Vec<u8>>> = RefCell::new(ZlibEncoder::new(Vec::new(), Compression::new(6)));
+    }
+    match DEFLATER.with_borrow_mut(|deflater| deflater.write_all(bytes).and(deflater.reset(Vec::new()))) {
+        Ok(packed) => with_crc("Z64", &packed),
         Err(_) => to_b64(bytes),
     }
 }
@@ -178,12 +182,4 @@ pub fn to_b64(bytes: &[u8]) -> String {
 fn with_crc(form: &str, bytes: &[u8]) -> String {
     let body = BASE64.encode(bytes);
     format!(":{form}:{body}:{:04X}", CRC.checksum(body.as_bytes()))
-}
-
-pub fn to_hex(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .map(|n| char::from(b"0123456789ABCDEF"[usize::from(n)]))
-        .collect()
 }

@@ -1,5 +1,6 @@
 //! Numbers as commands spell them, and counters inside a field's data.
 
+use data_encoding::HEXUPPER_PERMISSIVE;
 use label::Dots;
 
 use super::MOST_DOTS;
@@ -15,15 +16,14 @@ pub fn number(text: &[u8]) -> Option<Dots> {
 
 /// The bytes that pairs of hex digits stand for. Blanks and line ends mean nothing.
 pub fn hex_bytes(text: &[u8]) -> Option<Vec<u8>> {
-    let digits = text.iter().filter(|byte| !byte.is_ascii_whitespace()).map(|&byte| char::from(byte).to_digit(16));
-    let digits: Vec<u32> = digits.collect::<Option<_>>()?;
-    let (pairs, rest) = digits.as_chunks();
-    rest.is_empty().then(|| pairs.iter().map(|[high, low]| (high * 16 + low) as u8).collect())
+    let mut digits = text.to_vec();
+    digits.retain(|byte| !byte.is_ascii_whitespace());
+    HEXUPPER_PERMISSIVE.decode(&digits).ok()
 }
 
 /// Two capital hex digits for each byte.
-pub fn in_hex(bytes: &[u8]) -> Vec<u8> {
-    bytes.iter().flat_map(|byte| [byte >> 4, byte & 15].map(|digit| HEX_DIGITS[usize::from(digit)])).collect()
+pub fn in_hex(bytes: &[u8]) -> String {
+    HEXUPPER_PERMISSIVE.encode(bytes)
 }
 
 /// Adds to the characters that are in `alphabet`, as an odometer does. The others stay, and a last carry is lost.

@@ -13,6 +13,8 @@ pub enum Step {
     End,
     /// This many bytes of binary data follow. The framer is asked again after the last of them.
     Counted(usize),
+    /// The rest of the line is data, which may be as long as a download, and ends the statement.
+    LongLine,
     /// The last bytes, this many, are a statement of their own that has interrupted another.
     Interruption(usize),
 }
@@ -91,6 +93,7 @@ impl Statement {
 enum State {
     Text,
     Data { left: usize },
+    LongLine,
     SkippingLine,
     SkippingData { left: usize },
 }
@@ -122,6 +125,7 @@ impl<F: Framer> Scanner<F> {
             let step = match self.state {
                 State::Text => self.read_text(input),
                 State::Data { left } => self.read_data(input, left),
+                State::LongLine => self.read_long_line(input),
                 State::SkippingLine | State::SkippingData { .. } => return self.skip(input).then(|| Ok(self.take())),
             };
             match step {
@@ -143,6 +147,14 @@ impl<F: Framer> Scanner<F> {
                     self.partial.data_start.get_or_insert(self.partial.bytes.len());
                     self.counted_bytes += count;
                     self.state = State::Data { left: count };
+                }
+                Some(Step::LongLine) if self.counted_bytes > self.limits.download_bytes => {
+                    let message = format!("the data is longer than {} bytes", self.limits.download_bytes);
+                    return Some(Err(self.give_up(State::SkippingLine, message)));
+                }
+                Some(Step::LongLine) => {
+                    self.partial.data_start.get_or_insert(self.partial.bytes.len());
+                    self.state = State::LongLine;
                 }
                 Some(Step::Interruption(length)) if length >= self.partial.bytes.len() => return Some(Ok(self.take())),
                 Some(Step::Interruption(length)) => {
@@ -205,6 +217,16 @@ impl<F: Framer> Scanner<F> {
         });
         input.consume(self.partial.bytes.len() - before);
         step
+    }
+
+    fn read_long_line(&mut self, input: &mut Input) -> Option<Step> {
+        let room = self.limits.download_bytes - self.counted_bytes;
+        let rest = &input.rest()[..input.rest().len().min(room + 1)];
+        let end = memchr::memchr(b'\n', rest);
+        let data = input.consume(end.map_or(rest.len(), |end| end + 1));
+        self.partial.bytes.extend_from_slice(data);
+        self.counted_bytes += data.len();
+        end.map(|_| Step::End).or((data.len() > room).then_some(Step::LongLine))
     }
 
     fn read_data(&mut self, input: &mut Input, left: usize) -> Option<Step> {

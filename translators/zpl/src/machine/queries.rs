@@ -160,7 +160,7 @@ impl Machine {
                 if args.name() == "^HY" {
                     format!("~DY{stem},A,G,{total},{stride},{}\r\n", transfer::to_z64(bitmap.bytes())).into_bytes()
                 } else {
-                    let rows: String = bitmap.rows().map(|row| transfer::to_hex(row) + "\r\n").collect();
+                    let rows: String = bitmap.rows().map(|row| common::lines::in_hex(row) + "\r\n").collect();
                     format!("~DG{stem},{total},{stride},\r\n{rows}").into_bytes()
                 }
             }

@@ -1,9 +1,9 @@
 //! The commands for speed, heat, media, cutter, quantity and the RFID tag.
 
+use common::lines::in_hex;
 use label::{Code, Copies, Diagnostic, Finish, Label, Method, Settings, TagBank, TagOperation, Tracking};
 
 use crate::format::MOST_COPIES;
-use crate::transfer::to_hex;
 
 /// What a job has set in the printer. `^MM` and `^MD` last there, while other languages end them with their job.
 #[derive(Default)]
@@ -88,7 +88,7 @@ pub fn tag(label: &Label) -> Result<String, Diagnostic> {
                 TagBank::Tid => (2, 0),
                 TagBank::User => (3, 0),
             };
-            Ok(format!("^RFW,H,{},{},{number}^FD{}^FS\n", first_word + offset / 2, data.len(), to_hex(data)))
+            Ok(format!("^RFW,H,{},{},{number}^FD{}^FS\n", first_word + offset / 2, data.len(), in_hex(data)))
         }
         TagOperation::Lock { bank: TagBank::Tid, .. } => Err(refuse("ZPL cannot lock a tag's TID bank")),
         TagOperation::Lock { bank, offset, length } => {

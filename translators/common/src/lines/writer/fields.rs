@@ -5,9 +5,9 @@ use label::{
     Align, Barcode, Content, Dots, Face, Field, Font, Geometry, Label, Length, Mode, Paint, Resolution, Route, Shape,
     Symbology, Target, Text, Token,
 };
-use raster::{Choice, Sprite};
+use raster::{Area, Choice, Sprite};
 
-use super::tiles::{Area, MOST_BARCODES};
+use super::tiles::MOST_BARCODES;
 use super::{Dialect, NativeBars, Pictures, Reason};
 use crate::lines::{Linear, MOST_DOTS, Place};
 
@@ -136,14 +136,16 @@ pub fn dotted_barcodes(label: &Label, routes: &[Route], grid: Resolution) -> Vec
     let covered = |(field, _): (&Field, &Route)| {
         let Content::Barcode(barcode) = &field.content else { return None };
         let symbol = barcode::encode(barcode, grid).ok()?;
-        area(place_of(field, grid).ok()?, symbol.width, symbol.height).within(whole(&label))
+        seen(area(place_of(field, grid).ok()?, symbol.width, symbol.height), &label)
     };
     label.fields.iter().zip(routes).filter(is_dotted).take(MOST_BARCODES).filter_map(covered).collect()
 }
 
-fn whole(label: &Label) -> Area {
+/// The part of it that lies on the label.
+fn seen(area: Area, label: &Label) -> Option<Area> {
     let grid = label.resolution;
-    Area { left: 0, top: 0, right: grid.dots(label.size.width), bottom: grid.dots(label.size.height) }
+    let whole = Area::new(0, 0, grid.dots(label.size.width), grid.dots(label.size.height));
+    Some(area.within(whole)).filter(|part| !part.is_empty())
 }
 
 pub fn bar<D: Dialect>(dialect: &D, bar: Area) -> D::Drawn {
@@ -175,8 +177,8 @@ fn bars<D: Dialect>(dialect: &D, field: &Field, shape: &Shape, label: &Label) ->
             area(place.moved(width - side, 0), side, height),
         ],
     };
-    let seen = parts.into_iter().filter_map(|part| part.within(whole(label)));
-    Ok((seen.map(|part| Part::Command(bar(dialect, part))).collect(), None))
+    let parts = parts.into_iter().filter_map(|part| seen(part, label));
+    Ok((parts.map(|part| Part::Command(bar(dialect, part))).collect(), None))
 }
 
 fn symbol<D: Dialect>(
@@ -212,7 +214,7 @@ fn symbol<D: Dialect>(
             place.quarters != 0 && symbol.rows == 1 && !target.as_command.has("turned-barcode"),
             "no print confirms where the printer puts a turned barcode",
         ),
-        (covered.within(whole(label)) != Some(covered), "the printer may drop a barcode that leaves the label"),
+        (seen(covered, label) != Some(covered), "the printer may drop a barcode that leaves the label"),
     ];
     let mut change = change.or(doubts.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1));
     let mut parts = vec![Part::Command(command), Part::Barcode(covered)];

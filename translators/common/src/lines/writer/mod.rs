@@ -12,13 +12,13 @@ use label::{
     Barcode, Code, Content, Copies, Diagnostic, Dots, Field, Finish, Image, Label, Measure, Mode, Resolution, Settings,
     Target, Text, Token, Tracking, Writer, Written,
 };
-use raster::{Abilities, Item, Plan, Sprite};
+use raster::{Abilities, Area, Item, Plan, Sprite};
 
 use super::{Linear, MOST_DOTS, Place};
 use crate::SizeWarning;
 use fields::Part;
 pub use fields::{has_certain_size, printable, scaled_like, text_corner, unturned_corner};
-use tiles::{Area, Spelling, Tile};
+use tiles::{Spelling, Tile};
 
 /// No picture command has more data, so this many line ends complete one that was cut short.
 pub const MOST_PICTURE_BYTES: usize = 4096;
@@ -268,8 +268,10 @@ impl<D: Dialect + Default> Writer for LineWriter<D> {
 impl Batch<'_> {
     /// The drawing's commands, with each picture spelt so.
     pub fn drawn(&self, picture: impl Fn(&Sprite) -> Vec<u8>) -> Vec<u8> {
-        let pictures = self.drawing.pictures.iter().flat_map(picture);
-        pictures.chain(self.drawing.commands.iter().flatten().copied()).collect()
+        let mut bytes = Vec::new();
+        self.drawing.pictures.iter().for_each(|sprite| bytes.extend(picture(sprite)));
+        self.drawing.commands.iter().for_each(|command| bytes.extend(command));
+        bytes
     }
 }
 

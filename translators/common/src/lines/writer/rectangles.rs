@@ -1,44 +1,34 @@
 //! The ink of a picture as few black rectangles, which may overlap.
 
-use std::ops::Range;
-
 use label::{Bitmap, Dots};
-
-use super::tiles::Area;
-
-/// The places for which `is_black` holds, as runs.
-fn runs(places: Range<Dots>, is_black: impl Fn(Dots) -> bool) -> Vec<Range<Dots>> {
-    let mut runs: Vec<Range<Dots>> = Vec::new();
-    for place in places.filter(|&place| is_black(place)) {
-        match runs.last_mut().filter(|last| last.end == place) {
-            Some(last) => last.end += 1,
-            None => runs.push(place..place + 1),
-        }
-    }
-    runs
-}
+use raster::runs::{bands, for_each_edge, transposed};
+use raster::{Area, Sprite};
 
 /// Each rectangle grows downwards while there is ink. A run that those leave partly bare starts another.
-fn downwards(area: Area, most: usize, is_black: impl Fn(Dots, Dots) -> bool) -> Option<Vec<Area>> {
+fn downwards(picture: &Bitmap, most: usize) -> Option<Vec<Area>> {
     let mut all: Vec<Area> = Vec::new();
-    // The places in `all` of those that reach the last row, from the left.
-    let mut open: Vec<usize> = Vec::new();
-    for y in area.top..area.bottom {
-        let mut above = std::mem::take(&mut open).into_iter().peekable();
-        for run in runs(area.left..area.right, |x| is_black(x, y)) {
+    // The places in `all` of those that reach this row and the one above, from the left.
+    let (mut open, mut open_above) = (Vec::<usize>::new(), Vec::new());
+    let mut edges: Vec<Dots> = Vec::new();
+    for (row, rows) in bands(picture) {
+        std::mem::swap(&mut open, &mut open_above);
+        let mut above = open_above.drain(..).peekable();
+        edges.clear();
+        for_each_edge(row, |edge| edges.push(edge));
+        for &[start, end] in edges.as_chunks().0 {
             let first = open.len();
-            let mut covered_to = run.start;
-            while let Some(place) = above.next_if(|&place| all[place].left < run.end) {
+            let mut covered_to = start;
+            while let Some(place) = above.next_if(|&place| all[place].left < end) {
                 let Area { left, right, .. } = all[place];
-                if run.start <= left && right <= run.end {
+                if start <= left && right <= end {
                     covered_to = if left <= covered_to { covered_to.max(right) } else { covered_to };
-                    all[place].bottom += 1;
+                    all[place].bottom = rows.end;
                     open.push(place);
                 }
             }
-            if covered_to < run.end {
+            if covered_to < end {
                 open.insert(first, all.len());
-                all.push(Area { left: run.start, top: y, right: run.end, bottom: y + 1 });
+                all.push(Area { left: start, top: rows.start, right: end, bottom: rows.end });
             }
         }
         if all.len() > most {
@@ -50,16 +40,16 @@ fn downwards(area: Area, most: usize, is_black: impl Fn(Dots, Dots) -> bool) -> 
 
 /// The ink in an area as no more than `most` rectangles, if that can be.
 pub fn cover(picture: &Bitmap, area: Area, most: usize) -> Option<Vec<Area>> {
-    let mirrored = |Area { left, top, right, bottom }| Area { left: top, top: left, right: bottom, bottom: right };
-    let down = downwards(area, most, |x, y| picture.get(x as usize, y as usize));
-    let most = down.as_ref().map_or(most, Vec::len);
-    let across = downwards(mirrored(area), most, |y, x| picture.get(x as usize, y as usize));
-    across.map(|all| all.into_iter().map(mirrored).collect()).or(down)
+    let part = Sprite::cut_from(picture, area).bitmap;
+    let down = downwards(&part, most);
+    let across = downwards(&transposed(&part), down.as_ref().map_or(most, Vec::len));
+    let all = across.map(|all| all.into_iter().map(Area::transposed).collect()).or(down)?;
+    Some(all.into_iter().map(|own| own.moved(area.left, area.top)).collect())
 }
 
 pub fn erase(picture: &mut Bitmap, area: Area) {
     for y in area.top..area.bottom {
-        (area.left..area.right).for_each(|x| picture.set(x as usize, y as usize, false));
+        picture.set_run(area.left as usize..area.right as usize, y as usize, false);
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use label::{Bitmap, Dots};
-use raster::Sprite;
+use raster::{Area, Sprite};
 
 use super::MOST_PICTURE_BYTES;
 use super::rectangles::{cover, erase};
@@ -11,7 +11,7 @@ use super::rectangles::{cover, erase};
 /// About what one more command costs on the wire.
 const COMMAND_BYTES: usize = 22;
 /// The dots from which a rectangle may be worth a command of its own. Each is tried.
-const LARGE_BARS: [Dots; 2] = [1200, 300];
+const LARGE_BARS: [i64; 2] = [1200, 300];
 /// These bound the work, and the number of commands that a printer gets.
 const DEEPEST_CUT: u8 = 8;
 pub const MOST_BARCODES: usize = 16;
@@ -20,39 +20,10 @@ const LONGEST_SLICE: usize = 256;
 const SMALLEST_FRAME_BYTES: usize = 1000;
 const MOST_BARS_OF_BARCODES: usize = 6000;
 
-/// In dots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Area {
-    pub left: Dots,
-    pub top: Dots,
-    pub right: Dots,
-    pub bottom: Dots,
-}
-
-impl Area {
-    fn dots(self) -> Dots {
-        (self.right - self.left) * (self.bottom - self.top)
-    }
-
-    fn moved(self, x: Dots, y: Dots) -> Area {
-        Area { left: self.left + x, top: self.top + y, right: self.right + x, bottom: self.bottom + y }
-    }
-
-    pub fn within(self, other: Area) -> Option<Area> {
-        let shared = Area {
-            left: self.left.max(other.left),
-            top: self.top.max(other.top),
-            right: self.right.min(other.right),
-            bottom: self.bottom.min(other.bottom),
-        };
-        (shared.left < shared.right && shared.top < shared.bottom).then_some(shared)
-    }
-}
-
 /// What a language lets a tile be.
 #[derive(Clone, Copy)]
 pub struct Spelling {
-    /// The height of a picture is a multiple of this.
+    /// The height of a picture is a multiple of this, which is a power of two.
     pub multiple: usize,
     pub has_lines: bool,
 }
@@ -116,16 +87,36 @@ impl Block {
     }
 
     fn bytes(&self, multiple: usize) -> usize {
-        COMMAND_BYTES + self.columns.len() * self.rows.len().next_multiple_of(multiple)
+        debug_assert!(multiple.is_power_of_two());
+        COMMAND_BYTES + self.columns.len() * ((self.rows.len() + multiple - 1) & !(multiple - 1))
+    }
+
+    /// Its rows and its columns that have ink.
+    fn lines(&self, picture: &Bitmap) -> (Vec<Lines>, Vec<Lines>) {
+        let mut rows = Vec::new();
+        let (mut tops, mut bottoms) = (vec![u32::MAX; self.columns.len()], vec![0; self.columns.len()]);
+        for y in self.rows.clone() {
+            let row = self.row(picture, y);
+            let Some(first) = row.iter().position(|&byte| byte != 0) else { continue };
+            let end = row.iter().rposition(|&byte| byte != 0).unwrap_or(first) + 1;
+            Lines::add(&mut rows, y, self.columns.start + first..self.columns.start + end);
+            for ((&byte, top), bottom) in row.iter().zip(&mut tops).zip(&mut bottoms) {
+                *top = if byte == 0 { *top } else { (y as u32).min(*top) };
+                *bottom = if byte == 0 { *bottom } else { y as u32 + 1 };
+            }
+        }
+        let mut columns = Vec::new();
+        for ((x, top), bottom) in self.columns.clone().zip(tops).zip(bottoms).filter(|(_, bottom)| *bottom > 0) {
+            Lines::add(&mut columns, x, top as usize..bottom as usize);
+        }
+        (rows, columns)
     }
 
     /// Its ink in the slices that cost least, cut in the better direction. Each is then cut again.
     fn sliced(&self, picture: &Bitmap, multiple: usize, depth: u8) -> Vec<Block> {
-        let has_ink = |x: usize, y: usize| picture.row(y)[x] != 0;
-        let rows = self.rows.clone().map(|y| (y, ends(self.columns.clone(), |x| has_ink(x, y))));
-        let columns = self.columns.clone().map(|x| (x, ends(self.rows.clone(), |y| has_ink(x, y))));
-        let across = cheapest(rows, multiple, |rows, columns| Block { columns, rows });
-        let down = cheapest(columns, multiple, |columns, rows| Block { columns, rows });
+        let (rows, columns) = self.lines(picture);
+        let across = cheapest(&rows, multiple, |rows, columns| Block { columns, rows });
+        let down = cheapest(&columns, multiple, |columns, rows| Block { columns, rows });
         let slices = std::cmp::min_by_key(across, down, |slices| total_bytes(slices, multiple));
         let again = |parts: &[Block]| parts.iter().flat_map(|part| part.sliced(picture, multiple, depth + 1)).collect();
         match &slices[..] {
@@ -154,13 +145,16 @@ impl Block {
             |blocks: &[Block], of| blocks.iter().flat_map(|block| block.pictures(of, multiple)).collect::<Vec<_>>();
         let slices = self.sliced(picture, multiple, 0);
         let mut best = (total_bytes(&slices, multiple), pictures(&slices, picture));
-        let Some(bars) = cover(picture, self.area(), most_bars).filter(|_| most_bars > 0) else { return best.1 };
+        let Some(bars) = (most_bars > 0).then(|| cover(picture, self.area(), most_bars)).flatten() else {
+            return best.1;
+        };
         if bars.len() * COMMAND_BYTES <= best.0 {
             best = (bars.len() * COMMAND_BYTES, bars.iter().copied().map(Tile::Bar).collect());
         }
+        let mut tried = 0;
         for least in LARGE_BARS {
             let large: Vec<Area> = bars.iter().copied().filter(|bar| bar.dots() >= least).collect();
-            if large.is_empty() {
+            if std::mem::replace(&mut tried, large.len()) == large.len() {
                 continue;
             }
             // The pictures may still show that ink, so it does not matter whether their white erases.
@@ -172,7 +166,7 @@ impl Block {
                 rows: shifted(rows, self.rows.start),
             };
             let slices: Vec<Block> = Block::whole(&rest).sliced(&rest, multiple, 0).into_iter().map(in_place).collect();
-            let is_needed = |bar: &Area| !slices.iter().any(|slice| bar.within(slice.area()) == Some(*bar));
+            let is_needed = |bar: &Area| !slices.iter().any(|slice| slice.area().contains(*bar));
             let needed: Vec<Tile> = large.into_iter().filter(is_needed).map(Tile::Bar).collect();
             let bytes = total_bytes(&slices, multiple) + needed.len() * COMMAND_BYTES;
             if bytes < best.0 {
@@ -183,7 +177,8 @@ impl Block {
     }
 
     fn cut_out(&self, picture: &Bitmap) -> Bitmap {
-        let bytes = self.rows.clone().flat_map(|y| self.row(picture, y)).copied().collect();
+        let mut bytes = Vec::with_capacity(self.columns.len() * self.rows.len());
+        self.rows.clone().take_while(|&y| y < picture.height()).for_each(|y| bytes.extend(self.row(picture, y)));
         Bitmap::from_rows(self.columns.len() * 8, self.rows.len(), bytes)
     }
 
@@ -196,9 +191,7 @@ impl Block {
             self.rows.clone().step_by(most_rows).map(move |top| {
                 let height = most_rows.min(self.rows.end - top).next_multiple_of(multiple);
                 let top = top.min(picture.height().saturating_sub(height));
-                let rows = top..picture.height().min(top + height);
-                let bytes = rows.flat_map(|y| &picture.row(y)[columns.clone()]).copied().collect();
-                let bitmap = Bitmap::from_rows(columns.len() * 8, height, bytes);
+                let bitmap = Block { columns: columns.clone(), rows: top..top + height }.cut_out(picture);
                 Tile::Picture(Sprite { x: columns.start as Dots * 8, y: top as Dots, bitmap })
             })
         })
@@ -215,31 +208,40 @@ fn total_bytes(blocks: &[Block], multiple: usize) -> usize {
     blocks.iter().map(|block| block.bytes(multiple)).sum()
 }
 
-/// From the first place with ink to the last.
-fn ends(mut places: Range<usize>, has_ink: impl Fn(usize) -> bool) -> Option<Range<usize>> {
-    let first = places.find(|&place| has_ink(place))?;
-    Some(first..places.rfind(|&place| has_ink(place)).unwrap_or(first) + 1)
+/// Rows or columns next to each other, whose ink begins and ends at the same places. No cut between them pays.
+struct Lines {
+    places: Range<usize>,
+    ink: Range<usize>,
 }
 
-/// Groups lines into the blocks that cost least. Each line comes with its place, and the ends of its ink.
-fn cheapest(
-    lines: impl Iterator<Item = (usize, Option<Range<usize>>)>,
-    multiple: usize,
-    block: impl Fn(Range<usize>, Range<usize>) -> Block,
-) -> Vec<Block> {
-    let lines: Vec<(usize, Range<usize>)> = lines.filter_map(|(place, ink)| Some((place, ink?))).collect();
+impl Lines {
+    fn add(all: &mut Vec<Lines>, place: usize, ink: Range<usize>) {
+        match all.last_mut().filter(|last| last.places.end == place && last.ink == ink) {
+            Some(last) => last.places.end += 1,
+            None => all.push(Lines { places: place..place + 1, ink }),
+        }
+    }
+}
+
+/// Groups lines into the blocks that cost least. `block` is given the places of the lines and the ends of their ink.
+fn cheapest(lines: &[Lines], multiple: usize, block: impl Fn(Range<usize>, Range<usize>) -> Block) -> Vec<Block> {
     // For each number of lines: their bytes, and their last block with its first line.
-    let mut best: Vec<(usize, usize, Block)> = vec![(0, 0, block(0..0, 0..0))];
-    for (last, (end, ink)) in lines.iter().enumerate() {
-        let mut ink = ink.clone();
-        let ways = (last.saturating_sub(LONGEST_SLICE)..=last).rev().map(|first| {
-            let (start, own) = &lines[first];
-            ink = ink.start.min(own.start)..ink.end.max(own.end);
-            let block = block(*start..end + 1, ink.clone());
-            (best[first].0 + block.bytes(multiple), first, block)
-        });
-        let way = ways.min_by_key(|way| way.0);
-        best.extend(way);
+    let mut best: Vec<(usize, usize, Block)> = Vec::with_capacity(lines.len() + 1);
+    best.push((0, 0, block(0..0, 0..0)));
+    for (last, Lines { places, ink }) in lines.iter().enumerate() {
+        let (mut ink, mut way) = (ink.clone(), (usize::MAX, 0, block(0..0, 0..0)));
+        for (first, own) in lines.iter().enumerate().take(last + 1).rev().take(LONGEST_SLICE) {
+            ink = ink.start.min(own.ink.start)..ink.end.max(own.ink.end);
+            let block = block(own.places.start..places.end, ink.clone());
+            let (bytes, least) = (best[first].0 + block.bytes(multiple), best[first].0 + block.bytes(1));
+            // A block that starts further back saves one command at most.
+            if least - COMMAND_BYTES >= way.0 {
+                break;
+            } else if bytes < way.0 {
+                way = (bytes, first, block);
+            }
+        }
+        best.push(way);
     }
     let ways = std::iter::successors(best.last(), |way| Some(&best[way.1]));
     let mut blocks: Vec<Block> = ways.take_while(|way| way.0 > 0).map(|way| way.2.clone()).collect();
@@ -311,9 +313,7 @@ mod tests {
     fn area(tile: &Tile) -> Area {
         match tile {
             Tile::Bar(area) => *area,
-            Tile::Picture(Sprite { x, y, bitmap }) => {
-                Area { left: *x, top: *y, right: x + bitmap.width() as Dots, bottom: y + bitmap.height() as Dots }
-            }
+            Tile::Picture(sprite) => sprite.area(),
         }
     }
 
@@ -338,7 +338,7 @@ mod tests {
         let picture =
             Bitmap::from_fn(803, 900, |x, y| is_ring(x, y) || (y > 500 && (x * y) % 7 < 3) || (x > 700 && y < 90));
         let small = smallest(&picture, &[barcode], Spelling { multiple: 1, has_lines: true });
-        assert!(small.iter().all(|tile| area(tile).within(barcode).is_none()));
+        assert!(small.iter().all(|tile| !area(tile).overlaps(barcode)));
         assert!(small.iter().any(|tile| matches!(tile, Tile::Bar(_))));
         for tiles in [small, bands(&picture, 1), smallest(&picture, &[], Spelling { multiple: 8, has_lines: false })] {
             let mut printed = Bitmap::new(803, 900);
