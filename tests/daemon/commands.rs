@@ -35,7 +35,11 @@ fn render_writes_a_picture_for_each_run_and_a_pdf_at_true_size() {
     let (pictures, pdf) = (format!("{}/out/", folder.path().display()), folder.path().join("a.pdf"));
     let job = "m i\nJ\nS l1;0,0,1,1.1,2\nT .1,.5,0,3,.2;[SER:1,1,2]\nA 6\n";
     assert!(run(&["render", "-o", &pictures], job).status.success());
-    assert_eq!(std::fs::read_dir(pictures).unwrap().count(), 3);
+    assert_eq!(std::fs::read_dir(&pictures).unwrap().count(), 3);
+    let older = std::fs::read_dir(pictures).unwrap().next().unwrap().unwrap().path();
+    std::fs::write(&older, [0; 99_999]).unwrap();
+    assert!(run(&["render", "-o", older.to_str().unwrap()], job).status.success());
+    assert_eq!(std::fs::read(older).unwrap(), run(&["render"], job).stdout);
     assert!(run(&["render", "-o", pdf.to_str().unwrap()], job).status.success());
     let pdf = String::from_utf8_lossy(&std::fs::read(pdf).unwrap()).replace(".000", "").replace(".00", "");
     assert_eq!(pdf.matches("[0 0 144 72]").count(), 3, "{pdf}");

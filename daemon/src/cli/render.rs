@@ -88,7 +88,14 @@ pub fn run(options: &Options) -> anyhow::Result<ExitCode> {
 }
 
 fn save(path: &Path, bitmap: &Bitmap, grid: Resolution) -> anyhow::Result<()> {
-    fs::write(path, encode_png(bitmap, grid)?).with_context(|| cannot_write(path))
+    write_over(path, &encode_png(bitmap, grid)?).with_context(|| cannot_write(path))
+}
+
+/// A file that is emptied first makes ext4 start a flush at its close, which takes a quarter as long as drawing a label.
+fn write_over(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
+    file.write_all(bytes)?;
+    if file.metadata()?.len() > bytes.len() as u64 { file.set_len(bytes.len() as u64) } else { Ok(()) }
 }
 
 pub(super) fn cannot_write(path: &Path) -> String {

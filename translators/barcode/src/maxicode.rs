@@ -148,15 +148,17 @@ fn draw(modules: &Grid, scale: f64) -> Symbol {
     for (row, modules) in modules.rows().enumerate() {
         let y = FIRST_CENTRE.1 + ROW_PITCH * row as f64;
         let (top, bottom) = (dots(y - HALF_HEXAGON.1), dots(y + HALF_HEXAGON.1));
+        // The sides slope over the top and the bottom quarter.
+        let inset = |line: usize| {
+            let from_tip = (line - top).min(bottom - 1 - line) as f64 + 0.5;
+            (HALF_HEXAGON.0 * scale * (1.0 - from_tip / (0.64 * HALF_HEXAGON.1 * scale))).max(0.0).round() as usize
+        };
+        let insets: Vec<usize> = (top..bottom).map(inset).collect();
         for column in (0..30 - row % 2).filter(|&column| modules[column]) {
             let x = FIRST_CENTRE.0 + PITCH * (column as f64 + (row % 2) as f64 / 2.0);
             let (left, right) = (dots(x - HALF_HEXAGON.0), dots(x + HALF_HEXAGON.0));
-            for line in top..bottom {
-                // The sides slope over the top and the bottom quarter.
-                let from_tip = (line - top).min(bottom - 1 - line) as f64 + 0.5;
-                let inset =
-                    (HALF_HEXAGON.0 * scale * (1.0 - from_tip / (0.64 * HALF_HEXAGON.1 * scale))).max(0.0).round();
-                fill(line, left + inset as usize, right.saturating_sub(inset as usize), true);
+            for (line, &inset) in (top..).zip(&insets) {
+                fill(line, left + inset, right.saturating_sub(inset), true);
             }
         }
     }

@@ -2,6 +2,8 @@
 
 use std::hint::black_box;
 
+use std::ops::Range;
+
 use label::{Bitmap, Dots, Field, Ink, Resolution};
 
 /// So many dots fit in one word, wherever in a byte they start.
@@ -246,10 +248,35 @@ impl Canvas {
         {
             return self.stamp(bitmap, (x - self.area.left) as usize, (y - self.area.top) as usize);
         }
-        self.combine(area, ink, |left, _| {
-            let column = (left - x) as usize;
-            move |row| word_at(bytes, (row - y) as usize * stride + column / 8) << (column % 8)
-        });
+        let area = area.within(self.area);
+        let middle = self.blit_whole_bytes(bitmap, (x, y), area, ink);
+        for side in [Area { right: middle.start, ..area }, Area { left: middle.end, ..area }] {
+            self.combine(side, ink, |left, _| {
+                let column = (left - x) as usize;
+                move |row| word_at(bytes, (row - y) as usize * stride + column / 8) << (column % 8)
+            });
+        }
+    }
+
+    /// The quick way for the middle of a wide picture, of which `area` is seen. Gives the columns that it has drawn.
+    fn blit_whole_bytes(&mut self, bitmap: &Bitmap, (x, y): (Dots, Dots), area: Area, ink: Ink) -> Range<Dots> {
+        if area.width() < 4 * STRIP {
+            return area.left..area.left;
+        }
+        let first = ((area.left - self.area.left) as usize).div_ceil(8);
+        let left = self.area.left + 8 * first as Dots;
+        // Each byte takes its dots from two of the picture's, so the last is left out.
+        let (count, from) = ((area.right - left) as usize / 8 - 1, (left - x) as usize);
+        let (sets, clears) = (u8::from(ink != Ink::White).wrapping_neg(), u8::from(ink != Ink::Invert).wrapping_neg());
+        for row in area.top..area.bottom {
+            let source = &bitmap.row((row - y) as usize)[from / 8..][..=count];
+            let own = &mut self.bitmap.row_mut((row - self.area.top) as usize)[first..][..count];
+            for ((old, &high), &low) in own.iter_mut().zip(source).zip(&source[1..]) {
+                let dots = (u16::from_be_bytes([high, low]) << (from % 8) >> 8) as u8;
+                *old = *old & !(dots & clears) ^ dots & sets;
+            }
+        }
+        left..left + 8 * count as Dots
     }
 
     /// The quick way for letters, which are most of what is drawn.
@@ -349,7 +376,7 @@ mod tests {
                 let (width, height) = (random.usize(1..most), random.usize(1..if round < 9 { 600 } else { 6 }));
                 Bitmap::from_fn(width, height, |_, _| random.bool())
             };
-            let (ground, mut picture) = (noise(round / 3 + 2), noise(200));
+            let (ground, mut picture) = (noise(round + 2), noise(600));
             let (x, y, ink) =
                 (random.i32(-70..70), random.i32(-2..3), [Ink::Black, Ink::White, Ink::Invert][round % 3]);
             let mut canvas = Canvas::new(Area::new(0, 0, ground.width() as Dots, ground.height() as Dots));

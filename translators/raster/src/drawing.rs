@@ -7,6 +7,7 @@ use label::{Bitmap, Content, Diagnostic, Dots, Field, Image, Ink, Paint, Resolut
 
 use crate::canvas::{Area, Canvas, Placement, Sprite};
 use crate::polygon::Polygon;
+use crate::runs::edges_of;
 use crate::{shape, symbol, text};
 
 pub(crate) enum Stroke {
@@ -113,16 +114,22 @@ impl Drawing {
             return self.strokes.push(Stroke::Picture { bitmap: source, x: whole.left, y: whole.top });
         }
         let under = |dot: Dots, dots: Dots, of: usize| (2 * dot as usize + 1) * of / (2 * dots as usize);
-        let columns: Vec<usize> =
-            (seen.left..seen.right).map(|x| under(x - whole.left, whole.width(), source.width())).collect();
+        // For each column of the picture, and for its end, how many dots come before it.
+        let mut before = Vec::with_capacity(source.width() + 1);
+        for (count, x) in (seen.left..seen.right).enumerate() {
+            before.resize(under(x - whole.left, whole.width(), source.width()) + 1, count);
+        }
+        before.resize(source.width() + 1, seen.width() as usize);
         let mut scaled = Bitmap::new(seen.width() as usize, seen.height() as usize);
-        for y in seen.top..seen.bottom {
+        let (stride, mut above) = (scaled.stride(), None);
+        for (y, line) in (seen.top..seen.bottom).zip(0..) {
             let row = source.row(under(y - whole.top, whole.height(), source.height()));
-            if row.iter().any(|&byte| byte != 0) {
-                for (byte, eight) in scaled.row_mut((y - seen.top) as usize).iter_mut().zip(columns.chunks(8)) {
-                    let dots = eight.iter().fold(0u8, |dots, x| dots << 1 | (row[x / 8] >> (7 - x % 8)) & 1);
-                    *byte = dots << (8 - eight.len());
-                }
+            if above.replace(row) == Some(row) {
+                scaled.bytes_mut().copy_within((line - 1) * stride..line * stride, line * stride);
+                continue;
+            }
+            for &[start, end] in edges_of(row).as_chunks().0 {
+                scaled.set_run(before[start as usize]..before[end as usize], line, true);
             }
         }
         self.strokes.push(Stroke::Picture { bitmap: Arc::new(scaled), x: seen.left, y: seen.top });
