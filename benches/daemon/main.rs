@@ -65,7 +65,8 @@ fn main() {
         ("queue", fleet::queue),
         ("scaling", scaling::time),
         ("long-job", scaling::memory),
-        ("wire", wire::all),
+        ("wire", wire::runs),
+        ("dots", wire::shipping_labels),
     ];
     all.into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))

@@ -86,6 +86,10 @@ impl FieldKinds {
         self.0 & other.0 != 0
     }
 
+    pub fn includes(self, other: FieldKinds) -> bool {
+        self | other == self
+    }
+
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         NAMES.into_iter().filter(move |name| self.has(name))
     }

@@ -1,13 +1,15 @@
 //! Labels as TSPL commands.
 
+use std::ops::RangeInclusive;
+
 use barcode::Symbol;
 use common::lines::{
-    self, Batch, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Pictures, Place, Reason, Traits,
+    self, Batch, CharacterSet, Dialect, LineWriter, Linear, NativeBars, Pictures, Place, Reason, Traits, UNPROVEN_FONT,
     density_of_darkness, text_corner,
 };
 use label::{
-    Barcode, Dots, Face, Field, Finish, Font, Label, Length, Mode, Resolution, Settings, Symbology, Target, Text,
-    Token, Tracking,
+    Barcode, Dots, Face, Field, Finish, Font, Label, Length, Mode, Resolution, Settings, Style, Symbology, Target,
+    Text, Token, Tracking,
 };
 use raster::Sprite;
 
@@ -25,6 +27,8 @@ const USUAL_GAP_MM: f64 = 3.0;
 const USUAL_PAGE: &str = "CODEPAGE 1252\r\n";
 /// The Windows code pages that the manuals give for every printer.
 const RESIDENT_PAGES: [u32; 4] = [1252, 1250, 1254, 1253];
+/// The scalable font comes in whole points. A line may become a little shorter by that, and hardly any longer.
+const ALIKE_LENGTHS: RangeInclusive<f64> = 0.95..=1.02;
 const WHITE: u8 = 0xff;
 
 /// Writes labels for a TSPL printer.
@@ -91,6 +95,17 @@ fn manual_code128(data: &[Token]) -> Result<(Vec<u8>, bool), Reason> {
         spelt.extend(format!("!{value:03}").bytes());
     }
     Ok((spelt, has_character_values))
+}
+
+/// Whether the scalable font, so many points wide, has the text's design and gives the line its length.
+fn prints_alike(text: &Text, points: Dots) -> bool {
+    let Font::Outline { face, width, .. } = &text.font else { return false };
+    let length = Length::inches(f64::from(points) / 72.0) * SCALABLE_WIDENING / *width;
+    *face.base() == Face::CondensedBold
+        && ALIKE_LENGTHS.contains(&length)
+        && Style { kerning: false, visual_order: false, unshaped: false, boxes_missing: false, ..text.style }
+            == Style::default()
+        && text.text.bytes().all(lines::is_plain_character)
 }
 
 #[derive(Default)]
@@ -169,7 +184,8 @@ impl Dialect for Tspl {
             }
             None => return Err("the printer's fonts may lack some of its characters"),
         };
-        Ok((line, Some("no print confirms the sizes of the printer's fonts")))
+        let is_alike = font == 0 && prints_alike(text, across);
+        Ok((line, Some(if is_alike { UNPROVEN_FONT } else { "the printer has no font of this design and size" })))
     }
 
     fn linear_types(&self) -> &'static [(&'static str, Linear)] {

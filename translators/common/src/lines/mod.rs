@@ -36,5 +36,6 @@ pub use soft_font::SoftFont;
 pub use stray::StrayText;
 pub use writer::{
     Batch, Command, Dialect, Drawing, LineWriter, MOST_PICTURE_BYTES, NativeBars, Pictures, Reason, Traits,
-    cuts_with_each_label, has_certain_size, padded, printable, runs_of, scaled_like, text_corner, unturned_corner,
+    UNPROVEN_FONT, cuts_with_each_label, has_certain_size, is_plain_character, padded, printable, runs_of, scaled_like,
+    text_corner, unturned_corner,
 };

@@ -30,6 +30,24 @@ fn text_and_turned_barcodes_go_as_dots() {
 }
 
 #[test]
+fn a_proven_scalable_font_takes_the_plain_lines_that_keep_their_length() {
+    let mut label = source(
+        b"TEXT 20,20,\"0\",0,12,14,\"Tea\"\nTEXT 300,20,\"0\",90,12,14,\"Turned\"\nTEXT 20,70,\"3\",0,1,1,\"Cells\"",
+    );
+    label.fields.extend(source(b"TEXT 20,110,\"0\",0,12,14,\"Caf\xe9\"\nTEXT 20,160,\"0\",0,6,14,\"Between\"").fields);
+    let Content::Text(label::Text { font: label::Font::Outline { width, .. }, .. }) = &mut label.fields[4].content
+    else {
+        panic!("{label:?}")
+    };
+    *width = *width * 1.1;
+    let target = Target { as_command: "condensed-text".parse().unwrap(), ..Target::new(GRID, Mode::Auto) };
+    let bytes = TsplWriter::new(target).write(&label, Copies::Count(1)).unwrap().bytes;
+    let job = String::from_utf8_lossy(&bytes);
+    let texts: Vec<&str> = job.lines().filter(|line| line.starts_with("TEXT")).collect();
+    assert_eq!(texts, ["TEXT 20,20,\"0\",0,12,14,\"Tea\""]);
+}
+
+#[test]
 fn mode_raster_keeps_to_the_commands_of_every_clone() {
     let written = written(b"SET CUTTER 1\nSPEED 4\nDENSITY 9\nBITMAP 8,2,1,2,1,ab", Mode::Raster);
     let expected = "SIZE 50 mm,30 mm\r\nGAP 2 mm,0 mm\r\nSPEED 4\r\nDENSITY 9\r\nDIRECTION 1,0\r\nCLS\r\nBITMAP 8,2,1,2,1,ab\r\nPRINT 1,3\r\n";

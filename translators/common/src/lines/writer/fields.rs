@@ -2,13 +2,13 @@
 
 use barcode::{Modules, Symbol};
 use label::{
-    Align, Barcode, Content, Dots, Face, Field, Font, Geometry, Label, Length, Mode, Paint, Resolution, Route, Shape,
-    Symbology, Target, Text, Token,
+    Align, Barcode, Content, Dots, Face, Field, FieldKinds, Font, Geometry, Label, Length, Mode, Paint, Resolution,
+    Route, Shape, Symbology, Target, Text, Token,
 };
 use raster::{Area, Choice, Sprite};
 
 use super::tiles::MOST_BARCODES;
-use super::{Dialect, NativeBars, Pictures, Reason};
+use super::{Dialect, NativeBars, Pictures, Reason, UNPROVEN_FONT};
 use crate::lines::{Linear, MOST_DOTS, Place};
 
 const WIDEST_NARROW_BAR: Dots = 10;
@@ -38,7 +38,10 @@ pub fn native<D: Dialect>(
             Ok((Vec::new(), None))
         }
         Content::Text(text) => {
-            dialect.text(field, text, label.resolution).map(|(command, change)| (vec![Part::Command(command)], change))
+            let is_proven = target.as_command.includes(FieldKinds::of(field));
+            dialect.text(field, text, label.resolution).map(|(command, change)| {
+                (vec![Part::Command(command)], change.filter(|change| !is_proven || *change != UNPROVEN_FONT))
+            })
         }
         Content::Barcode(barcode) => symbol(dialect, field, barcode, label, modules, target),
         Content::Shape(_) if dialect.traits().pictures == Pictures::Compressed && target.mode != Mode::Native => {
@@ -57,7 +60,7 @@ pub fn native<D: Dialect>(
 }
 
 /// Whether a string holds it without an escape.
-fn is_plain_character(byte: u8) -> bool {
+pub fn is_plain_character(byte: u8) -> bool {
     matches!(byte, b' '..=b'}') && !b"\"\\".contains(&byte)
 }
 

@@ -17,7 +17,7 @@ use raster::{Abilities, Area, Item, Plan, Sprite};
 use super::{Linear, MOST_DOTS, Place};
 use crate::SizeWarning;
 use fields::Part;
-pub use fields::{has_certain_size, printable, scaled_like, text_corner, unturned_corner};
+pub use fields::{has_certain_size, is_plain_character, printable, scaled_like, text_corner, unturned_corner};
 use tiles::{Spelling, Tile};
 
 /// No picture command has more data, so this many line ends complete one that was cut short.
@@ -26,6 +26,8 @@ const MOST_COPIES: u64 = 100_000_000;
 
 /// Why a field cannot go as the printer's own command, or how it would differ.
 pub type Reason = &'static str;
+/// The one doubt about a text that a site's proof removes.
+pub const UNPROVEN_FONT: Reason = "some printers lack this font, and no print confirms its size";
 /// A command with its line end, and how its result differs from the field.
 pub type Command<C = Vec<u8>> = (C, Option<Reason>);
 
