@@ -26,7 +26,7 @@ fn zlib(packed: &[u8], length: usize) -> Option<Vec<u8>> {
 
 fn lzo(packed: &[u8], length: usize) -> Option<Vec<u8>> {
     let mut rows = vec![0; length];
-    let written = lzokay::decompress::decompress(packed, &mut rows).ok()?;
+    let written = lzo::decompress_into(packed, &mut rows).ok()?;
     rows.truncate(written);
     Some(rows)
 }

@@ -34,7 +34,7 @@ impl Page {
             "EG" => hex_bytes(data),
             "GG" => {
                 let mut rows = vec![0; length];
-                lzokay::decompress::decompress(data, &mut rows).is_ok_and(|unpacked| unpacked == length).then_some(rows)
+                lzo::decompress_into(data, &mut rows).is_ok_and(|unpacked| unpacked == length).then_some(rows)
             }
             _ => Some(data.to_vec()),
         };
