@@ -1,5 +1,6 @@
 //! The one thread that writes to the spool. Changes that wait together share a transaction and its flush to disk.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::AtomicI64;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -23,41 +24,41 @@ pub enum Survives {
     PowerCut,
 }
 
-trait Change: Send {
-    fn apply(&mut self, tables: &mut Tables) -> Result<()>;
-    fn conclude(self: Box<Self>, outcome: Result<()>);
+/// What a change gives. With its type erased, the writer and its channels are compiled once, and not for each change.
+type Value = Box<dyn Any + Send>;
+type Work = Box<dyn FnMut(&mut Tables) -> Result<Value> + Send>;
+
+struct Change {
+    survives: Survives,
+    work: Work,
+    value: Option<Value>,
+    done: Box<dyn FnOnce(Result<Value>) + Send>,
 }
 
-struct Pending<W, T, D> {
-    work: W,
-    value: Option<T>,
-    done: D,
-}
-
-impl<W, T, D> Change for Pending<W, T, D>
-where
-    W: FnMut(&mut Tables) -> Result<T> + Send,
-    T: Send,
-    D: FnOnce(Result<T>) + Send,
-{
+impl Change {
     fn apply(&mut self, tables: &mut Tables) -> Result<()> {
         (self.work)(tables).map(|value| self.value = Some(value))
     }
 
-    fn conclude(self: Box<Self>, outcome: Result<()>) {
-        let Pending { value, done, .. } = *self;
-        done(outcome.and_then(|()| value.ok_or_else(stopped)));
+    fn conclude(self, outcome: Result<()>) {
+        (self.done)(outcome.and_then(|()| self.value.ok_or_else(stopped)));
     }
+}
+
+fn erased<T: Send + 'static>(mut work: impl FnMut(&mut Tables) -> Result<T> + Send + 'static) -> Work {
+    Box::new(move |tables| Ok(Box::new(work(tables)?)))
+}
+
+fn typed<T: 'static>(outcome: Result<Value>) -> Result<T> {
+    outcome?.downcast().map(|value| *value).map_err(|_| stopped())
 }
 
 fn stopped() -> Error {
     Error::Database("its writer has stopped".to_owned())
 }
 
-type Entry = (Survives, Box<dyn Change>);
-
 #[derive(Clone)]
-pub struct Writer(SyncSender<Entry>);
+pub struct Writer(SyncSender<Change>);
 
 impl Writer {
     pub fn start(
@@ -81,9 +82,19 @@ impl Writer {
         work: impl FnMut(&mut Tables) -> Result<T> + Send + 'static,
         done: impl FnOnce(Result<T>) + Send + 'static,
     ) {
-        if let Err(refused) = self.0.send((survives, Box::new(Pending { work, value: None, done }))) {
-            refused.0.1.conclude(Err(stopped()));
+        self.hand_in(survives, erased(work), Box::new(move |outcome| done(typed(outcome))));
+    }
+
+    fn hand_in(&self, survives: Survives, work: Work, done: Box<dyn FnOnce(Result<Value>) + Send>) {
+        if let Err(refused) = self.0.send(Change { survives, work, value: None, done }) {
+            refused.0.conclude(Err(stopped()));
         }
+    }
+
+    fn wait_for(&self, survives: Survives, work: Work) -> Result<Value> {
+        let (sender, receiver) = sync_channel(1);
+        self.hand_in(survives, work, Box::new(move |outcome| drop(sender.send(outcome))));
+        receiver.recv().map_err(|_| stopped())?
     }
 
     pub fn now<T: Send + 'static>(
@@ -99,29 +110,27 @@ impl Writer {
         survives: Survives,
         work: impl FnMut(&mut Tables) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (sender, receiver) = sync_channel(1);
-        self.later(survives, work, move |outcome| drop(sender.send(outcome)));
-        receiver.recv().map_err(|_| stopped())?
+        typed(self.wait_for(survives, erased(work)))
     }
 }
 
-fn run(connection: &Connection, last_id: &AtomicI64, receiver: &Receiver<Entry>, space: &Space, health: &Health) {
+fn run(connection: &Connection, last_id: &AtomicI64, receiver: &Receiver<Change>, space: &Space, health: &Health) {
     while let Ok(first) = receiver.recv() {
-        let mut entries: Vec<Entry> = std::iter::once(first).chain(receiver.try_iter().take(MOST_AT_ONCE)).collect();
+        let mut changes: Vec<Change> = std::iter::once(first).chain(receiver.try_iter().take(MOST_AT_ONCE)).collect();
         space.measure(connection);
         let tables = &mut Tables::new(connection, last_id);
-        let went_together = entries.len() > 1 && commit(tables, &mut entries).is_ok();
-        for mut entry in entries {
-            let outcome = if went_together { Ok(()) } else { commit_alone(tables, &mut entry, space, health) };
-            entry.1.conclude(outcome.inspect_err(|error| health.note(error)));
+        let went_together = changes.len() > 1 && commit(tables, &mut changes).is_ok();
+        for mut change in changes {
+            let outcome = if went_together { Ok(()) } else { commit_alone(tables, &mut change, space, health) };
+            change.conclude(outcome.inspect_err(|error| health.note(error)));
         }
     }
 }
 
-fn commit_alone(tables: &mut Tables, entry: &mut Entry, space: &Space, health: &Health) -> Result<()> {
+fn commit_alone(tables: &mut Tables, change: &mut Change, space: &Space, health: &Health) -> Result<()> {
     let mut has_made_room = false;
     for _ in 0..MOST_REMEDIES {
-        match commit(tables, std::slice::from_mut(entry)) {
+        match commit(tables, std::slice::from_mut(change)) {
             Err(Error::Damaged { job, cause }) => {
                 tables.queue().update(job, |damaged, _| {
                     damaged.set_aside();
@@ -138,13 +147,13 @@ fn commit_alone(tables: &mut Tables, entry: &mut Entry, space: &Space, health: &
     Err(Error::Database("many jobs are damaged".to_owned()))
 }
 
-fn commit(tables: &mut Tables, entries: &mut [Entry]) -> Result<()> {
+fn commit(tables: &mut Tables, changes: &mut [Change]) -> Result<()> {
     let connection = tables.connection;
-    let flush = entries.iter().any(|(survives, _)| *survives == Survives::PowerCut);
+    let flush = changes.iter().any(|change| change.survives == Survives::PowerCut);
     // This pragma acts when it is prepared, so it cannot come from the cache.
     connection.execute_batch(if flush { "PRAGMA synchronous = FULL" } else { "PRAGMA synchronous = NORMAL" })?;
     execute(connection, "BEGIN IMMEDIATE", [])?;
-    let applied = entries.iter_mut().try_for_each(|(_, change)| change.apply(tables));
+    let applied = changes.iter_mut().try_for_each(|change| change.apply(tables));
     let outcome = applied.and_then(|()| Ok(execute(connection, "COMMIT", []).map(drop)?));
     tables.last_saved = None;
     if outcome.is_err() && !connection.is_autocommit() {

@@ -2,6 +2,7 @@
 
 mod body;
 
+use std::any::Any;
 use std::convert::Infallible;
 use std::net::IpAddr;
 use std::pin::{Pin, pin};
@@ -114,8 +115,11 @@ impl From<Refusal> for Rejection {
 
 /// Does work that blocks. It goes on if the client leaves.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Rejection> {
-    let fault = |_| Rejection::new(StatusCode::INTERNAL_SERVER_ERROR, "a fault in labelbridge stopped this request");
-    tokio::task::spawn_blocking(work).await.map_err(fault)
+    // With its type erased, tokio's task is compiled once, and not for each route.
+    let work: Box<dyn FnOnce() -> Box<dyn Any + Send> + Send> = Box::new(move || Box::new(work()));
+    let outcome = tokio::task::spawn_blocking(work).await.ok().and_then(|outcome| outcome.downcast().ok());
+    let fault = || Rejection::new(StatusCode::INTERNAL_SERVER_ERROR, "a fault in labelbridge stopped this request");
+    outcome.map(|outcome| *outcome).ok_or_else(fault)
 }
 
 /// What is not text counts as a header that matches nothing.
