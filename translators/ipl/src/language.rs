@@ -25,7 +25,9 @@ pub const LANGUAGE: &LanguageDescription = &LanguageDescription {
     start_up_job: |_| None,
 };
 
-const SAMPLE: &[u8] = b"<STX><ESC>C<SI>W800<ETX>\r\n\
+/// Only a driver's tag can give the label's length.
+const SAMPLE: &[u8] = b"<xpml><page quantity='0' pitch='70.0 mm'></xpml>\r\n\
+    <STX><ESC>C<SI>W800<ETX>\r\n\
     <STX><ESC>P<ETX>\r\n\
     <STX>E*;F*;<ETX>\r\n\
     <STX>H0;o500,52;f3;c62;k20;d0,30;<ETX>\r\n\
