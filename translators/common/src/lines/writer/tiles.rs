@@ -158,7 +158,7 @@ impl Block {
                 continue;
             }
             // The pictures may still show that ink, so it does not matter whether their white erases.
-            let (mut rest, Area { left, top, .. }) = (self.cut_out(picture), self.area());
+            let Sprite { x: left, y: top, bitmap: mut rest } = Sprite::cut_from(picture, self.area());
             large.iter().for_each(|bar| erase(&mut rest, bar.moved(-left, -top)));
             let shifted = |range: Range<usize>, by: usize| range.start + by..range.end + by;
             let in_place = |Block { columns, rows }| Block {
@@ -176,12 +176,6 @@ impl Block {
         best.1
     }
 
-    fn cut_out(&self, picture: &Bitmap) -> Bitmap {
-        let mut bytes = Vec::with_capacity(self.columns.len() * self.rows.len());
-        self.rows.clone().take_while(|&y| y < picture.height()).for_each(|y| bytes.extend(self.row(picture, y)));
-        Bitmap::from_rows(self.columns.len() * 8, self.rows.len(), bytes)
-    }
-
     /// Rows that fill up the height show what the picture has there, so it does not matter whether their white erases.
     fn pictures(&self, picture: &Bitmap, multiple: usize) -> impl Iterator<Item = Tile> {
         let widest = MOST_PICTURE_BYTES / multiple;
@@ -191,8 +185,8 @@ impl Block {
             self.rows.clone().step_by(most_rows).map(move |top| {
                 let height = most_rows.min(self.rows.end - top).next_multiple_of(multiple);
                 let top = top.min(picture.height().saturating_sub(height));
-                let bitmap = Block { columns: columns.clone(), rows: top..top + height }.cut_out(picture);
-                Tile::Picture(Sprite { x: columns.start as Dots * 8, y: top as Dots, bitmap })
+                let piece = Block { columns: columns.clone(), rows: top..top + height };
+                Tile::Picture(Sprite::cut_from(picture, piece.area()))
             })
         })
     }
