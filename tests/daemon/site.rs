@@ -83,8 +83,9 @@ fn a_user_reaches_only_their_printers_and_what_they_do_is_recorded() {
                 let path = route.replace("{name}", "q").replace("{id}", "2").replace(['{', '}'], "");
                 assert_eq!(ask("desk", &method, &path, "{}").status, 403, "{method} {path}");
                 let path = route.replace("{name}", "p").replace("{id}", "1").replace(['{', '}'], "");
-                let only_shows = method == "GET" || route.ends_with("/picture");
-                assert!(only_shows || ask("board", &method, &path, "{}").status == 403, "{path}");
+                // A viewer may have a format drawn, and there is none of that name.
+                let refusal = if route.ends_with("/formats/{format}/picture") { 404 } else { 403 };
+                assert!(method == "GET" || ask("board", &method, &path, "{}").status == refusal, "{path}");
             } else if method == "GET" && !route.contains('{') && !route.ends_with(".json") {
                 let text = ask("desk", "GET", route, "").text();
                 assert!(!text.contains("Quillfeather") && !text.contains("\"q\""), "{route}: {text}");
